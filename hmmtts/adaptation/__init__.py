@@ -1,0 +1,1 @@
+"""From a voice and recordings to that speaker's voice."""

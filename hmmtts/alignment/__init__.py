@@ -1,0 +1,1 @@
+"""HSMM forward-backward and Viterbi, shared by training and adaptation."""

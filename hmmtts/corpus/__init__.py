@@ -1,0 +1,1 @@
+"""Corpus layouts, manifests and the checks made before training."""

@@ -1,0 +1,1 @@
+"""Audio files and the signal processing that several layers share."""

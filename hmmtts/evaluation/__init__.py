@@ -1,0 +1,1 @@
+"""Mel-cepstral distortion, the adaptation protocol and its reports."""

@@ -1,0 +1,1 @@
+"""Phone contexts, the questions asked of them, and HTS label files."""

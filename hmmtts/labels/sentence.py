@@ -1,0 +1,43 @@
+"""A sentence as the front end hands it over: phrases, words, syllables and phones."""
+
+from dataclasses import dataclass
+
+PAUSE = "pau"
+
+
+@dataclass(frozen=True)
+class Syllable:
+    phones: tuple[str, ...]
+    vowel: str | None
+    stressed: bool = False
+    accented: bool = False
+
+
+@dataclass(frozen=True)
+class Word:
+    text: str  # as spoken, in lower case
+    syllables: tuple[Syllable, ...]
+    word_class: str = "content"  # or aux, cc, det, in, md, pps, to, wp
+    punctuation: str = ""  # the mark that follows it, if that ends a phrase
+    guessed: bool = False  # the pronunciation is not from a lexicon
+
+    @property
+    def phones(self) -> tuple[str, ...]:
+        return tuple(phone for syllable in self.syllables for phone in syllable.phones)
+
+
+@dataclass(frozen=True)
+class Phrase:
+    words: tuple[Word, ...]
+    end_tone: str = "L-L%"  # or L-H%, H-H%, NONE
+
+
+@dataclass(frozen=True)
+class Sentence:
+    """One pause stands before the first phrase, and one after every phrase."""
+
+    phrases: tuple[Phrase, ...]
+
+    @property
+    def words(self) -> tuple[Word, ...]:
+        return tuple(word for phrase in self.phrases for word in phrase.words)

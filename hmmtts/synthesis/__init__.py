@@ -1,0 +1,1 @@
+"""From contexts to parameter trajectories, and on to streamed speech."""

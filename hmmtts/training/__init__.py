@@ -1,0 +1,1 @@
+"""From a manifest to a voice: flat start, re-estimation, clustering and the work folder."""

@@ -1,0 +1,1 @@
+"""From parameters to samples, and the controls that shape them."""

@@ -1,0 +1,36 @@
+"""Decision trees as flat arrays, walked for all phones and states at once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hmmtts.arrays import Bools, Ints
+
+
+@dataclass(frozen=True)
+class Forest:
+    """A tree per state. A link is an inner node's number or, if negative, ~leaf.
+
+    Nodes and leaves are numbered through all the trees, tree by tree; a child node's number is
+    above its parent's.
+    """
+
+    roots: Ints  # (trees,) links
+    questions: Ints  # (nodes,) places in the voice's question set
+    children: Ints  # (nodes, 2) links for no and yes
+
+    @property
+    def leaf_count(self) -> int:
+        return len(self.questions) + len(self.roots)
+
+    def leaves(self, answers: Bools) -> Ints:
+        """Return the leaf of each phone in each tree, (phones, trees), from (phones, questions)."""
+        trees = len(self.roots)
+        links = np.tile(self.roots, len(answers))
+        walking = np.flatnonzero(links >= 0)
+        while len(walking):
+            nodes = links[walking]
+            said = answers[walking // trees, self.questions[nodes]]
+            links[walking] = self.children[nodes, said.astype(np.intp)]
+            walking = walking[links[walking] >= 0]
+        return ~links.reshape(-1, trees)

@@ -1,0 +1,66 @@
+"""A voice: immutable data that training makes, adaptation remakes and synthesis reads."""
+
+import os
+from dataclasses import dataclass, field
+from typing import Any
+
+from hmmtts.arrays import Floats
+from hmmtts.dsp.features import Settings
+from hmmtts.labels.questions import QuestionSet
+from hmmtts.text.language import Language
+from hmmtts.voice.correction import Correction
+from hmmtts.voice.forest import Forest
+from hmmtts.voice.glottal import GlottalSource
+from hmmtts.voice.speaker_space import SpeakerSpace
+
+WINDOWS = ((1.0,), (-0.5, 0.0, 0.5), (1.0, -2.0, 1.0))  # static, delta, delta-delta
+
+
+@dataclass(frozen=True)
+class Gaussians:
+    """Diagonal Gaussians, tied by decision trees."""
+
+    forest: Forest
+    means: Floats  # (leaves, width)
+    variances: Floats  # (leaves, width)
+
+
+@dataclass(frozen=True)
+class Stream(Gaussians):
+    """A tree per state. A row holds all the statics, then the same under each further window."""
+
+    windows: tuple[tuple[float, ...], ...] = WINDOWS
+    voiced: Floats | None = None  # (leaves, windows): a multi-space stream's voiced weights
+    global_variance: Gaussians | None = None  # one tree, over the statics' variance in a sentence
+
+    @property
+    def size(self) -> int:
+        """The number of static values in a frame."""
+        return int(self.means.shape[1]) // len(self.windows)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Voice:
+    """A trained, adapted or imported voice. Only `save` is public; the fields may change."""
+
+    settings: Settings
+    language: Language | None  # None: it speaks labels only
+    questions: QuestionSet
+    streams: dict[str, Stream]  # mcep, lf0, and bap or (imported) lowpass
+    durations: Gaussians  # one tree; a column per state, in frames
+    pauses: tuple[str, ...] = ("pau",)  # phones that global variance and adaptation leave out
+    imported: bool = False  # from an .htsvoice: generate exactly as hts_engine does
+    correction: Correction | None = None
+    speaker_space: SpeakerSpace | None = None
+    glottal: GlottalSource | None = None
+    history: dict[str, Any] = field(default_factory=dict)  # how it was made; plain JSON values
+
+    @property
+    def states(self) -> int:
+        return int(self.durations.means.shape[1])
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the voice to a file, atomically."""
+        from hmmtts.voice.storage import save_voice
+
+        save_voice(self, path)

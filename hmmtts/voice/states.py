@@ -1,0 +1,50 @@
+"""The Gaussians that a voice gives to a sequence of phones."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hmmtts.arrays import Bools, Floats, Ints
+from hmmtts.voice.model import Gaussians, Voice
+
+
+@dataclass(frozen=True)
+class StateGaussians:
+    """A row per state, phone after phone."""
+
+    leaves: Ints  # (states,); for durations, (phones,)
+    means: Floats  # (states, width); for durations, (states, 1)
+    variances: Floats
+    voiced: Floats | None = None  # (states, windows)
+
+
+@dataclass(frozen=True)
+class States:
+    streams: dict[str, StateGaussians]
+    durations: StateGaussians
+
+
+def look_up_states(voice: Voice, answers: Bools, corrected: bool = True) -> States:
+    """Walk the trees with `answers`, (phones, questions), and correct the means found."""
+    correction = voice.correction if corrected else None
+    hidden = correction.hidden(answers) if correction else None
+
+    def shifted(name: str, values: Floats, leaves: Ints) -> Floats:
+        if correction is None or hidden is None or name not in correction.heads:
+            return values[leaves]
+        return values[leaves] + correction.heads[name].shifts(hidden, leaves)
+
+    def look_up(name: str, model: Gaussians, width: int, weights: Floats | None) -> StateGaussians:
+        leaves = model.forest.leaves(answers)
+        if weights is not None:
+            weights = shifted("voiced", weights, leaves).reshape(leaves.size, -1)
+            weights = np.clip(weights, 0, 1)
+        means = shifted(name, model.means, leaves).reshape(-1, width)
+        variances = model.variances[leaves].reshape(-1, width)
+        return StateGaussians(leaves.ravel(), means, variances, weights)
+
+    streams = {
+        name: look_up(name, stream, stream.means.shape[1], stream.voiced)
+        for name, stream in voice.streams.items()
+    }
+    return States(streams, look_up("durations", voice.durations, 1, None))

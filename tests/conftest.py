@@ -1,0 +1,24 @@
+import shutil
+from pathlib import Path
+
+import pytest
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real corpora and sample files beside the checkout."""
+    if not (SHARED / "corpora").is_dir():
+        pytest.skip("needs the real corpora and samples in ../shared")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def peer():
+    """Find one of Debian's speech programs by name, or skip."""
+
+    def find(program):
+        return shutil.which(program) or pytest.skip(f"needs {program} on the PATH")
+
+    return find

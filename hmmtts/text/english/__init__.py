@@ -1,0 +1,1 @@
+"""American English: normalising, CMUdict, unknown words, heteronyms and accents."""

@@ -1,0 +1,86 @@
+"""The English front end."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from hmmtts.labels.sentence import Syllable, Word
+from hmmtts.text.english import prosody
+from hmmtts.text.english.dictionary import look_up
+from hmmtts.text.english.normalise import normalise
+from hmmtts.text.english.phones import ONSETS, PHONES, VOWELS, from_arpabet
+from hmmtts.text.english.weak_forms import weak_form
+from hmmtts.text.english.word_classes import LABEL_CLASS, UNACCENTED
+from hmmtts.text.front_end import Language
+from hmmtts.text.syllables import syllabify
+from hmmtts.text.tokens import Pronunciation, Token
+
+
+class English(Language):
+    name = "english"
+    phones = PHONES
+
+    def __init__(self, overrides: Mapping[str, Pronunciation] | None = None) -> None:
+        self.overrides = dict(overrides or {})
+
+    def tokens(self, text: str, unspoken: list[str]) -> list[Token]:
+        return normalise(text, self.overrides, unspoken)
+
+    def pronounce(self, tokens: Sequence[Token]) -> list[Word]:
+        words: list[Word] = []
+        next_phone = ""
+        # Backwards, because "the" depends on the sound that follows it.
+        for i in reversed(range(len(tokens))):
+            token = tokens[i]
+            phones, guessed = self._pronunciation(tokens, i, next_phone)
+            is_plain = not token.spelled
+            word_class = LABEL_CLASS.get(token.text, "content") if is_plain else "content"
+            syllables = _syllables(phones, not (is_plain and token.text in UNACCENTED))
+            words.append(Word(token.text, syllables, word_class, token.punctuation, guessed))
+            next_phone = phones[0]
+        return words[::-1]
+
+    def _pronunciation(
+        self, tokens: Sequence[Token], i: int, next_phone: str
+    ) -> tuple[Pronunciation, bool]:
+        token = tokens[i]
+        if given := token.pronunciation or self.overrides.get(token.text):
+            return given, False
+        previous = tokens[i - 1].text if i and not tokens[i - 1].punctuation else ""
+        following = tokens[i + 1].text if i + 1 < len(tokens) and not token.punctuation else ""
+        if known := weak_form(token.text, previous, following, next_phone) or look_up(token.text):
+            return known, False
+        from hmmtts.text.english.unknown_words import guess
+
+        return guess(token.text, self.overrides), True
+
+    def read_phones(self, written: str, alphabet: str = "") -> Pronunciation:
+        return from_arpabet(written)
+
+    def with_lexicon(self, path: Path) -> "English":
+        from hmmtts.text.lexicon_files import read_lexicon
+
+        return English(self.overrides | read_lexicon(path, self.read_phones))
+
+    def to_data(self) -> dict[str, Any]:
+        lexicon = {word: " ".join(phones) for word, phones in sorted(self.overrides.items())}
+        return {"name": self.name, "lexicon": lexicon}
+
+    def break_score(self, before: str, after: str) -> float:
+        return prosody.break_score(before, after)
+
+    def accent(self, words: Sequence[Word]) -> tuple[Word, ...]:
+        return prosody.place_accents(words)
+
+    def end_tone(self, words: Sequence[Word], end: int) -> str:
+        if words[end - 1].punctuation == "?" and prosody.asks_for_information(words[:end]):
+            return "L-L%"
+        return super().end_tone(words, end)
+
+
+@lru_cache(maxsize=1 << 14)
+def _syllables(pronunciation: Pronunciation, accented: bool) -> tuple[Syllable, ...]:
+    syllables = syllabify(pronunciation, PHONES, VOWELS, ONSETS)
+    return syllables if accented else tuple(replace(s, accented=False) for s in syllables)

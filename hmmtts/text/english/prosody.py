@@ -1,0 +1,93 @@
+"""Pitch accents, phrase breaks and the tune of a question."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from hmmtts.labels.sentence import Word
+from hmmtts.text.english.word_classes import (
+    DETERMINERS,
+    FORMS_OF_BE,
+    FORMS_OF_HAVE,
+    MODALS,
+    OBJECTS,
+    PREPOSITIONS,
+    QUESTION_WORDS,
+    SUBJECTS,
+    SUBORDINATORS,
+    UNACCENTED,
+    word_set,
+)
+from hmmtts.text.tokens import SENTENCE_ENDS
+
+_AUXILIARIES = MODALS | FORMS_OF_BE | FORMS_OF_HAVE
+_CONJUNCTIONS = word_set("and but or nor so yet")
+_LEANS_FORWARD = (
+    DETERMINERS
+    | PREPOSITIONS
+    | SUBORDINATORS
+    | _AUXILIARIES
+    | _CONJUNCTIONS
+    | word_set("i he she we they as than that very not mister missus doctor saint point")
+)
+_NUMBER_SCALES = word_set("hundred thousand million billion")
+
+
+def with_accent(word: Word) -> Word:
+    """Accent the word's first stressed syllable, or else its first, unless it has an accent."""
+    if any(syllable.accented for syllable in word.syllables):
+        return word
+    syllables = list(word.syllables)
+    i = next((i for i, syllable in enumerate(syllables) if syllable.stressed), 0)
+    syllables[i] = replace(syllables[i], accented=True)
+    return replace(word, syllables=tuple(syllables))
+
+
+def place_accents(words: Sequence[Word]) -> tuple[Word, ...]:
+    """Add to the content words' accents those that depend on the place in the phrase."""
+    placed = list(words)
+    if words[0].text in QUESTION_WORDS and words[-1].punctuation == "?":
+        placed[0] = with_accent(words[0])
+    # "Yes, I can", "come in": the last word takes the accent if it is stranded or none has one.
+    last = words[-1]
+    stranded = bool(last.punctuation) and last.text in _AUXILIARIES
+    if stranded or not any(syllable.accented for word in placed for syllable in word.syllables):
+        at = -2 if len(words) > 1 and last.text in OBJECTS else -1
+        if any(syllable.stressed for syllable in placed[at].syllables):
+            placed[at] = with_accent(placed[at])
+    return tuple(placed)
+
+
+def asks_for_information(words: Sequence[Word]) -> bool:
+    """Say whether the question that ends these words falls: "Why?" does, "Really?" rises."""
+    start = len(words) - 1
+    while start and words[start - 1].punctuation not in SENTENCE_ENDS:
+        start -= 1
+    clause_starts = [start] + [i + 1 for i in range(start, len(words) - 1) if words[i].punctuation]
+    falls = False
+    for i in clause_starts:
+        opening = [word.text for word in words[i : i + 4]]
+        while len(opening) > 1 and opening[0] in _CONJUNCTIONS | PREPOSITIONS | {"then", "well"}:
+            del opening[0]
+        if opening[0].partition("'")[0] in QUESTION_WORDS:
+            # After "Did you see Ann," a "who" opens a relative clause.
+            falls = falls or i == start or words[start].text not in _AUXILIARIES
+        elif opening[0] in _AUXILIARIES and opening[1:2] and opening[1] in SUBJECTS | DETERMINERS:
+            falls = False  # "When it rains, do you stay in?"
+    return falls
+
+
+def break_score(before: str, after: str) -> float:
+    """Rate a pause between two words: best before a clause, worst after a word like "the"."""
+    if before in _LEANS_FORWARD or before in _NUMBER_SCALES or after in _NUMBER_SCALES:
+        return -3.0
+    if after == "but" or after in SUBORDINATORS:
+        return 3.0
+    if after in _CONJUNCTIONS or after in ("that", "as", "before", "after"):
+        return 2.2
+    if after in SUBJECTS - OBJECTS:
+        return 2.0
+    if after == "of" or after in OBJECTS:
+        return -1.0
+    if after in PREPOSITIONS or after in _AUXILIARIES:
+        return 1.3
+    return 0.5 if after in UNACCENTED else -0.5

@@ -1,0 +1,116 @@
+"""What every language does: text to tokens, tokens to words, words to a sentence."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from hmmtts.errors import InputError, warn
+from hmmtts.labels.sentence import Phrase, Sentence, Word
+from hmmtts.text.passages import passages
+from hmmtts.text.phrasing import group_sentences, predict_pauses
+from hmmtts.text.tokens import Pronunciation, Token, punctuate
+
+
+class Language(ABC):
+    """A front end. Instances are immutable and picklable."""
+
+    name: str
+    phones: dict[str, tuple[str, ...]]  # phone -> the names of its classes; no pause
+
+    def words(self, text: str) -> list[Word]:
+        """Pronounce a whole transcript. A word that cannot be said is an error here, since a
+        recording would hold sound that its labels lack."""
+        unspoken: list[str] = []
+        tokens = self.tokens(text, unspoken)
+        if lost := [part for part in unspoken if any(map(str.isalnum, part))]:
+            raise InputError(
+                f"{_quoted(lost)} cannot be said in {self.name}; "
+                "write it out in words, or add it to a lexicon"
+            )
+        if not tokens:
+            raise InputError("the text has no words to say; write what is spoken")
+        self.warn_unspoken(unspoken)
+        return self.pronounce(tokens)
+
+    def sentence(self, words: Sequence[Word], pauses: Sequence[bool] | None = None) -> Sentence:
+        """Group words into phrases. `pauses[i]` puts a pause after word i; None predicts them."""
+        if not words:
+            raise InputError("the text has no words to say; write what is spoken")
+        if pauses is None:
+            pauses = predict_pauses(words, self.break_score)
+        ends = [i + 1 for i in range(len(words) - 1) if pauses[i]] + [len(words)]
+        return Sentence(
+            tuple(
+                Phrase(self.accent(words[start:end]), self.end_tone(words, end))
+                for start, end in zip([0, *ends], ends, strict=False)
+            )
+        )
+
+    def sentences(self, text: str | Iterable[str]) -> Iterator[Sentence]:
+        """Read text lazily, in sentences of bounded length. What cannot be said is warned of."""
+        for tokens in group_sentences(self._token_stream(text), self.break_score):
+            yield self.sentence(self.pronounce(tokens))
+
+    def _token_stream(self, text: str | Iterable[str]) -> Iterator[Token]:
+        for passage, is_complete in passages(text, self.may_abbreviate):
+            unspoken: list[str] = []
+            tokens = self.tokens(passage, unspoken)
+            self.warn_unspoken(unspoken)
+            if is_complete:
+                punctuate(tokens, ".")
+            yield from tokens
+
+    def warn_unspoken(self, unspoken: Sequence[str]) -> None:
+        if unspoken:
+            warn(f"{_quoted(unspoken)} cannot be said in {self.name} and is left out")
+
+    @abstractmethod
+    def tokens(self, text: str, unspoken: list[str]) -> list[Token]:
+        """Turn text into the words to say, and add what has no reading to `unspoken`."""
+
+    @abstractmethod
+    def pronounce(self, tokens: Sequence[Token]) -> list[Word]:
+        """Return one word for each token."""
+
+    @abstractmethod
+    def read_phones(self, written: str, alphabet: str = "") -> Pronunciation:
+        """Read a pronunciation that a user wrote; `alphabet` is "ipa" or empty."""
+
+    @abstractmethod
+    def with_lexicon(self, path: Path) -> "Language":
+        """Return this language with the file's pronunciations ahead of its own."""
+
+    @abstractmethod
+    def to_data(self) -> dict[str, Any]:
+        """Return plain JSON data from which `language_from_data` rebuilds this language."""
+
+    def say_as(self, text: str, kind: str, form: str, unspoken: list[str]) -> list[Token] | None:
+        """Read text as SSML's `say-as` asks, or return None if this language cannot."""
+        return None
+
+    def may_abbreviate(self, word: str) -> bool:
+        """Say whether a full stop after this written word might not end the sentence."""
+        return len(word) == 1 or not word[-1].isalpha() or "." in word
+
+    def break_score(self, before: str, after: str) -> float:
+        return 0.0
+
+    def accent(self, words: Sequence[Word]) -> tuple[Word, ...]:
+        """Place the pitch accents of one phrase."""
+        return tuple(words)
+
+    def end_tone(self, words: Sequence[Word], end: int) -> str:
+        """Return the boundary tone of the phrase that stops before `words[end]`."""
+        mark = words[end - 1].punctuation
+        if mark == "?":
+            return "H-H%"
+        if mark in (".", "!", ";", ":") or (end == len(words) and mark != ","):
+            return "L-L%"
+        return "L-H%"
+
+
+def _quoted(parts: Sequence[str]) -> str:
+    distinct = list(dict.fromkeys(parts))
+    shown = ", ".join(repr(part[:30]) for part in distinct[:5])
+    return shown + (f" (and {len(distinct) - 5} more)" if len(distinct) > 5 else "")

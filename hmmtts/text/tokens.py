@@ -1,0 +1,29 @@
+"""What lies between written text and pronounced words."""
+
+from dataclasses import dataclass
+
+# Phones as a lexicon lists them: a vowel may end in a stress digit, 0, 1 (primary) or 2.
+Pronunciation = tuple[str, ...]
+
+SENTENCE_ENDS = frozenset(".?!")
+# When marks meet, as in `?",`, the later one in this string stands.
+_MARKS_BY_STRENGTH = "-,:;.!?"
+
+
+@dataclass(slots=True)
+class Token:
+    """One word to be spoken."""
+
+    text: str  # in lower case
+    punctuation: str = ""  # one of - , : ; . ! ? if a phrase ends here
+    spelled: bool = False  # the name of a letter: "a" as in "a b c"
+    capitalised: bool = False
+    pronunciation: Pronunciation | None = None  # given, so not looked up
+
+
+def punctuate(tokens: list[Token], mark: str) -> None:
+    """End a phrase at the last token, unless a stronger mark already does."""
+    if tokens and mark:
+        tokens[-1].punctuation = max(
+            tokens[-1].punctuation or mark, mark, key=_MARKS_BY_STRENGTH.index
+        )

@@ -1,19 +1,26 @@
 """The one form that every corpus takes on its way to training."""
 
-from dataclasses import dataclass
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
+
+from hmmtts.errors import InputError
 
 
 @dataclass(frozen=True)
 class Utterance:
-    id: str
+    id: str  # unique in its manifest, and safe as a file's name
     audio: Path
-    text: str
+    text: str  # empty only where transcripts were not required
     speaker: str
     sex: str | None = None  # "f" or "m"
     start: float = 0.0  # seconds into the file
     end: float | None = None  # None: to the end of the file
     seconds: float = 0.0  # its length, once checked
+    rate: int = 0  # Hz, once checked
+    parts: tuple[str, ...] = ()  # the corpus's own divisions that it is in, such as "train"
 
 
 @dataclass(frozen=True)
@@ -24,7 +31,58 @@ class Skipped:
 
 @dataclass(frozen=True)
 class Manifest:
-    """Every utterance given is in exactly one of the two lists. Both are sorted by id."""
+    """Every utterance given is in exactly one of the three lists. All are sorted by id."""
 
     utterances: tuple[Utterance, ...]
-    skipped: tuple[Skipped, ...] = ()
+    skipped: tuple[Skipped, ...] = ()  # faulty
+    left_out: tuple[Skipped, ...] = ()  # not chosen, by a part or a recipe
+
+    @property
+    def speakers(self) -> tuple[str, ...]:
+        return tuple(sorted({utterance.speaker for utterance in self.utterances}))
+
+    @property
+    def seconds(self) -> float:
+        return sum(utterance.seconds for utterance in self.utterances)
+
+    def by_speaker(self) -> dict[str, list[Utterance]]:
+        groups: dict[str, list[Utterance]] = {speaker: [] for speaker in self.speakers}
+        for utterance in self.utterances:
+            groups[utterance.speaker].append(utterance)
+        return groups
+
+    def skip(self, reasons: Mapping[str, str]) -> "Manifest":
+        """Move utterances found faulty later on, as {id: reason}, to `skipped`."""
+        kept, moved = self._split(reasons)
+        return replace(self, utterances=kept, skipped=in_order([*self.skipped, *moved]))
+
+    def leave_out(self, reasons: Mapping[str, str]) -> "Manifest":
+        """Move sound utterances that are not wanted, as {id: reason}, to `left_out`."""
+        kept, moved = self._split(reasons)
+        return replace(self, utterances=kept, left_out=in_order([*self.left_out, *moved]))
+
+    def require_usable(self, name: str) -> "Manifest":
+        """Return the manifest, or raise InputError with the commonest reason if it is empty."""
+        if self.utterances:
+            return self
+        unused = self.skipped or self.left_out
+        if not unused:
+            raise InputError(
+                f"{name}: no usable utterances, as it has no recordings; "
+                "give a folder of audio files with their transcripts"
+            )
+        # Reasons of one kind differ in the file before the colon and in their figures.
+        kinds = [re.sub(r"^.*?: |\d", "", item.reason) for item in unused]
+        example = unused[kinds.index(Counter(kinds).most_common(1)[0][0])]
+        raise InputError(
+            f"{name}: no usable utterances among {len(unused)}; "
+            f"for example {example.id}: {example.reason}"
+        )
+
+    def _split(self, reasons: Mapping[str, str]) -> tuple[tuple[Utterance, ...], list[Skipped]]:
+        kept = tuple(u for u in self.utterances if u.id not in reasons)
+        return kept, [Skipped(u.id, reasons[u.id]) for u in self.utterances if u.id in reasons]
+
+
+def in_order(items: Iterable[Skipped]) -> tuple[Skipped, ...]:
+    return tuple(sorted(items, key=lambda item: item.id))

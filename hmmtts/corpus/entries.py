@@ -1,0 +1,114 @@
+"""What a layout says of each utterance, before any check, and pairing audio with transcripts."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from hmmtts.corpus.tree import bare_name, fold
+from hmmtts.errors import InputError, warn
+from hmmtts.files.text import read_text
+
+_PART = re.compile(r"(?:^|[-_])(train|dev|test|eval|valid|val)(?:ing|ation)?(?:$|[-_\d])")
+
+
+@dataclass(frozen=True)
+class Entry:
+    id: str
+    speaker: str
+    audio: Path | None = None
+    text: str | None = None
+    sex: str | None = None
+    start: float = 0.0
+    end: float | None = None
+    parts: tuple[str, ...] = ()
+    fault: str | None = None  # why it cannot be used
+    text_fault: str | None = None  # why it has no text; it may still serve without
+
+
+def parts_named(names: Iterable[str]) -> tuple[str, ...]:
+    """Return the parts that folders or lists stand for: train-clean-100 is also "train"."""
+    found = [match for name in names if (match := _PART.search(name.lower()))]
+    return tuple(sorted({part for match in found for part in (match[1], match.string)}))
+
+
+def read_listing(path: Path) -> str:
+    """As `read_text`, but a pipe that lies in a corpus is refused and not waited on."""
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise InputError(f"{path}: is not a regular file; replace it with one")
+    return read_text(path)
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Yield the lines that are not blank, trimmed, with their numbers."""
+    for number, line in enumerate(text.split("\n"), 1):
+        if line := line.strip():
+            yield number, line
+
+
+def report_unread(path: Path, numbers: list[int], form: str) -> None:
+    if numbers:
+        others = f" and {len(numbers) - 1} more" if numbers[1:] else ""
+        warn(f"{path}: passed over line {numbers[0]}{others}; a line should be `{form}`")
+
+
+@dataclass(frozen=True)
+class _Line:
+    id: str
+    text: str
+    path: Path
+    number: int
+
+
+class Transcripts:
+    """The transcripts of one set of recordings, by id in any letter case."""
+
+    def __init__(self) -> None:
+        self._lines: dict[str, _Line] = {}
+        self._clashes: dict[str, str] = {}
+        self._paired: set[str] = set()
+        self._unreadable: str | None = None
+
+    def __contains__(self, id: str) -> bool:
+        return fold(id) in self._lines
+
+    def read(self, path: Path, pattern: re.Pattern[str], form: str) -> None:
+        """Add each line that `pattern` splits into `id` and `text`; `form` shows one."""
+        try:
+            text = read_listing(path)
+        except InputError as error:
+            self._unreadable = str(error)
+            warn(str(error))
+            return
+        unread = []
+        for number, line in numbered_lines(text):
+            if match := pattern.fullmatch(line):
+                self.add(bare_name(match["id"]), match["text"] or "", path, number)
+            elif not line.startswith((";", "#")):
+                unread.append(number)
+        report_unread(path, unread, form)
+
+    def add(self, id: str, text: str, path: Path, number: int) -> None:
+        line = _Line(id, text.strip(), path, number)
+        first = self._lines.setdefault(fold(id), line)
+        # Discs and subsets repeat whole files, which is harmless while they agree.
+        if first is not line and (first.path == path or first.text != line.text):
+            self._clashes[fold(id)] = (
+                f"its id is used twice, at {first.path.name} line {first.number} "
+                f"and {path.name} line {number}; keep one"
+            )
+
+    def pair(self, entry: Entry) -> Entry:
+        """Return the entry with its text, or with the reason that it has none."""
+        key = fold(entry.id)
+        self._paired.add(key)
+        if key in self._clashes:
+            return replace(entry, fault=self._clashes[key])
+        if key not in self._lines:
+            return replace(entry, text_fault=self._unreadable)
+        return replace(entry, text=self._lines[key].text)
+
+    def unpaired(self) -> list[str]:
+        """Return the ids that no recording has asked for."""
+        return [line.id for key, line in self._lines.items() if key not in self._paired]

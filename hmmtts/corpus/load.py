@@ -1,0 +1,87 @@
+"""From folders, tables and manifest files to one checked manifest."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from hmmtts.corpus.checks import MAX_SECONDS, Checker
+from hmmtts.corpus.entries import Entry
+from hmmtts.corpus.manifest import Manifest, Skipped, Utterance, in_order
+from hmmtts.corpus.naming import mark_repeats, separate_corpora, separate_stems
+from hmmtts.corpus.recognise import read_entries
+from hmmtts.errors import InputError, warn
+from hmmtts.files.output import PathLike
+
+
+def load_corpus(
+    paths: Sequence[PathLike] | PathLike,
+    *,
+    require_text: bool = True,
+    part: str | None = None,
+    max_seconds: float = MAX_SECONDS,
+) -> Manifest:
+    """Read corpora in any layout, and check all that can be checked without decoding audio.
+
+    Without `require_text`, a recording that has no transcript is kept, with empty text.
+    `part` keeps one of a corpus's own divisions, such as "train"; by default all are used.
+    Raises InputError if one of the corpora has nothing usable.
+    """
+    given = _distinct([paths] if isinstance(paths, str | os.PathLike) else paths)
+    corpora = [(path, separate_stems(read_entries(path))) for path in given]
+    named = iter(mark_repeats(separate_corpora(corpora)))
+    check = Checker(require_text, max_seconds)
+    manifests = [
+        _checked([next(named) for _ in entries], check, part, given[path])
+        for path, entries in corpora
+    ]
+    return Manifest(
+        tuple(sorted((u for m in manifests for u in m.utterances), key=lambda u: u.id)),
+        in_order(item for manifest in manifests for item in manifest.skipped),
+        in_order(item for manifest in manifests for item in manifest.left_out),
+    )
+
+
+def _distinct(paths: Sequence[PathLike]) -> dict[Path, str]:
+    """Return {absolute path: its name as given}, each corpus once."""
+    if not paths:
+        raise InputError("no corpus was given; name a folder, a table or a manifest")
+    found: dict[str, PathLike] = {}
+    for path in paths:
+        if not os.path.exists(path):
+            raise InputError(f"{path}: no such folder or file; check the path")
+        if os.path.realpath(path) in found:
+            warn(f"{path}: given twice, and used once")
+        found.setdefault(os.path.realpath(path), path)
+    return {
+        Path(real if ".." in Path(path).parts else os.path.abspath(path)): str(path)
+        for real, path in found.items()
+    }
+
+
+def _checked(entries: list[Entry], check: Checker, part: str | None, name: str) -> Manifest:
+    chosen, left_out = _choose_part(entries, part, name)
+    results = [check(entry) for entry in chosen]
+    return Manifest(
+        tuple(result for result in results if isinstance(result, Utterance)),
+        in_order(result for result in results if isinstance(result, Skipped)),
+        in_order(left_out),
+    ).require_usable(name)
+
+
+def _choose_part(
+    entries: list[Entry], part: str | None, name: str
+) -> tuple[list[Entry], list[Skipped]]:
+    parts = sorted({part for entry in entries if entry.audio for part in entry.parts})
+    if part is None or part == "all":
+        if part is None and {"train", "test"} <= set(parts):
+            warn(f"{name}: using both its train and its test part; name a part to keep one out")
+        return entries, []
+    if not parts:
+        warn(f"{name}: has no parts, so all of it stands for {part!r}")
+        return entries, []
+    if (part := part.lower()) not in parts:
+        raise InputError(f"{name}: has no part {part!r}; choose from all, {', '.join(parts)}")
+    left_out = [Skipped(e.id, f"not in the part {part!r}") for e in entries if part not in e.parts]
+    if left_out:
+        warn(f"{name}: the part {part!r} leaves out {len(left_out)} of {len(entries)} utterances")
+    return [entry for entry in entries if part in entry.parts], left_out

@@ -1,0 +1,98 @@
+"""What libsndfile does not tell about a file: its unset length, a missing end, a foreign format."""
+
+import io
+import shlex
+import struct
+from pathlib import PurePath
+from typing import BinaryIO
+
+from hmmtts.errors import InputError
+
+# (offset, signature, name) of formats that need converting first.
+_FOREIGN = (
+    (4, b"ftyp", "M4A, MP4 or 3GP"),
+    (0, b"\x1a\x45\xdf\xa3", "WebM or Matroska"),
+    (0, b"\x30\x26\xb2\x75", "WMA"),
+    (0, b"#!AMR", "AMR"),
+    (0, b"\xff\xf1", "AAC"),
+    (0, b"\xff\xf9", "AAC"),
+    (0, b"wvpk", "WavPack"),
+    (0, b"MAC ", "Monkey's Audio"),
+    (0, b"ajkg", "bare shorten"),
+)
+# Recorders on a pipe leave zero, or a number from here up (SoX's AIFF has the lowest).
+_PLACEHOLDER_BYTES = 0x7EFF0000
+_SLACK_BYTES = 64  # some writers count the header, or padding, as data
+_MAX_CHUNKS = 1000
+_MAX_OGG_PAGE = 65307
+
+
+def check_format(head: bytes, name: str) -> None:
+    """Refuse by name what is known not to be readable, given a file's first bytes."""
+    if not head:
+        raise InputError(f"{name}: the file is empty; record or copy it again")
+    if head.startswith(b"version https://git-lfs"):
+        raise InputError(f"{name}: is a Git LFS pointer, not audio; run `git lfs pull`")
+    for offset, signature, kind in _FOREIGN:
+        if head.startswith(signature, offset):
+            raise InputError(f"{name}: {kind} audio cannot be read; {conversion(name)}")
+
+
+def conversion(name: str) -> str:
+    """Word the remedy for a file that cannot be read."""
+    source = PurePath(name)
+    target = source.stem + ("-converted.wav" if source.suffix.lower() == ".wav" else ".wav")
+    return f"convert it to WAV: ffmpeg -i {shlex.quote(source.name)} {shlex.quote(target)}"
+
+
+def cut_short(name: str) -> InputError:
+    return InputError(f"{name}: the audio is cut short or damaged; copy or record it again")
+
+
+def with_true_length(file: BinaryIO, head: bytes, name: str) -> BinaryIO:
+    """Return the file, or a mended copy if its length was left at zero; refuse a cut one."""
+    size = file.seek(0, io.SEEK_END)
+    if head.startswith(b"OggS") and not _ends_on_a_page(file, size):
+        raise cut_short(name)
+    if head[:4] not in (b"RIFF", b"RIFX", b"FORM") or head[8:11] not in (b"WAV", b"AIF"):
+        return file
+    order = "<" if head.startswith(b"RIFF") else ">"
+    at = 12
+    for _ in range(_MAX_CHUNKS):
+        file.seek(at)
+        chunk = file.read(12)
+        if len(chunk) < 8:
+            break
+        kind, declared = struct.unpack_from(order + "4sI", chunk)
+        present = size - at - 8
+        if kind in (b"data", b"SSND"):
+            if present + _SLACK_BYTES < declared < _PLACEHOLDER_BYTES:
+                raise cut_short(name)
+            if declared or not present or chunk[8:] in (b"LIST", b"id3 "):
+                break
+            file.seek(0)
+            mended = bytearray(file.read())
+            struct.pack_into(order + "I", mended, 4, min(size - 8, 0xFFFFFFFF))
+            struct.pack_into(order + "I", mended, at + 4, min(present, 0xFFFFFFFF))
+            return io.BytesIO(mended)
+        at += 8 + declared + declared % 2
+    return file
+
+
+def mp3_states_length(file: BinaryIO) -> bool:
+    """Whether an MP3 opens with a frame count; without one its length is an estimate."""
+    file.seek(0)
+    head = file.read(10)
+    tag = 10 + sum(byte << 7 * (3 - i) for i, byte in enumerate(head[6:10]))
+    file.seek(tag if head.startswith(b"ID3") else 0)
+    frame = file.read(64)
+    return b"Xing" in frame or b"Info" in frame
+
+
+def _ends_on_a_page(file: BinaryIO, size: int) -> bool:
+    file.seek(max(0, size - _MAX_OGG_PAGE))
+    tail = file.read()
+    page = tail[max(0, tail.rfind(b"OggS\x00")) :]
+    if len(page) < 27:
+        return False
+    return len(page) >= 27 + page[26] + sum(page[27 : 27 + page[26]])

@@ -1,0 +1,38 @@
+"""From conditioned samples to the parameters that voices model."""
+
+import numpy as np
+
+from hmmtts.analysis.aperiodicity import band_aperiodicity
+from hmmtts.analysis.envelope import log_envelope
+from hmmtts.analysis.pitch import track_pitch
+from hmmtts.arrays import Floats
+from hmmtts.dsp.cepstrum import spectrum_to_cepstra
+from hmmtts.dsp.features import Features, Settings
+
+_BLOCK_FRAMES = 128  # keeps a block's spectra in the cache, and memory flat
+_LONGEST_WINDOW = 0.06  # seconds: three periods at 50 Hz
+_FALLBACK_HZ = 150.0
+
+
+def analyse(
+    samples: Floats, settings: Settings, pitch_range: tuple[float, float] | None = None
+) -> Features:
+    """Return float32 features for ceil(samples / period) frames of the output of `condition`."""
+    samples = np.ascontiguousarray(samples, np.float32)
+    f0 = track_pitch(samples, settings.rate, settings.period, pitch_range)
+    voiced = f0 > 0
+    centres = np.arange(len(f0), dtype=np.float64) * settings.period
+    # Aperiodicity is measured in unvoiced frames too, so that it runs smoothly across an onset.
+    bridged = np.full(len(f0), _FALLBACK_HZ)
+    if voiced.any():
+        bridged = np.interp(centres, centres[voiced], f0[voiced])
+    fft_size = 1 << int(_LONGEST_WINDOW * settings.rate).bit_length()
+    mcep = np.empty((len(f0), settings.order + 1), np.float32)
+    bap = np.empty((len(f0), len(settings.band_edges) - 1), np.float32)
+    for start in range(0, len(f0), _BLOCK_FRAMES):
+        block = slice(start, start + _BLOCK_FRAMES)
+        envelope = log_envelope(samples, settings.rate, centres[block], f0[block], fft_size)
+        mcep[block] = spectrum_to_cepstra(envelope, settings)
+        bap[block] = band_aperiodicity(samples, settings, centres[block], bridged[block], envelope)
+    mcep[:, 0] += np.log(settings.full_scale)
+    return Features(mcep, np.log(np.where(voiced, f0, np.nan)).astype(np.float32), bap)

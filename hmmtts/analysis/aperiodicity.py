@@ -1,0 +1,65 @@
+"""Aperiodicity by band: the part of the power that does not repeat one period later."""
+
+import numpy as np
+from numba import njit
+
+from hmmtts.analysis.windows import windowed_spectra
+from hmmtts.arrays import Complexes, Floats, Ints
+from hmmtts.dsp.features import Settings
+
+_WINDOW_PERIODS = 3.0
+_PIECE_HZ = 1000.0  # each piece of a band may slip in phase, so that jitter is not taken for noise
+_CHANCE_COHERENCE = 0.25  # about what white noise scores
+_LEAST = 1e-3
+
+
+def band_aperiodicity(
+    samples: Floats, settings: Settings, centres: Floats, f0: Floats, log_envelope: Floats
+) -> Floats:
+    """Return the noise's share of each band in dB, (frames, bands). F0 is positive throughout."""
+    fft_size = 2 * (log_envelope.shape[1] - 1)
+    periods = settings.rate / f0
+    widths = np.minimum(_WINDOW_PERIODS * periods, fft_size - 1)
+    early, late = centres - periods / 2, centres + periods / 2
+    slips = np.ceil(late - widths / 2) - np.ceil(early - widths / 2) - periods
+    edges = np.rint(np.array(settings.band_edges) * fft_size / settings.rate).astype(np.int64)
+    pieces = np.maximum(np.rint(np.diff(settings.band_edges) / _PIECE_HZ), 1).astype(np.int64)
+    coherence = _coherence(
+        windowed_spectra(samples, early, widths, fft_size),
+        windowed_spectra(samples, late, widths, fft_size),
+        np.exp(-2 * log_envelope),  # or the strongest harmonic would speak for its whole band
+        2 * np.pi * slips / fft_size,
+        fft_size / periods,
+        edges,
+        pieces,
+    )
+    return 10 * np.log10(np.clip((1 - coherence) / (1 - _CHANCE_COHERENCE), _LEAST, 1))
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _coherence(
+    early: Complexes,
+    late: Complexes,
+    weights: Floats,
+    slopes: Floats,
+    spacings: Floats,
+    edges: Ints,
+    pieces: Ints,
+) -> Floats:
+    """Weighted correlation by band, once `late` is delayed by `slopes` radians per bin."""
+    coherence = np.zeros((len(early), len(pieces)), np.float32)
+    for frame in range(len(early)):
+        turn = np.exp(1j * slopes[frame])
+        for band in range(len(pieces)):
+            low, high = max(edges[band], int(spacings[frame] / 2)), edges[band + 1]
+            for piece in range(pieces[band]):
+                cross, rotation, first, second = 0j, 1 + 0j, 1e-12, 1e-12
+                start = low + (high - low) * piece // pieces[band]
+                for k in range(start, low + (high - low) * (piece + 1) // pieces[band]):
+                    a, b, weight = early[frame, k], late[frame, k], weights[frame, k]
+                    cross += weight * a * np.conj(b) * rotation
+                    first += weight * (a.real**2 + a.imag**2)
+                    second += weight * (b.real**2 + b.imag**2)
+                    rotation *= turn
+                coherence[frame, band] += abs(cross) / np.sqrt(first * second) / pieces[band]
+    return coherence

@@ -1,0 +1,61 @@
+"""Bring any recording to one rate and level, without offset, rumble or hum."""
+
+import numpy as np
+import soxr
+
+from hmmtts.analysis.hum import remove_hum
+from hmmtts.arrays import Floats
+from hmmtts.dsp.audio import Audio
+
+SPEECH_LEVEL = 0.05  # RMS of active speech, -26 dBFS
+_RUMBLE_HZ = (25.0, 48.0)  # the high-pass rises between these, below the lowest voice
+_LEVEL_FRAME_SECONDS = 0.02
+_ACTIVE_MARGIN = 10 ** (-16 / 10)  # frames within 16 dB of the speech level count as speech
+_SILENT_LEVEL = 1e-6
+
+
+def condition(audio: Audio, rate: int) -> Floats:
+    """Return float32 samples at `rate`, with the timing of `audio`, ready for analysis."""
+    samples = np.nan_to_num(np.asarray(audio.samples, np.float32), nan=0, posinf=0, neginf=0)
+    cleaned = np.zeros(round(len(samples) * rate / audio.rate), np.float32)
+    # Padding has neither the offset nor the hum of the recording, so it is kept out of both fits.
+    sounding = samples != 0
+    if not sounding.any():
+        return cleaned
+    first, last = int(sounding.argmax()), len(samples) - int(sounding[::-1].argmax())
+    peak = float(np.abs(samples).max())
+    samples = samples / peak
+    samples[first:last] -= samples[first:last].mean()
+    if audio.rate != rate:
+        samples = soxr.resample(samples, audio.rate, rate)
+    span = slice(first * rate // audio.rate, min(last * rate // audio.rate, len(samples)))
+    if span.stop > span.start:
+        cleaned[span] = _remove_rumble(remove_hum(samples[span], rate), rate)
+    level = active_level(cleaned, rate)
+    return cleaned * (SPEECH_LEVEL / level if level * peak > _SILENT_LEVEL else 0.0)
+
+
+def active_level(samples: Floats, rate: int) -> float:
+    """Return the RMS of the speech alone, however much silence surrounds it."""
+    width = min(round(_LEVEL_FRAME_SECONDS * rate), len(samples))
+    if width == 0:
+        return 0.0
+    energy = np.concatenate([[0], np.cumsum(np.square(samples, dtype=np.float64))])
+    power = (energy[width:] - energy[:-width])[:: max(width // 4, 1)] / width
+    # Start below the loudest tenth of a second, which may be a click.
+    level = np.sort(power)[-min(20, len(power))] or power.max()
+    ceiling = 10 * level
+    for _ in range(10):
+        level = np.minimum(power[power >= level * _ACTIVE_MARGIN], ceiling).mean()
+    return float(np.sqrt(level))
+
+
+def _remove_rumble(samples: Floats, rate: int) -> Floats:
+    """A zero-phase high-pass. The ends are mirrored so that they do not ring as steps."""
+    margin = rate // 8
+    step = 1 << max((len(samples) + 2 * margin).bit_length() - 4, 0)  # keeps the FFT's factors small
+    size = -(-(len(samples) + 2 * margin) // step) * step
+    spectrum = np.fft.rfft(np.pad(samples, (margin, size - len(samples) - margin), "reflect"))
+    hertz = np.arange(int(_RUMBLE_HZ[1] * size / rate) + 1) * rate / size
+    spectrum[: len(hertz)] *= np.sin(np.interp(hertz, _RUMBLE_HZ, [0, np.pi / 2])) ** 2
+    return np.fft.irfft(spectrum, size)[margin : margin + len(samples)]

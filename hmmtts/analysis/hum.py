@@ -1,0 +1,96 @@
+"""Find mains hum and subtract it, leaving the speech at the same frequencies alone.
+
+A notch filter would cut every voice that passes through a harmonic of the mains. Instead each
+harmonic is fitted as a steady sinusoid, mostly from the moments when nothing else is near it.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from hmmtts.arrays import Complexes, Floats
+
+_MAINS_HZ = (50.0, 60.0)
+_DRIFTS_HZ = np.linspace(-0.6, 0.6, 241)
+_HARMONICS = np.arange(1, 25)
+_WINDOW_SECONDS = 0.1  # whole cycles of either mains, so that harmonics do not leak into each other
+_HOPS_PER_WINDOW = 4
+_STRETCH_SECONDS = 6.0  # over which the mains holds its frequency
+
+
+def remove_hum(samples: Floats, rate: int) -> Floats:
+    """Return the samples less any steady harmonics of 50 or 60 Hz."""
+    window = round(_WINDOW_SECONDS * rate)
+    if len(samples) < 5 * window or _is_steady(samples, window):
+        return samples
+    halves = max(2, round(2 * len(samples) / rate / _STRETCH_SECONDS))
+    edges = np.linspace(0, len(samples), halves + 1).astype(int)
+    cleaned = samples.copy()
+    for index in range(halves - 1):
+        start, middle, end = edges[index : index + 3]
+        for mains in _MAINS_HZ:
+            hum = _fit_hum(samples[start:end], rate, mains)
+            if hum is not None:
+                ends = [index == 0, 1, index == halves - 2]
+                cleaned[start:end] -= hum * np.interp(range(start, end), [start, middle, end], ends)
+    return cleaned
+
+
+def _is_steady(samples: Floats, window: int) -> bool:
+    """With no louder part, a held note at 100 Hz cannot be told from hum, so it stays."""
+    power = np.mean(samples[: len(samples) // window * window].reshape(-1, window) ** 2, axis=1)
+    return bool(power.max() < 1.5 * np.quantile(power, 0.1))
+
+
+def _fit_hum(samples: Floats, rate: int, mains: float) -> Floats | None:
+    phasors, seconds = _demodulate(samples, rate, mains)
+    drift, steadiness = _find_drift(phasors, seconds[1] - seconds[0])
+    chance = np.sqrt(2 / len(seconds))  # about half of the overlapping windows are independent
+    if steadiness[:4].max() < min(3.5 * chance, 0.9):
+        return None
+    phasors = phasors * np.exp(-2j * np.pi * drift * np.outer(seconds, _HARMONICS))
+    amplitudes = np.zeros(len(_HARMONICS), complex)
+    for _ in range(8):  # least squares, reweighted towards the windows that hold only hum
+        misfit = np.abs(phasors - amplitudes) ** 2
+        misfit[1:-1] += misfit[:-2] + misfit[2:]
+        misfit[[0, -1]] *= 3
+        weights = 1 / (misfit + np.quantile(misfit, 0.1, axis=0) + 1e-20)
+        amplitudes = np.sum(weights * phasors, axis=0) / np.sum(weights, axis=0)
+    stands_out = np.abs(amplitudes) > 2 * np.quantile(np.abs(phasors - amplitudes), 0.15, axis=0)
+    never_stops = np.abs(amplitudes) < 3 * np.quantile(np.abs(phasors), 0.1, axis=0)
+    found = stands_out & never_stops
+    phase = (2 * np.pi * ((mains + drift) / rate * np.arange(len(samples)) % 1)).astype(np.float32)
+    hum = np.zeros(len(samples), np.float32)
+    for harmonic, amplitude in zip(_HARMONICS[found].tolist(), amplitudes[found], strict=True):
+        hum += float(abs(amplitude)) * np.cos(harmonic * phase + float(np.angle(amplitude)))
+    return hum
+
+
+def _demodulate(samples: Floats, rate: int, mains: float) -> tuple[Complexes, Floats]:
+    """Return each harmonic's complex amplitude (windows, harmonics), and the windows' centres."""
+    basis = _harmonic_basis(rate, mains)
+    hop = len(basis) // _HOPS_PER_WINDOW
+    windows = np.ascontiguousarray(sliding_window_view(samples, len(basis))[::hop], np.float32)
+    seconds = (np.arange(len(windows)) * hop + (len(basis) - 1) / 2) / rate
+    phasors = (windows @ basis).view(np.complex64)
+    return phasors * np.exp(-2j * np.pi * mains * np.outer(seconds, _HARMONICS)), seconds
+
+
+@lru_cache(maxsize=4)
+def _harmonic_basis(rate: int, mains: float) -> Floats:
+    window = np.hanning(round(_WINDOW_SECONDS * rate))
+    seconds = (np.arange(len(window)) - (len(window) - 1) / 2) / rate
+    waves = np.exp(-2j * np.pi * mains * np.outer(seconds, _HARMONICS))
+    return (waves * (2 * window / window.sum())[:, None]).astype(np.complex64).view(np.float32)
+
+
+def _find_drift(phasors: Complexes, hop_seconds: float) -> tuple[float, Floats]:
+    """Return the mains' offset in Hz, and how steady each harmonic's phase is there (0 to 1)."""
+    size = 4096
+    directions = (phasors / (np.abs(phasors) + 1e-20)).T.astype(np.complex64)
+    spectra = np.abs(np.fft.fft(directions, size)) / len(phasors)
+    bins = np.rint(np.outer(_HARMONICS, _DRIFTS_HZ) * hop_seconds * size).astype(int) % size
+    steadiness = np.take_along_axis(spectra, bins, axis=1)
+    best = np.argmax(np.sum(steadiness**4, axis=0))
+    return float(_DRIFTS_HZ[best]), steadiness[:, best]

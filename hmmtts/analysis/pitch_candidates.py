@@ -1,0 +1,79 @@
+"""Each frame's likely periods, from the normalised cross-correlation of the low band."""
+
+from typing import NamedTuple
+
+import numpy as np
+import soxr
+from numba import njit
+
+from hmmtts.arrays import Floats
+
+RATE = 8000  # of the correlated signal
+_CANDIDATES = 10
+_LOW_PASS_HZ = 1100.0
+_SHORTEST_WINDOW = 0.012  # seconds
+_WINDOW_PERIODS = 1.5
+_NOISE_POWER = 1e-7  # sound at -70 dBFS correlates by half at most
+
+
+class Candidates(NamedTuple):
+    hertz: Floats  # (frames, candidates)
+    strength: Floats  # (frames, candidates), correlation up to 1; 0 in unused places
+    level: Floats  # (frames,), power of the low band in dBFS
+
+
+def find_candidates(
+    samples: Floats, rate: int, period: int, low: float, high: float
+) -> Candidates:
+    """Find the correlation peaks between `low` and `high` Hz, for frames `period` samples apart."""
+    frames = -(-len(samples) // period)
+    shortest, longest = max(int(RATE / high), 3), int(RATE / low) + 1
+    margin = round(longest * (_WINDOW_PERIODS + 1) + _SHORTEST_WINDOW * RATE)
+    signal = np.pad(soxr.resample(np.asarray(samples, np.float32), rate, RATE), margin)
+    offsets = np.arange(-24, 25)
+    taps = np.sinc(2 * _LOW_PASS_HZ / RATE * offsets) * np.hanning(len(offsets))
+    signal = np.convolve(signal, (taps / taps.sum()).astype(np.float32), "same")
+    centres = margin + np.rint(np.arange(frames) * period * RATE / rate).astype(np.int64)
+    lags = np.arange(longest + 2)
+    widths = np.maximum(_WINDOW_PERIODS * lags, _SHORTEST_WINDOW * RATE).astype(np.int64)
+    periods, strength, power = _peaks(signal, centres, widths, shortest, _NOISE_POWER)
+    return Candidates(RATE / periods, strength, 10 * np.log10(power + 1e-12))
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _peaks(
+    signal: Floats, centres: np.ndarray, widths: np.ndarray, shortest: int, noise: float
+) -> tuple[Floats, Floats, Floats]:
+    periods = np.full((len(centres), _CANDIDATES), float(shortest))
+    strength = np.zeros((len(centres), _CANDIDATES))
+    power = np.zeros(len(centres))
+    energy = np.zeros(len(signal) + 1)
+    for n in range(len(signal)):
+        energy[n + 1] = energy[n] + signal[n] * signal[n]
+    correlation = np.zeros(len(widths))
+    for frame, centre in enumerate(centres):
+        half = widths[0] // 2
+        power[frame] = max(energy[centre + half] - energy[centre - half], 0.0) / (2 * half)
+        for lag in range(shortest - 1, len(widths)):
+            width = widths[lag]
+            start = centre - (width + lag) // 2  # the pair of windows is centred on the frame
+            early, late = signal[start : start + width], signal[start + lag : start + lag + width]
+            product = np.float32(0)
+            for n in range(width):
+                product += early[n] * late[n]
+            first = energy[start + width] - energy[start]
+            second = energy[start + lag + width] - energy[start + lag]
+            correlation[lag] = product / (np.sqrt(abs(first * second)) + noise * width)
+        found = 0
+        for lag in range(shortest, len(widths) - 1):
+            before, peak, after = correlation[lag - 1], correlation[lag], correlation[lag + 1]
+            if peak <= 0.2 or peak <= before or peak < after:
+                continue
+            shift = 0.5 * (before - after) / (before - 2 * peak + after)
+            height = min(peak - 0.25 * (before - after) * shift, 1.0)
+            place = found if found < _CANDIDATES else np.argmin(strength[frame])
+            # A high voice has many equal peaks: a later one must be clearly better to get in.
+            if found < _CANDIDATES or height > strength[frame, place] + 0.1:
+                periods[frame, place], strength[frame, place] = lag + shift, height
+                found += 1
+    return periods, strength, power

@@ -1,0 +1,40 @@
+"""Cut a signal into windows whose length follows the pitch."""
+
+import numpy as np
+from numba import njit
+from scipy import fft
+
+from hmmtts.arrays import Complexes, Floats
+
+
+def windowed_spectra(samples: Floats, centres: Floats, widths: Floats, fft_size: int) -> Complexes:
+    """Return complex64 spectra (windows, bins) under Hann windows of unit energy.
+
+    Centres and widths are in samples and may be fractional. Each window starts at sample
+    ceil(centre - width / 2), which is also its time zero. The signal is zero beyond its ends.
+    """
+    return fft.rfft(_cut(samples, centres, np.minimum(widths, fft_size - 1), fft_size))
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _cut(samples: Floats, centres: Floats, widths: Floats, fft_size: int) -> Floats:
+    rows = np.zeros((len(centres), fft_size), np.float32)
+    window = np.zeros(fft_size, np.float32)
+    for row in range(len(centres)):
+        centre, width = centres[row], widths[row]
+        start = int(np.ceil(centre - width / 2))
+        first, last = max(-start, 0), min(int(centre + width / 2) + 1, len(samples)) - start
+        step = 2 * np.pi / width
+        twice_cosine = 2 * np.cos(step)
+        now = np.cos(step * (start + first - centre))
+        before = np.cos(step * (start + first - 1 - centre))
+        weighted = weight = 0.0
+        for n in range(first, last):
+            window[n] = 0.5 + 0.5 * now
+            now, before = twice_cosine * now - before, now
+            weighted += window[n] * samples[start + n]
+            weight += window[n]
+        mean, scale = weighted / (weight + 1e-9), np.sqrt(8 / (3 * width))
+        for n in range(first, last):
+            rows[row, n] = (samples[start + n] - mean) * window[n] * scale
+    return rows

@@ -1,0 +1,47 @@
+"""The HTS English label: its 53 fields, the marks between them, and its dialects."""
+
+import re
+from dataclasses import dataclass
+
+LAYOUT = (
+    "p1^p2-p3+p4=p5@p6_p7/A:a1_a2_a3"
+    "/B:b1-b2-b3@b4-b5&b6-b7#b8-b9$b10-b11!b12-b13;b14-b15|b16/C:c1+c2+c3"
+    "/D:d1_d2/E:e1+e2@e3+e4&e5+e6#e7+e8/F:f1_f2/G:g1_g2/H:h1=h2@h3=h4|h5/I:i1=i2/J:j1+j2-j3"
+)
+_PARTS = re.split(r"([a-jp]\d+)", LAYOUT)
+FIELDS = tuple(_PARTS[1::2])
+MARKS = tuple(_PARTS[0::2])  # field i stands between marks i and i + 1
+COLUMN = {field: column for column, field in enumerate(FIELDS)}
+
+ABSENT = ("x", "xx")  # a field that does not apply
+SILENCES = ("pau", "sil", "h#", "brth")
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How one family of English labels differs from another."""
+
+    phrase_mark: str  # between h2 and h3
+    content_offset: int  # added to e5
+    end_silence: str  # the first and the last phone
+
+
+DIALECTS = {
+    "festival": Dialect("@", 0, "pau"),
+    "hts": Dialect("^", 1, "pau"),
+    "merlin": Dialect("@", 1, "sil"),
+}
+
+
+def label_expression() -> re.Pattern[str]:
+    """Return an expression with a group per field, which takes every dialect."""
+    # Each field runs to the first mark that can end it, so nothing backtracks.
+    ends = [re.escape(mark) for mark in MARKS[1:-1]]
+    ends[COLUMN["h2"]] = "[@^]"
+    return re.compile("".join(f"(?>(.+?){end})" for end in ends) + r"(\w+)")
+
+
+def centre_phone(label: str) -> str:
+    """Return p3 of a label in any language, or all of a monophone label."""
+    found = re.match(r"[^-]*-([^+]+)\+", label)
+    return found[1] if found else label

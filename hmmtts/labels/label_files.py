@@ -1,0 +1,159 @@
+"""Read HTS label files: with or without times, by phone or by state."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from hmmtts.arrays import Floats
+from hmmtts.errors import InputError, warn
+from hmmtts.files.output import PathLike
+from hmmtts.files.text import read_text
+from hmmtts.labels.contexts import Contexts, label_contexts
+from hmmtts.labels.layout import ABSENT, SILENCES
+
+TICKS = 10_000_000  # HTK's time units in a second
+MAX_LABEL_LENGTH = 4096
+MLF_HEADING = "#!MLF!#"
+
+_TIME = r"\"?(\d{1,18}(?:\.\d*)?(?:[eE][-+]?\d\d?)?)\"?"
+_TIMES = re.compile(rf"{_TIME}[\s,;]+{_TIME}[\s,;]+")
+_STATE = re.compile(r"(.+)\[(\d{1,3})\]")
+_SECTION = re.compile(r"/[A-Z]:")
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """One utterance, a label per phone."""
+
+    name: str  # the file, for messages
+    labels: tuple[str, ...]
+    times: Floats | None = None  # (phones, 2): start and end in seconds
+
+    @property
+    def contexts(self) -> Contexts:
+        return label_contexts(self.labels)
+
+
+@dataclass
+class _Row:
+    line: int
+    label: str
+    state: int | None
+    times: tuple[float, float] | None
+
+
+class _Fault(Exception):
+    """The line, and the cause with its remedy."""
+
+
+def read_labels(path: PathLike) -> Labels:
+    """Read one utterance. `label_sets.read_label_set` reads folders and MLFs of several."""
+    text = read_text(path)
+    if not text.lstrip().startswith(MLF_HEADING):
+        return parse_labels(enumerate(text.split("\n"), 1), str(path))
+    from hmmtts.labels.label_sets import read_label_set
+
+    entries = read_label_set(path)
+    if len(entries) > 1:
+        raise InputError(f"{path}: holds {len(entries)} utterances; give --out-dir for them")
+    return next(iter(entries.values()))
+
+
+def parse_labels(lines: Iterable[tuple[int, str]], name: str) -> Labels:
+    """Read numbered lines. The states of a phone become one label."""
+    content = [(n, line.strip()) for n, line in lines if line.strip(" \t\xa0,;")]
+    content = [(n, line) for n, line in content if line.split(maxsplit=1)[:1] not in ([], ["#"])]
+    if len(content) > 1 and _is_title(content[0][1], content[1][1]):
+        warn(f"{name}: line {content[0][0]} is taken for a heading and left out")
+        del content[0]
+    if not content:
+        raise InputError(f"{name}: has no labels; give a line for each phone")
+    try:
+        rows = [_read_row(number, line) for number, line in content]
+        _check_layout(rows)
+        _check_times(rows)
+        rows = _join_states(rows)
+    except _Fault as fault:
+        raise InputError(f"{name}, line {fault.args[0]}: {fault.args[1]}") from None
+    following = re.match(r"[^-]*-[^+]+\+([^=]+)=", rows[-1].label)
+    if following and following[1] not in (*ABSENT, *SILENCES):
+        warn(f"{name}: may be cut short, as its last label is followed by {following[1][:20]!r}")
+    labels = tuple(row.label for row in rows)
+    if rows[0].times is None:
+        return Labels(name, labels)
+    times = np.array([row.times for row in rows])
+    # No utterance is as short as a millisecond, so such times are in seconds.
+    return Labels(name, labels, times / TICKS if times.max() >= TICKS / 1000 else times)
+
+
+def _is_title(first: str, second: str) -> bool:
+    return not (first[0].isdigit() or "^" in first or "+" in first or first in SILENCES) and bool(
+        _SECTION.search(second) or (_TIMES.match(second) and len(first.split()) != 2)
+    )
+
+
+def _read_row(number: int, line: str) -> _Row:
+    if len(line) > MAX_LABEL_LENGTH:
+        raise _Fault(number, f"over the limit of {MAX_LABEL_LENGTH} characters; check the file")
+    timed = _TIMES.match(line)
+    label, *rest = line[timed.end() if timed else 0 :].split() or [""]
+    label = label.rstrip(",;").strip('"')
+    state = _STATE.fullmatch(label)
+    label = state[1] if state else label
+    # Aligners add a score, or the model's name after its first state.
+    is_extra = all(part == label or re.fullmatch(r"-?[\d.]+", part) for part in rest)
+    if not label or not is_extra or (not timed and (rest or label.isdigit())):
+        raise _Fault(number, "is cut short or is not a label; write `label` or `start end label`")
+    times = (float(timed[1]), float(timed[2])) if timed else None
+    return _Row(number, label, int(state[2]) if state else None, times)
+
+
+def _check_layout(rows: list[_Row]) -> None:
+    """Every label has the same sections, and the last of them whole."""
+    layouts = [_layout(row.label) for row in rows]
+    fullest = max(layouts, key=lambda layout: (len(layout[0]), len(layout[1])))
+    for row, (sections, ending) in zip(rows, layouts, strict=True):
+        is_cut = ending != fullest[1] and fullest[1].startswith(ending)
+        is_english = re.match(r"[^/]+@\w+_\w+/A:\w+_\w+_\w+/B:\w+-\w+-\w+@\w+-\w+&", row.label)
+        if is_english and sections == "/A:/B:/C:/D:/E:/F:/G:/H:/I:/J:"[: len(sections)]:
+            is_cut |= len(rows) == 1 and not (sections.endswith("/J:") and "v+v-v" in ending)
+        if (sections != fullest[0] or is_cut) and row.label not in SILENCES:
+            raise _Fault(row.line, "the label is cut short or lacks fields; write the file again")
+
+
+def _layout(label: str) -> tuple[str, str]:
+    """Return the section marks, and the last section with `v` for each value."""
+    sections = _SECTION.findall(label)
+    ending = label.rpartition(sections[-1])[2] if sections else ""
+    return "".join(sections), re.sub(r"\w+", "v", ending)
+
+
+def _check_times(rows: list[_Row]) -> None:
+    previous = 0.0
+    for row in rows:
+        if (row.times is None) != (rows[0].times is None):
+            raise _Fault(row.line, "only some lines have times; give them on all or on none")
+        if row.times:
+            if not previous <= row.times[0] <= row.times[1]:
+                raise _Fault(row.line, "the times run backwards; give one utterance, in order")
+            previous = row.times[0]
+
+
+def _join_states(rows: list[_Row]) -> list[_Row]:
+    if all(row.state is None for row in rows):
+        return rows
+    count = max(max(row.state or 0 for row in rows) - 1, 1)
+    phones = []
+    for start in range(0, len(rows), count):
+        states = rows[start : start + count]
+        first, last = states[0], states[-1]
+        for state, row in enumerate(states, 2):
+            if (row.label, row.state) != (first.label, state):
+                raise _Fault(row.line, f"state [{state}] of the phone belongs here; align again")
+        if len(states) < count:
+            raise _Fault(last.line, f"cut short before state [{count + 1}]; align again")
+        times = (first.times[0], last.times[1]) if first.times and last.times else None
+        phones.append(_Row(first.line, first.label, None, times))
+    return phones

@@ -1,0 +1,79 @@
+"""Solve many symmetric positive-definite banded systems at once, by block cyclic reduction.
+
+Each level removes every other block of unknowns, so there are log2(frames) steps and no loop over
+frames (Heller, SIAM Journal on Numerical Analysis 13(4), 1976).
+"""
+
+import numpy as np
+
+from hmmtts.arrays import Floats
+
+
+def solve_banded(bands: Floats, right: Floats) -> Floats:
+    """Solve R x = right, (systems, frames), where `bands[k, :, t]` is R[t, t + k]."""
+    size = max(len(bands) - 1, 1)
+    systems, frames = right.shape
+    count = -(-frames // size)
+    padded = np.zeros((size + 2, systems, count * size))
+    padded[: len(bands), :, :frames] = bands
+    padded[0, :, frames:] = 1
+    padded[-1, :, :frames] = right
+    # A row of blocks holds its diagonal block, the block to the right, and its right-hand side.
+    rows = np.zeros((size, 2 * size + 1, systems, count))
+    for i in range(size):
+        rows[i, i : i + size + 1] = padded[:-1, :, i::size]
+        rows[i + 1 :, i] = rows[i, i + 1 : size]
+        rows[i, -1] = padded[-1, :, i::size]
+    return _reduce(rows).transpose(1, 2, 0).reshape(systems, -1)[:, :frames]
+
+
+def multiply_banded(bands: Floats, vectors: Floats) -> Floats:
+    """Return R x for each system."""
+    product = bands[0] * vectors
+    for k in range(1, min(len(bands), vectors.shape[1])):
+        product[:, :-k] += bands[k, :, :-k] * vectors[:, k:]
+        product[:, k:] += bands[k, :, :-k] * vectors[:, :-k]
+    return product
+
+
+def _reduce(rows: Floats) -> Floats:
+    """Return the unknowns, (size, systems, blocks)."""
+    size, count = len(rows), rows.shape[-1]
+    if count == 1:
+        return _eliminate(rows.copy())[:, -1]
+    kept, odd = rows[..., ::2].copy(), rows[..., 1::2]
+    pairs, inner = count // 2, (count - 1) // 2  # odd blocks; those with a block after them
+    link = kept[:, size:-1, :, :pairs]
+    # An odd block's unknowns are `free - to_next @ next block - to_previous @ previous block`.
+    solved = _eliminate(np.concatenate([odd, link.swapaxes(0, 1)], axis=1))
+    to_next, free, to_previous = solved[:, :size], solved[:, size], solved[:, size + 1 :]
+
+    from_right = _product(link, solved)
+    kept[:, :size, :, :pairs] -= from_right[:, size + 1 :]
+    kept[:, -1, :, :pairs] -= from_right[:, size]
+    np.negative(from_right[:, :size], out=link)
+    from_left = _product(odd[:, size:-1].swapaxes(0, 1), solved[:, : size + 1])
+    kept[:, :size, :, 1:] -= from_left[:, :size, :, :inner]
+    kept[:, -1, :, 1:] -= from_left[:, size, :, :inner]
+
+    even = _reduce(kept)
+    free -= _product(to_previous, even[:, None, :, :pairs])[:, 0]
+    free[..., :inner] -= _product(to_next[..., :inner], even[:, None, :, 1:])[:, 0]
+    unknowns = np.empty((*even.shape[:2], count))
+    unknowns[..., ::2], unknowns[..., 1::2] = even, free
+    return unknowns
+
+
+def _eliminate(rows: Floats) -> Floats:
+    """Turn [D | B] into the solution of D X = B, in place. D is definite, so needs no pivots."""
+    size = len(rows)
+    for i in range(size):
+        rows[i, i + 1 :] *= 1 / rows[i, i]
+        for j in range(size):
+            if j != i:
+                rows[j, i + 1 :] -= rows[j, i] * rows[i, i + 1 :]
+    return rows[:, size:]
+
+
+def _product(left: Floats, right: Floats) -> Floats:
+    return np.einsum("ijst,jkst->ikst", left, right)

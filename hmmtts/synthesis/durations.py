@@ -1,0 +1,48 @@
+"""Whole numbers of frames for states whose durations are Gaussians."""
+
+import numpy as np
+
+from hmmtts.arrays import Floats, Ints
+from hmmtts.voice.model import Voice
+from hmmtts.voice.states import States
+
+
+def state_frames(voice: Voice, states: States) -> Ints:
+    """Return the frames of each state, at least one."""
+    means = states.durations.means[:, 0].astype(np.float64)
+    if voice.imported:
+        return _round(means)
+    # Rounding the ends of the states carries each remainder on, so the tempo has no bias.
+    ends = np.floor(np.cumsum(np.maximum(means, 1)) + 0.5).astype(np.int64)
+    return np.maximum(np.diff(ends, prepend=0), 1)
+
+
+def timed_frames(voice: Voice, states: States, ends: Floats) -> Ints:
+    """Return the frames of each state, so that each phone ends at its time in seconds.
+
+    This is hts_engine's `-vp`. A phone too short for its states takes time from the next.
+    """
+    means = states.durations.means.reshape(len(ends), -1).astype(np.float64)
+    variances = np.maximum(states.durations.variances.reshape(means.shape), 1e-6)
+    frames = np.empty(means.shape, np.int64)
+    used = 0
+    for phone, end in enumerate(ends / voice.settings.frame_seconds):
+        frames[phone] = _fit(means[phone], variances[phone], int(end - used + 0.5))
+        used += int(frames[phone].sum())
+    return frames.ravel()
+
+
+def _round(means: Floats) -> Ints:
+    return np.maximum(np.floor(means + 0.5), 1).astype(np.int64)
+
+
+def _fit(means: Floats, variances: Floats, total: int) -> Ints:
+    """Stretch each state in proportion to its variance (Yoshimura et al., ICSLP 1998)."""
+    if total <= len(means):
+        return np.ones(len(means), np.int64)
+    stretch = (total - means.sum()) / variances.sum()
+    frames = _round(means + stretch * variances)
+    while step := int(np.sign(total - frames.sum())):
+        misfit = np.abs(stretch - (frames + step - means) / variances)
+        frames[np.where(frames + step < 1, np.inf, misfit).argmin()] += step
+    return frames

@@ -1,0 +1,85 @@
+"""From contexts to the parameters of every frame."""
+
+from functools import partial
+
+import numpy as np
+
+from hmmtts.arrays import Bools, Floats, Ints
+from hmmtts.dsp.features import Features
+from hmmtts.errors import InputError
+from hmmtts.labels.contexts import Contexts
+from hmmtts.synthesis.durations import state_frames
+from hmmtts.synthesis.engine_variance import engine_variance
+from hmmtts.synthesis.global_variance import restore_variance
+from hmmtts.synthesis.mlpg import generate_trajectory
+from hmmtts.voice.model import Voice
+from hmmtts.voice.states import States, look_up_states
+
+MAX_FRAMES = 720_000  # in one utterance: an hour of 5 ms frames
+
+
+def generate(
+    voice: Voice,
+    contexts: Contexts,
+    frames: Ints | None = None,
+    global_variance: bool = True,
+    states: States | None = None,
+) -> Features:
+    """Return the most likely parameters.
+
+    `frames` gives each state's length, phone after phone, in place of the voice's own durations.
+    `states` saves looking them up, if the caller has them.
+    """
+    answers = voice.questions.answer(contexts)
+    states = states or look_up_states(voice, answers)
+    frames = state_frames(voice, states) if frames is None else np.ravel(frames)
+    if frames.sum() > MAX_FRAMES:
+        raise InputError(
+            f"the utterance is {frames.sum()} frames long, over the limit of {MAX_FRAMES}; split it"
+        )
+    is_speech = np.repeat([phone not in voice.pauses for phone in contexts.phones], voice.states)
+    active = np.repeat(is_speech, frames)
+    with np.errstate(all="ignore"):  # what is not finite is reported below
+        tracks = {
+            name: _track(voice, name, states, frames, active, answers if global_variance else None)
+            for name in voice.streams
+        }
+    bap = np.minimum(tracks["bap"], 0) if "bap" in tracks else None
+    return Features(tracks["mcep"], tracks["lf0"][:, 0], bap, tracks.get("lowpass"))
+
+
+def _track(
+    voice: Voice, name: str, states: States, frames: Ints, active: Bools, answers: Bools | None
+) -> Floats:
+    """Return one stream, with NaN where unvoiced. With `answers`, apply global variance."""
+    stream, gaussians = voice.streams[name], states.streams[name]
+    present = None
+    if gaussians.voiced is not None:
+        present = np.repeat(gaussians.voiced[:, 0] > 0.5, frames)
+        active = active[present]
+    solve = partial(
+        generate_trajectory, gaussians.means, gaussians.variances, frames, stream.windows, present
+    )
+    spread = stream.global_variance
+    if spread is None or answers is None:
+        values = solve()
+    else:
+        leaf = spread.forest.leaves(answers[:1])[0, 0]
+        if voice.imported:
+            refine = partial(
+                engine_variance,
+                active=active,
+                means=spread.means[leaf],
+                variances=spread.variances[leaf],
+                windows=len(stream.windows),
+            )
+            values = solve(refine)
+        else:
+            values = restore_variance(name, solve(), active, spread.means[leaf])
+    if not np.isfinite(values).all():
+        raise InputError(f"the voice is damaged: its {name} is not finite; copy or make it again")
+    if present is None:
+        return values
+    track = np.full((len(present), stream.size), np.nan)
+    track[present] = values
+    return track

@@ -1,0 +1,93 @@
+"""Maximum-likelihood parameter generation (Tokuda et al., ICASSP 2000, case 1).
+
+The statics c solve R c = r, with R = W' P W and r = W' P m, where W applies the windows and m and
+P are the frames' means and precisions.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hmmtts.arrays import Bools, Floats, Ints
+from hmmtts.synthesis.banded import solve_banded
+
+Windows = Sequence[Sequence[float]]
+
+_BLOCK_VALUES = 12_000  # dimensions are solved a few at a time, to stay in the cache
+_SMALLEST_VARIANCE, _LARGEST_PRECISION = 1e-19, 1e38  # as in hts_engine
+
+
+@dataclass(frozen=True)
+class Equations:
+    """R c = r for some of a stream's dimensions."""
+
+    bands: Floats  # (diagonals, dimensions, frames): R[t, t + k]
+    right: Floats  # (dimensions, frames)
+    dimensions: slice
+
+
+def generate_trajectory(
+    means: Floats,
+    variances: Floats,
+    frames: Ints,
+    windows: Windows,
+    present: Bools | None = None,
+    refine: Callable[[Floats, Equations], Floats] | None = None,
+) -> Floats:
+    """Return the statics, (frames, size), of states whose Gaussians are (states, windows * size).
+
+    `present` marks the voiced frames of a multi-space stream; only those are returned. `refine`
+    may move each solution, (dimensions, frames).
+    """
+    states = np.repeat(np.arange(len(frames)), frames)
+    present = np.ones(len(states), bool) if present is None else present
+    states = states[present]
+    size = means.shape[1] // len(windows)
+    if not len(states) or (list(map(tuple, windows)) == [(1.0,)] and not refine):
+        return means[states, :size].astype(np.float64)
+    cut = [np.flatnonzero(~_fits(len(window), present)[present]) for window in windows]
+    cut[0] = cut[0][:0]  # statics always count
+
+    shape = len(windows), size, len(frames)
+    precisions = 1 / np.maximum(variances.T, _SMALLEST_VARIANCE, dtype=np.float64, order="C")
+    precisions[variances.T <= _SMALLEST_VARIANCE] = _LARGEST_PRECISION
+    by_state = np.stack([precisions, precisions * means.T]).reshape(2, *shape)
+    trajectory = np.empty((size, len(states)))
+    step = max(_BLOCK_VALUES // len(states), 1)
+    for first in range(0, size, step):
+        dimensions = slice(first, first + step)
+        by_frame = np.take(by_state[:, :, dimensions], states, axis=-1)
+        for number, dropped in enumerate(cut):
+            by_frame[:, number, :, dropped] = 0
+        equations = Equations(*_normal_equations(by_frame[0], by_frame[1], windows), dimensions)
+        solution = solve_banded(equations.bands, equations.right)
+        trajectory[dimensions] = refine(solution, equations) if refine else solution
+    return np.ascontiguousarray(trajectory.T)
+
+
+def _fits(width: int, present: Bools) -> Bools:
+    """Mark the frames at which a window touches no absent frame and neither end."""
+    padded = np.concatenate([np.zeros(width // 2, bool), present, np.zeros(width, bool)])
+    return np.logical_and.reduce([padded[i : i + len(present)] for i in range(width)])
+
+
+def _normal_equations(
+    precisions: Floats, weighted_means: Floats, windows: Windows
+) -> tuple[Floats, Floats]:
+    _, size, count = precisions.shape
+    width = max(map(len, windows))
+    # A margin on both sides lets every tap add a whole row.
+    bands = np.zeros((width, size, count + 2 * width))
+    right = np.zeros((size, count + 2 * width))
+    for window, precision, weighted in zip(windows, precisions, weighted_means, strict=True):
+        for i, tap in enumerate(window):
+            start = width + i - len(window) // 2
+            if tap:
+                right[:, start : start + count] += tap * weighted
+            for k, other in enumerate(window[i:]):
+                if tap and other:
+                    bands[k, :, start : start + count] += tap * other * precision
+    for k in range(1, width):
+        bands[k, :, width + count - k :] = 0
+    return bands[..., width:-width], right[:, width:-width]

@@ -1,0 +1,126 @@
+"""Check that a voice's parts fit each other and stay within the limits. Faults raise ValueError."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from hmmtts.arrays import Floats
+from hmmtts.dsp.features import Settings
+from hmmtts.voice.correction import Correction, Layer
+from hmmtts.voice.forest import Forest
+from hmmtts.voice.model import Gaussians, Stream, Voice
+
+RATES = (4_000, 192_000)
+FRAME_SECONDS = (0.001, 0.05)
+MAX_STATES = 32
+MAX_STREAMS = 8
+MAX_VECTOR = 512
+MAX_WINDOWS = 5
+MAX_WINDOW_WIDTH = 9
+MAX_STATE_SECONDS = 30.0
+_MAX_MEAN = 1e6
+
+
+def check_voice(voice: Voice) -> None:
+    settings, streams = voice.settings, voice.streams
+    _check_settings(settings)
+    _check_gaussians("durations", voice.durations, 1, len(voice.questions))
+    _within("the number of states", voice.states, 1, MAX_STATES)
+    longest = float(voice.durations.means.max()) * settings.frame_seconds
+    _within("the longest state, in seconds,", longest, 0, MAX_STATE_SECONDS)
+    _require({"mcep", "lf0"} <= set(streams), "the spectrum or the pitch stream is missing")
+    _within("the number of streams", len(streams), 2, MAX_STREAMS)
+    sizes = {"mcep": settings.order + 1, "lf0": 1, "bap": len(settings.band_edges) - 1}
+    for name, stream in streams.items():
+        _check_stream(name, stream, voice)
+        size = sizes.get(name, stream.size)
+        _require(stream.size == size, f"{name} has {stream.size} values a frame, not {size}")
+    _require("lowpass" not in streams or streams["lowpass"].size % 2, "lowpass has even length")
+    if voice.correction:
+        _check_correction(voice.correction, voice)
+
+
+def _check_settings(settings: Settings) -> None:
+    _within("the sample rate", settings.rate, *RATES)
+    _within("the frame period, in seconds,", settings.frame_seconds, *FRAME_SECONDS)
+    _within("the order", settings.order, 1, MAX_VECTOR - 1)
+    _within("alpha", settings.alpha, -0.9, 0.9)
+    _within("gamma", settings.gamma, -1, 0)
+    _within("the sample scale", settings.full_scale, 1, 2**31)
+    _require(all(a < b for a, b in pairwise(settings.band_edges)), "the bands do not rise")
+
+
+def _check_stream(name: str, stream: Stream, voice: Voice) -> None:
+    _check_gaussians(name, stream, voice.states, len(voice.questions))
+    _within(f"the number of {name} windows", len(stream.windows), 1, MAX_WINDOWS)
+    for window in stream.windows:
+        _within(f"the width of a {name} window", len(window), 1, MAX_WINDOW_WIDTH)
+        _within(f"a {name} window's largest weight", float(np.abs(window).max()), 1e-6, 1e6)
+    _within(f"the size of {name}", stream.size, 1, MAX_VECTOR)
+    leaves = len(stream.means)
+    _check_shape(f"{name} means", stream.means, leaves, stream.size * len(stream.windows))
+    if stream.voiced is not None:
+        _require(name == "lf0", f"{name} is a multi-space stream, which only pitch may be")
+        _require(stream.voiced.ndim == 2 and stream.voiced.size, "the voiced weights are missing")
+        _check_shape("the voiced weights", stream.voiced, leaves, stream.voiced.shape[1])
+    if spread := stream.global_variance:
+        _check_gaussians(f"{name} global variance", spread, 1, len(voice.questions))
+        _check_shape(f"{name} global variance", spread.means, len(spread.means), stream.size)
+        _require(spread.means.min() >= 0, f"{name} has a negative global variance")
+
+
+def _check_gaussians(name: str, model: Gaussians, trees: int, questions: int) -> None:
+    _check_forest(name, model.forest, trees, questions)
+    _require(model.means.ndim == 2 and model.means.size, f"the {name} means are not a table")
+    for kind, values in ("means", model.means), ("variances", model.variances):
+        _check_shape(f"{name} {kind}", values, model.forest.leaf_count, model.means.shape[1])
+    # Comparisons with NaN are false, so these find it too.
+    largest = max(model.means.max(), -model.means.min())
+    _require(largest < _MAX_MEAN, f"a mean of {name} is out of range")
+    usable = model.variances.min() >= 0 and model.variances.max() < np.inf
+    _require(usable, f"a variance of {name} is negative or not finite")
+
+
+def _check_forest(name: str, forest: Forest, trees: int, questions: int) -> None:
+    nodes = forest.questions.size
+    shapes = forest.roots.shape, forest.questions.shape, forest.children.shape
+    _require(shapes == ((trees,), (nodes,), (nodes, 2)), f"{name} does not have {trees} trees")
+    asked = forest.questions
+    _require(((asked >= 0) & (asked < questions)).all(), f"{name} asks an unknown question")
+    links = np.concatenate([forest.roots, forest.children.ravel()])
+    inside = (links < nodes) & (links >= -forest.leaf_count)
+    onward = (forest.children < 0) | (forest.children > np.arange(nodes)[:, None])
+    _require(inside.all() and onward.all(), f"a tree of {name} has a broken link or a loop")
+
+
+def _check_correction(correction: Correction, voice: Voice) -> None:
+    def outputs(name: str, layer: Layer, inputs: int) -> int:
+        _check_shape(f"the weights of {name}", layer.weights, inputs, layer.bias.size)
+        _check_shape(f"the bias of {name}", layer.bias, layer.bias.size)
+        return layer.bias.size
+
+    width = len(voice.questions)
+    for layer in correction.layers:
+        width = outputs("the correction", layer, width)
+    corrected = {name: (stream.means, voice.states) for name, stream in voice.streams.items()}
+    corrected["durations"] = voice.durations.means, 1
+    if (voiced := voice.streams["lf0"].voiced) is not None:
+        corrected["voiced"] = voiced, voice.states
+    for name in corrected.keys() & correction.heads.keys():
+        (values, trees), head = corrected[name], correction.heads[name]
+        _check_shape(f"the anchors of {name}", head.anchors, *values.shape)
+        fits = outputs(f"the {name} correction", head.layer, width) == trees * values.shape[1]
+        _require(fits, f"the {name} correction has the wrong number of outputs")
+
+
+def _check_shape(name: str, values: Floats, *shape: int) -> None:
+    _require(values.shape == shape, f"{name}: the shape is {values.shape}, not {shape}")
+
+
+def _within(name: str, value: float, low: float, high: float) -> None:
+    _require(low <= value <= high, f"{name} is {value:g}, outside the limits {low:g} to {high:g}")
+
+
+def _require(condition: object, fault: str) -> None:
+    if not condition:
+        raise ValueError(fault)

@@ -33,6 +33,10 @@ class Checker:
             return Skipped(entry.id, info)
         if fault := segment_fault(entry.start, entry.end, info.seconds):
             return Skipped(entry.id, f"{entry.audio}: {fault}; correct the times")
+        if (entry.channel or 0) >= info.channels:
+            return Skipped(
+                entry.id, f"{entry.audio}: lacks the channel asked for; correct the list"
+            )
         seconds = min(info.seconds, entry.end or info.seconds) - entry.start
         text = " ".join((entry.text or "").split())
         if reason := self._text_fault(entry, text, seconds) or self._length_fault(seconds):
@@ -48,6 +52,7 @@ class Checker:
             seconds=seconds,
             rate=info.rate,
             parts=entry.parts,
+            channel=entry.channel if info.channels > 1 else None,
         )
 
     def _text_fault(self, entry: Entry, text: str, seconds: float) -> str | None:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,6 +11,8 @@ from hmmtts.errors import InputError, warn
 from hmmtts.files.text import read_text
 
 _PART = re.compile(r"(?:^|[-_])(train|dev|test|eval|valid|val)(?:ing|ation)?(?:$|[-_\d])")
+_NOISE = re.compile(r"</?s>|(?<!\S)(<[\w/-]+>|\[[\w/-]+\]|\+\+\w+\+\+|!SIL)(?!\S)")
+_UNKNOWN_WORD = re.compile(r"[<\[](unk|oov|spoken_noise|unintelligible)[>\]]", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -22,15 +24,61 @@ class Entry:
     sex: str | None = None
     start: float = 0.0
     end: float | None = None
+    channel: int | None = None
     parts: tuple[str, ...] = ()
+    named: bool = False  # the corpus chose the id, so a clash is a fault and not shared stems
     fault: str | None = None  # why it cannot be used
     text_fault: str | None = None  # why it has no text; it may still serve without
+    left_out: str | None = None  # why a manifest file did not choose it
 
 
 def parts_named(names: Iterable[str]) -> tuple[str, ...]:
     """Return the parts that folders or lists stand for: train-clean-100 is also "train"."""
     found = [match for name in names if (match := _PART.search(name.lower()))]
     return tuple(sorted({part for match in found for part in (match[1], match.string)}))
+
+
+def parse_times(start: str, end: str) -> tuple[float, float | None] | None:
+    """Read a segment's bounds in seconds; an end of -1 is the end of the file."""
+    try:
+        first, last = (float(time.replace(",", ".")) for time in (start, end))
+    except ValueError:
+        return None
+    if not (0 <= first < 1e9 and (last == -1 or 0 <= last < 1e9)):
+        return None
+    return first, None if last == -1 else last
+
+
+def with_noises_removed(entry: Entry) -> Entry:
+    """Drop the tags that recognisers' transcripts carry: <s>, <sil>, [noise], ++BREATH++."""
+    if unknown := _UNKNOWN_WORD.search(entry.text or ""):
+        reason = f"its transcript has {unknown[0]} in place of a word; write what is said"
+        return replace(entry, text=None, text_fault=reason)
+    return replace(entry, text=entry.text and _NOISE.sub(" ", entry.text))
+
+
+def merge_lists(lists: Mapping[Path, Iterable[Entry]]) -> list[Entry]:
+    """Join lists that may overlap, as a whole and its parts do, so each utterance is there once.
+
+    It is a fault for one list to have it twice, or for two to give it different text.
+    """
+    merged: dict[tuple[object, ...], tuple[Path, Entry]] = {}
+    for path, entries in lists.items():
+        for entry in entries:
+            key = (fold(entry.id), entry.audio or entry.speaker, entry.start, entry.channel)
+            first_path, first = merged.setdefault(key, (path, entry))
+            if first is entry:
+                continue
+            fault = first.fault
+            if first_path == path:
+                fault = f"its id is used twice in {path.name}; keep one"
+            elif (first.text or "").split() != (entry.text or "").split():
+                fault = (
+                    f"its id is used twice, with other text in {first_path} and {path}; keep one"
+                )
+            parts = tuple(sorted({*first.parts, *entry.parts}))
+            merged[key] = path, replace(first, parts=parts, fault=fault)
+    return [entry for _, entry in merged.values()]
 
 
 def read_listing(path: Path) -> str:

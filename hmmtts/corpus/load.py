@@ -1,7 +1,10 @@
 """From folders, tables and manifest files to one checked manifest."""
 
 import os
-from collections.abc import Sequence
+import warnings
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from hmmtts.corpus.checks import MAX_SECONDS, Checker
@@ -9,7 +12,7 @@ from hmmtts.corpus.entries import Entry
 from hmmtts.corpus.manifest import Manifest, Skipped, Utterance, in_order
 from hmmtts.corpus.naming import mark_repeats, separate_corpora, separate_stems
 from hmmtts.corpus.recognise import read_entries
-from hmmtts.errors import InputError, warn
+from hmmtts.errors import InputError, InputWarning, warn
 from hmmtts.files.output import PathLike
 
 
@@ -27,7 +30,8 @@ def load_corpus(
     Raises InputError if one of the corpora has nothing usable.
     """
     given = _distinct([paths] if isinstance(paths, str | os.PathLike) else paths)
-    corpora = [(path, separate_stems(read_entries(path))) for path in given]
+    with _warnings_summarised():
+        corpora = [(path, separate_stems(read_entries(path))) for path in given]
     named = iter(mark_repeats(separate_corpora(corpora)))
     check = Checker(require_text, max_seconds)
     manifests = [
@@ -39,6 +43,20 @@ def load_corpus(
         in_order(item for manifest in manifests for item in manifest.skipped),
         in_order(item for manifest in manifests for item in manifest.left_out),
     )
+
+
+@contextmanager
+def _warnings_summarised() -> Iterator[None]:
+    """Say once, with a count, what would be said of each of a thousand transcript files."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        yield
+    by_cause = defaultdict(list)
+    for message in dict.fromkeys(str(warning.message) for warning in caught):
+        file, _, cause = message.partition(": ")
+        by_cause[cause].append(file)
+    for cause, (file, *others) in by_cause.items():
+        warn(f"{file} and {len(others)} more: {cause}" if others else f"{file}: {cause}")
 
 
 def _distinct(paths: Sequence[PathLike]) -> dict[Path, str]:
@@ -59,7 +77,8 @@ def _distinct(paths: Sequence[PathLike]) -> dict[Path, str]:
 
 
 def _checked(entries: list[Entry], check: Checker, part: str | None, name: str) -> Manifest:
-    chosen, left_out = _choose_part(entries, part, name)
+    chosen, left_out = _choose_part([e for e in entries if not e.left_out], part, name)
+    left_out += [Skipped(entry.id, entry.left_out) for entry in entries if entry.left_out]
     results = [check(entry) for entry in chosen]
     return Manifest(
         tuple(result for result in results if isinstance(result, Utterance)),

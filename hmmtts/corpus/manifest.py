@@ -6,6 +6,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from hmmtts.dsp.audio import Audio
+from hmmtts.dsp.audio_files import read_audio
 from hmmtts.errors import InputError
 
 
@@ -21,6 +23,11 @@ class Utterance:
     seconds: float = 0.0  # its length, once checked
     rate: int = 0  # Hz, once checked
     parts: tuple[str, ...] = ()  # the corpus's own divisions that it is in, such as "train"
+    channel: int | None = None  # from 0, where the corpus picks one
+
+    def read(self) -> Audio:
+        """Decode the utterance's own stretch and channel of its file."""
+        return read_audio(self.audio, self.start, self.end, channel=self.channel)
 
 
 @dataclass(frozen=True)

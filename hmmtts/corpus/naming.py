@@ -22,14 +22,17 @@ def safe_name(name: str) -> str:
 
 def separate_stems(entries: Iterable[Entry]) -> list[Entry]:
     """Within one corpus, put the speaker, or else the folder, before ids that clash."""
-    named = [replace(e, id=safe_name(e.id), speaker=safe_name(e.speaker)) for e in entries]
+    named = [
+        replace(e, id=safe_name(e.id), speaker=e.speaker and safe_name(e.speaker)) for e in entries
+    ]
     for prefix in (lambda e: e.speaker, lambda e: e.audio.parent.name if e.audio else ""):
         prefixes = defaultdict(set)
         for entry in named:
-            prefixes[fold(entry.id)].add(prefix(entry))
+            if prefix(entry) and not entry.named:
+                prefixes[fold(entry.id)].add(prefix(entry))
         named = [
             replace(e, id=safe_name(f"{prefix(e)}-{e.id}"))
-            if prefix(e) and not e.fault and len(prefixes[fold(e.id)]) > 1
+            if prefix(e) and not e.named and len(prefixes[fold(e.id)]) > 1
             else e
             for e in named
         ]

@@ -2,16 +2,41 @@
 
 from pathlib import Path
 
-from hmmtts.corpus.entries import Entry
+from hmmtts.corpus.entries import Entry, merge_lists
 from hmmtts.corpus.layouts.festvox import read_festvox
+from hmmtts.corpus.layouts.kaldi import read_kaldi
 from hmmtts.corpus.layouts.libri import read_libri
 from hmmtts.corpus.layouts.plain import read_plain
-from hmmtts.corpus.tree import Tree
+from hmmtts.corpus.layouts.sphinx import read_sphinx
+from hmmtts.corpus.layouts.table import read_table, read_tables
+from hmmtts.corpus.layouts.vctk import read_vctk
+from hmmtts.corpus.layouts.wsj import read_wsj, read_wsj_index
+from hmmtts.corpus.manifest_file import parse_manifest
+from hmmtts.corpus.tree import Tree, is_audio
+from hmmtts.errors import InputError
+from hmmtts.files.text import read_text
 
-_READERS = (read_festvox, read_libri)
+# Layouts with the most telling file names come first; each takes only its own files.
+_READERS = (read_kaldi, read_sphinx, read_festvox, read_libri, read_wsj, read_vctk, read_tables)
+_TABLE_DEPTH = 2  # how far below a table to look for audio that it names without a path
 
 
 def read_entries(path: Path) -> list[Entry]:
-    tree = Tree.scan(path)
-    entries = [entry for reader in _READERS for entry in reader(tree)]
-    return [*entries, *read_plain(tree, alone=not entries)]
+    """Read a folder in any layouts, a table, a WSJ index or a manifest file."""
+    if path.is_dir():
+        tree = Tree.scan(path)
+        entries = [entry for reader in _READERS for entry in reader(tree)]
+        return [*entries, *read_plain(tree, alone=not entries)]
+    if path.suffix.lower() == ".ndx":
+        return read_wsj_index(path)
+    if is_audio(path):
+        raise InputError(f"{path}: is one recording, not a corpus; give the folder that holds it")
+    text = read_text(path)
+    if text.lstrip().startswith("{"):
+        return parse_manifest(text, path)
+    if entries := read_table(path, text, Tree.scan(path.parent, _TABLE_DEPTH)):
+        return merge_lists({path: entries})
+    raise InputError(
+        f"{path}: {'lists no recordings with their text' if text.strip() else 'is empty'}; give "
+        "a corpus's folder, a manifest, or a table with the columns audio, text and speaker"
+    )

@@ -4,7 +4,7 @@ import os
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path, PurePosixPath
 
 from hmmtts.errors import warn
@@ -71,6 +71,9 @@ class Tree:
     def take(self, paths: Iterable[Path | None]) -> None:
         self._taken.update(path for path in paths if path)
 
+    def is_taken(self, path: Path) -> bool:
+        return path in self._taken
+
     def folders(self, path: Path) -> tuple[str, ...]:
         """Return the names of the folders between the root and a file."""
         return path.parts[len(self.root.parts) : -1] if self.holds(path) else ()
@@ -78,7 +81,7 @@ class Tree:
     def holds(self, path: Path) -> bool:
         return path.parts[: len(self.root.parts)] == self.root.parts
 
-    def find(self, reference: str, bases: Iterable[Path]) -> Path | None:
+    def find(self, reference: str, bases: Sequence[Path]) -> Path | None:
         """Find a recording that a list names, by path from one of `bases` or else by name.
 
         By name, its case and extension may differ and the corpus may have moved, but the folders
@@ -103,7 +106,7 @@ class Tree:
         ]
         exact = [path for path in fits if self._names[path] == wanted.name]
         if len(fits := exact or fits) > 1:
-            fits = [path for path in fits if any(base in path.parents for base in list(bases)[:1])]
+            fits = [path for path in fits if bases[0] in path.parents]
         return fits[0] if len(fits) == 1 else None
 
 

@@ -34,22 +34,31 @@ _END_SLACK = 0.5  # seconds that a segment may pass the file's end, as in Kaldi
 class AudioInfo:
     rate: int
     seconds: float
+    channels: int
 
 
 def read_audio(
-    path: PathLike, start: float = 0.0, end: float | None = None, max_seconds: float = MAX_SECONDS
+    path: PathLike,
+    start: float = 0.0,
+    end: float | None = None,
+    *,
+    channel: int | None = None,
+    max_seconds: float = MAX_SECONDS,
 ) -> Audio:
-    """Read a recording, or its part between two times in seconds.
+    """Read a recording, or its part between two times in seconds, or one channel (from 0).
 
     One longer than `max_seconds` is refused from its header, before any decoding.
     """
     with _open(path) as file:
-        return _read(file, str(path), start, end, max_seconds)
+        channels, rate = _read(file, str(path), start, end, max_seconds)
+    if channel is not None:
+        channels = channels[:, channel : channel + 1]
+    return _finish(channels, rate, str(path))
 
 
 def decode_audio(data: bytes, name: str, max_seconds: float = MAX_SECONDS) -> Audio:
     """As `read_audio`, for a file's bytes; `name` is for messages."""
-    return _read(io.BytesIO(data), name, 0.0, None, max_seconds)
+    return _finish(*_read(io.BytesIO(data), name, 0.0, None, max_seconds), name)
 
 
 def audio_info(path: PathLike) -> AudioInfo:
@@ -61,7 +70,7 @@ def audio_info(path: PathLike) -> AudioInfo:
             frames = sum(len(block) for block in source.blocks(0, MAX_VALUES))
         if not frames:
             raise _no_samples(str(path))
-        return AudioInfo(source.rate, frames / source.rate)
+        return AudioInfo(source.rate, frames / source.rate, source.channels)
 
 
 def as_audio(given: AudioLike, max_seconds: float = MAX_SECONDS) -> Audio:
@@ -126,7 +135,9 @@ def _open(path: PathLike) -> Iterator[BinaryIO]:
         raise unreadable(path, error) from None
 
 
-def _read(file: BinaryIO, name: str, start: float, end: float | None, max_seconds: float) -> Audio:
+def _read(
+    file: BinaryIO, name: str, start: float, end: float | None, max_seconds: float
+) -> tuple[Floats, int]:
     with open_source(file, name) as source:
         _check_rate(source.rate, name)
         if source.frames == 0:
@@ -134,7 +145,7 @@ def _read(file: BinaryIO, name: str, start: float, end: float | None, max_second
         seconds = np.inf if source.frames is None else source.frames / source.rate
         if fault := segment_fault(start, end, seconds):
             raise InputError(f"{name}: {fault}; correct the times")
-        return _finish(_gather(source, start, end, max_seconds, name), source.rate, name)
+        return _gather(source, start, end, max_seconds, name), source.rate
 
 
 def _gather(source: Source, start: float, end: float | None, limit: float, name: str) -> Floats:

@@ -130,7 +130,10 @@ def _decode_blocks(
     recent_means = np.zeros((channels, means), np.int64)
     done = np.zeros(channels, np.int64)
     channel, shift = 0, 0
-    while (command := _unsigned(stream, cursor, 2)) != _QUIT:
+    while True:
+        command = _unsigned(stream, cursor, 2)
+        if command == _QUIT:
+            break
         if command == _BLOCK_SIZE:
             block = _long(stream, cursor)
         elif command == _SHIFT:

@@ -1,0 +1,132 @@
+"""WSJ0, WSJ1 and WSJCAM0, as disc folders or merged, in either letter case.
+
+Ids are unique across all three, so audio, transcripts and indexes are joined by id alone.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from hmmtts.corpus.entries import Entry, Transcripts, numbered_lines, report_unread
+from hmmtts.corpus.layouts.wsj_text import spoken_words, untrusted_mark
+from hmmtts.corpus.speakers import parse_sex, read_optional, read_sexes
+from hmmtts.corpus.tree import Tree, bare_name, fold
+from hmmtts.errors import warn
+
+_LINE = re.compile(r"(?P<text>.*)\(\s*(?P<id>[^()\s]+)\s*\)")
+_INDEX_LINE = re.compile(r"(?:\w+:)?\s*(\S*/\S+)")
+_SET = re.compile(r"s[id]_(tr|dt|et)(_\w+)?")
+_DISC = re.compile(r"\d+[-_]\d+[._]\d")
+_IFO_SEX = re.compile(r"(?:sex|gender)\W+([mf])\b|\b(male|female)\b", re.IGNORECASE)
+_ABSENT_SPEAKER = "401"  # in the SI-84 index, but withdrawn from the discs
+
+
+def read_wsj(tree: Tree) -> Iterator[Entry]:
+    waveforms = set(tree.named(r".+\.wv[12]"))
+    dots = tree.named(r".+\.dot" if waveforms else r"\w{6}00\.dot")
+    if not waveforms and not dots:
+        return
+    sources = _read_transcripts(tree, dots)
+    recordings = _choose_recordings(tree, waveforms, sources)
+    sexes = _read_sexes(tree)
+    si84, wsj1 = (
+        {id for path in tree.named(name) for id in _read_index(path) if id[:3] != _ABSENT_SPEAKER}
+        for name in (r"tr_s_wv1\.ndx", r"si_tr_s\.ndx")
+    )
+
+    def entry(id: str, path: Path | None) -> Entry:
+        speaker = id[:3] if len(id) == 8 or path is None else fold(path.parent.name)
+        parts = _parts(id, path, si84, wsj1)
+        return Entry(id, speaker, path, sex=sexes.get(speaker), parts=parts)
+
+    for id, path in recordings.items():
+        source = next((source for source in sources if id in source), sources[0])
+        yield _as_spoken(source.pair(entry(id, path)))
+    transcribed = {fold(id) for source in sources[:2] for id in source.unpaired()}
+    for id in sorted((transcribed | si84 | wsj1) - recordings.keys()):
+        fault = "listed in the index, but its audio is missing; add its disc"
+        yield replace(entry(id, None), fault=None if id in transcribed else fault)
+
+
+def read_wsj_index(index: Path) -> list[Entry]:
+    """Return the utterances that one .ndx lists, from the discs around it."""
+    discs = [folder.parent for folder in index.parents if _DISC.fullmatch(folder.name)]
+    merged = [f for f in index.parents if re.fullmatch(r"wsj(0|1|cam0)", fold(f.name))]
+    found = {entry.id: entry for entry in read_wsj(Tree.scan([*discs, *merged, index.parent][0]))}
+    fault = f"listed in {index.name}, but its audio is missing; add its disc"
+    return [found.get(id) or Entry(id, id[:3], fault=fault) for id in _read_index(index)]
+
+
+def _read_index(path: Path) -> list[str]:
+    ids, unread = [], []
+    for number, line in numbered_lines(read_optional(path)):
+        if match := _INDEX_LINE.fullmatch(line.replace("\\", "/")):
+            ids.append(fold(bare_name(match[1])))
+        elif not line.startswith(";"):
+            unread.append(number)
+    report_unread(path, unread, "DISC:PATH")
+    return list(dict.fromkeys(ids))
+
+
+def _read_transcripts(tree: Tree, dots: list[Path]) -> list[Transcripts]:
+    """In order of trust: .dot beside the audio, .dot elsewhere, and the scoring form, .lsn."""
+    folders = {path.parent for path in tree.audio()}
+    beside, elsewhere, normalised = Transcripts(), Transcripts(), Transcripts()
+    for path in dots:
+        (beside if path.parent in folders else elsewhere).read(path, _LINE, "TEXT (ID)")
+    for path in tree.named(r"\w{8}\.lsn"):
+        normalised.read(path, _LINE, "TEXT (ID)")
+    return [beside, elsewhere, normalised]
+
+
+def _choose_recordings(
+    tree: Tree, waveforms: set[Path], sources: list[Transcripts]
+) -> dict[str, Path]:
+    """Return one file for each id: the close-talking microphone's where there is one."""
+    files = [p for p in tree.audio() if p in waveforms or any(p.stem in s for s in sources)]
+    tree.take(files)
+    chosen: dict[str, Path] = {}
+    for path in sorted(files, key=lambda path: {".wv1": 0, ".wv2": 2}.get(fold(path.suffix), 1)):
+        chosen.setdefault(fold(path.stem), path)
+    if copies := len(files) - len(chosen):
+        warn(f"{tree.root}: not using {copies} files that are a second microphone's, or copies")
+    if distant := sum(fold(path.suffix) == ".wv2" for path in chosen.values()):
+        warn(f"{tree.root}: {distant} utterances have no .wv1, so the second microphone is used")
+    return chosen
+
+
+def _read_sexes(tree: Tree) -> dict[str, str]:
+    tables = tree.named(r".*spkr.?info.*")
+    tree.take(tables)
+    sexes = read_sexes(tables)
+    for path in tree.named(r".+\.ifo"):
+        match = _IFO_SEX.search(read_optional(path))
+        if match and (sex := parse_sex(match[1] or match[2])):
+            sexes.setdefault(fold(path.stem)[:3], sex)
+    return sexes
+
+
+def _parts(id: str, path: Path | None, si84: set[str], wsj1: set[str]) -> tuple[str, ...]:
+    """Name the set, and "train" or "test"; an index, where present, defines the training set."""
+    folders = [fold(name) for name in path.parent.parts] if path else []
+    name = next((name for name in reversed(folders) if _SET.fullmatch(name)), "")
+    parts = {name} if name else set()
+    if id in si84:
+        parts |= {"train", "si-84"}
+    if wsj1 and (id in si84 or id in wsj1):
+        parts |= {"train", "si-284"}
+    # WSJCAM0 trains on what its speakers read, without the shared adaptation sentences.
+    if name == "si_tr" and id[3:4] not in "ax":
+        parts.add("train")
+    if name == "si_tr_s" and not (si84 or wsj1) and id[3:4] not in "ax":
+        parts.add("train")
+    if name.startswith(("si_dt", "si_et")) and "train" not in parts:
+        parts.add("test")
+    return tuple(sorted(parts))
+
+
+def _as_spoken(entry: Entry) -> Entry:
+    if mark := untrusted_mark(entry.text or ""):
+        return replace(entry, fault=f"its transcript is marked {mark}, so cannot be trusted")
+    return replace(entry, text=entry.text and spoken_words(entry.text))

@@ -9,8 +9,10 @@ from typing import Any
 from hmmtts.labels.sentence import Syllable, Word
 from hmmtts.text.english import prosody
 from hmmtts.text.english.dictionary import look_up
+from hmmtts.text.english.heteronyms import choose_heteronym
 from hmmtts.text.english.normalise import normalise
 from hmmtts.text.english.phones import ONSETS, PHONES, VOWELS, from_arpabet
+from hmmtts.text.english.unknown_words import guess, spell
 from hmmtts.text.english.weak_forms import weak_form
 from hmmtts.text.english.word_classes import LABEL_CLASS, UNACCENTED
 from hmmtts.text.front_end import Language
@@ -46,15 +48,20 @@ class English(Language):
         self, tokens: Sequence[Token], i: int, next_phone: str
     ) -> tuple[Pronunciation, bool]:
         token = tokens[i]
-        if given := token.pronunciation or self.overrides.get(token.text):
-            return given, False
+        if token.pronunciation:
+            return token.pronunciation, False
+        if token.spelled:
+            return spell(token.text), False
+        if token.text in self.overrides:
+            return self.overrides[token.text], False
         previous = tokens[i - 1].text if i and not tokens[i - 1].punctuation else ""
         following = tokens[i + 1].text if i + 1 < len(tokens) and not token.punctuation else ""
-        if known := weak_form(token.text, previous, following, next_phone) or look_up(token.text):
-            return known, False
-        from hmmtts.text.english.unknown_words import guess
-
-        return guess(token.text, self.overrides), True
+        known = (
+            weak_form(token.text, previous, following, next_phone)
+            or choose_heteronym(tokens, i)
+            or look_up(token.text)
+        )
+        return (known, False) if known else (guess(token.text, self.overrides), True)
 
     def read_phones(self, written: str, alphabet: str = "") -> Pronunciation:
         return from_arpabet(written)

@@ -1,0 +1,143 @@
+"""Train the letter-to-sound network on the English dictionary, and measure it on held-out words.
+
+    python scripts/train_letter_to_sound.py              # train, save and measure
+    python scripts/train_letter_to_sound.py --measure    # measure the saved network
+"""
+
+import argparse
+import zlib
+from collections import Counter
+from collections.abc import Mapping
+from itertools import pairwise
+
+import numpy as np
+from letter_alignment import align
+from numpy.typing import NDArray
+from scipy.sparse import csc_array
+
+from hmmtts.text.english import letter_to_sound as lts
+from hmmtts.text.english.dictionary import DICTIONARY
+from hmmtts.text.tokens import Pronunciation
+
+HELD_OUT_ONE_IN = 20
+RAREST_SOUND = 8
+EMBEDDING = 16
+HIDDEN = (384, 320)
+EPOCHS = 8
+BATCH = 512
+PEAK_STEP = 4e-3
+WEIGHT_DECAY = 0.08
+
+
+def split_dictionary() -> tuple[dict[str, Pronunciation], dict[str, Pronunciation]]:
+    """Return the words to train on and those held out, chosen by a checksum of the spelling."""
+    training, held_out = {}, {}
+    for word, *phones in map(str.split, DICTIONARY.read_text(encoding="ascii").splitlines()):
+        is_held_out = zlib.crc32(word.encode()) % HELD_OUT_ONE_IN == 0
+        (held_out if is_held_out else training)[word] = tuple(phones)
+    return training, held_out
+
+
+def examples(
+    aligned: Mapping[str, list[Pronunciation]],
+) -> tuple[tuple[Pronunciation, ...], NDArray[np.int16], NDArray[np.int16]]:
+    """Return the sounds, and for every letter the network's inputs and the right sound."""
+    counts = Counter(sound for reading in aligned.values() for sound in reading)
+    sounds = tuple(sorted(sound for sound, count in counts.items() if count >= RAREST_SOUND))
+    numbers = {sound: i for i, sound in enumerate(sounds)}
+    rows, targets = [], []
+    for word, reading in aligned.items():
+        if all(sound in numbers for sound in reading):
+            later: list[int] = []
+            phones: Pronunciation = ()
+            for sound in reversed(reading):
+                rows += lts.inputs(word, later, phones)
+                later, phones = [numbers[sound], *later], sound + phones
+            targets += reversed(later)
+    return sounds, np.array(rows, np.int16).reshape(-1, lts.INPUTS), np.array(targets, np.int16)
+
+
+def gradients(
+    network: lts.Network, rows: NDArray[np.int16], targets: NDArray[np.int16]
+) -> list[lts.Matrix]:
+    """Differentiate the mean cross-entropy by the embedding, the weights and the biases."""
+    *layers, log_probability = network.activations(rows)
+    error = np.exp(np.maximum(log_probability, -30))  # subnormal numbers are slow
+    error[np.arange(len(rows)), targets] -= 1
+    error /= len(rows)
+    weights, biases = [], []
+    for i in reversed(range(len(layers))):
+        weights.insert(0, layers[i].T @ error)
+        biases.insert(0, error.sum(axis=0))
+        error = error @ network.weights[i].T
+        if i:
+            error *= layers[i] > 0
+    chosen = csc_array(
+        (np.ones(rows.size, np.float32), rows.ravel(), np.arange(rows.size + 1)),
+        shape=(len(network.embedding), rows.size),
+    )
+    return [chosen @ error.reshape(rows.size, -1), *weights, *biases]
+
+
+def train(entries: Mapping[str, Pronunciation]) -> lts.Network:
+    """Fit by Adam with weight decay, the step rising briefly and then falling to zero."""
+    sounds, rows, targets = examples(align(entries))
+    random = np.random.default_rng(0)
+    sizes = (lts.INPUTS * EMBEDDING, *HIDDEN, len(sounds))
+    network = lts.Network(
+        sounds,
+        0.3 * random.standard_normal((lts.FIRST_SOUND + len(sounds), EMBEDDING), np.float32),
+        tuple(random.standard_normal(s, np.float32) * s[0] ** -0.5 for s in pairwise(sizes)),
+        tuple(np.zeros(size, np.float32) for size in sizes[1:]),
+    )
+    parameters = [network.embedding, *network.weights, *network.biases]
+    means = [np.zeros_like(parameter) for parameter in parameters]
+    squares = [np.full_like(parameter, 1e-6) for parameter in parameters]
+    order = np.concatenate([random.permutation(len(rows)) for _ in range(EPOCHS)])
+    batches = np.array_split(order, len(order) // BATCH)
+    for done, batch in enumerate(batches):
+        step = PEAK_STEP * min((done + 1) / 200, 1 - done / len(batches))
+        slopes = gradients(network, rows[batch], targets[batch])
+        for parameter, slope, mean, square in zip(parameters, slopes, means, squares, strict=True):
+            slope += 1e-12  # keeps the averages of idle units out of the subnormal range
+            mean += 0.1 * (slope - mean)
+            square += 0.01 * (slope * slope - square)
+            parameter *= 1 - step * WEIGHT_DECAY
+            parameter -= step * mean / (np.sqrt(square) + 1e-8)
+    return network
+
+
+def save(network: lts.Network) -> None:
+    arrays = {"embedding": network.embedding}
+    for i, (weight, bias) in enumerate(zip(network.weights, network.biases, strict=True)):
+        arrays |= {f"weight{i}": weight, f"bias{i}": bias}
+    np.savez(
+        lts.MODEL,
+        sounds=[" ".join(sound) for sound in network.sounds],
+        **{name: array.astype(np.float16) for name, array in arrays.items()},
+    )
+
+
+def without_stress(phones: Pronunciation) -> list[str]:
+    """Return CMUdict's own 39 phones, in which the schwa is an unstressed AH."""
+    return [phone.rstrip("012").replace("ax", "ah") for phone in phones]
+
+
+def measure(network: lts.Network, entries: Mapping[str, Pronunciation]) -> None:
+    pairs = [(network.read(word), phones) for word, phones in entries.items()]
+    exact = np.mean([without_stress(ours) == without_stress(right) for ours, right in pairs])
+    stressed = np.mean([ours == right for ours, right in pairs])
+    print(f"{len(pairs)} held-out words: {exact:.1%} right ignoring stress, {stressed:.1%} with it")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--measure", action="store_true", help="do not train")
+    training, held_out = split_dictionary()
+    if not parser.parse_args().measure:
+        save(train(training))
+    measure(lts.trained_network(), held_out)
+
+
+if __name__ == "__main__":
+    main()

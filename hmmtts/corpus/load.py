@@ -32,6 +32,7 @@ def load_corpus(
     given = _distinct([paths] if isinstance(paths, str | os.PathLike) else paths)
     with _warnings_summarised():
         corpora = [(path, separate_stems(read_entries(path))) for path in given]
+    corpora = _without_overlap(corpora)
     named = iter(mark_repeats(separate_corpora(corpora)))
     check = Checker(require_text, max_seconds)
     manifests = [
@@ -74,6 +75,20 @@ def _distinct(paths: Sequence[PathLike]) -> dict[Path, str]:
         Path(real if ".." in Path(path).parts else os.path.abspath(path)): str(path)
         for real, path in found.items()
     }
+
+
+def _without_overlap(corpora: list[tuple[Path, list[Entry]]]) -> list[tuple[Path, list[Entry]]]:
+    """Keep an utterance that two corpora share, as a folder and its subfolder do, in the first."""
+    seen: set[tuple[Path | None, str]] = set()
+    kept = []
+    for path, entries in corpora:
+        fresh = [entry for entry in entries if (entry.audio, entry.id) not in seen]
+        seen.update((entry.audio, entry.id) for entry in fresh if entry.audio)
+        if shared := len(entries) - len(fresh):
+            warn(f"{path}: {shared} of its utterances are in an earlier corpus, and used once")
+        if not shared or any(entry.audio for entry in fresh):
+            kept.append((path, fresh))
+    return kept
 
 
 def _checked(entries: list[Entry], check: Checker, part: str | None, name: str) -> Manifest:

@@ -16,6 +16,7 @@ from hmmtts.dsp import sphere
 from hmmtts.errors import InputError, warn
 
 RAW_RATE = 16000
+_SIGNATURES = (b"RIFF", b"RF64", b"fLaC", b"OggS", b"FORM", b"ID3")
 _BLOCK_VALUES = 2**20
 _UNKNOWN_FRAMES = 2**62  # libsndfile reports the largest 64-bit number
 _SLACK_SECONDS = 0.1  # decoders of lossy formats differ on the padding
@@ -37,23 +38,35 @@ class _Sequential(soundfile.SoundFile):
         return False
 
 
+class _Memory(io.BytesIO):
+    """A damaged header can ask for any position, and an error in a C callback is only printed."""
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
+        try:
+            return super().seek(offset, whence)
+        except (ValueError, OverflowError):
+            return -1
+
+
 @contextmanager
 def open_source(file: BinaryIO, name: str) -> Iterator[Source]:
     """Open a seekable file. Only the header is read until blocks are asked for."""
     head = file.read(32)
-    containers.check_format(head, name)
     if head.startswith(sphere.MAGIC):
         yield _sphere_source(file, name)
         return
-    if name.lower().endswith(".raw") and head[:4] not in (b"RIFF", b"fLaC", b"OggS", b"FORM"):
+    stated = containers.mp3_states_length(file)
+    if name.lower().endswith(".raw") and not (stated or head.startswith(_SIGNATURES)):
         yield _raw_source(file)
         return
+    containers.check_format(head, name)
     file = containers.with_true_length(file, head, name)
-    stated = containers.mp3_states_length(file)
     file.seek(0)
     try:
-        # libsndfile reads a descriptor without calling back into Python, and closes it.
-        sound = _Sequential(file if isinstance(file, io.BytesIO) else os.dup(file.fileno()))
+        if isinstance(file, io.BytesIO):
+            sound = _Sequential(_Memory(file.getvalue()))
+        else:  # libsndfile reads a descriptor without calling back into Python, and closes it
+            sound = _Sequential(os.dup(file.fileno()))
     except soundfile.SoundFileError:
         raise InputError(
             f"{name}: not audio that can be read, or its header is damaged; "

@@ -1,13 +1,13 @@
 """Audio with a text file of the same name: one speaker, or a subfolder for each."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from hmmtts.corpus.entries import Entry, parts_named, read_listing
-from hmmtts.corpus.speakers import read_sexes
+from hmmtts.corpus.speakers import read_optional, read_sexes
 from hmmtts.corpus.tree import Tree, bare_name, fold, is_audio
 from hmmtts.dsp.audio_files import audio_info
 from hmmtts.errors import InputError
@@ -29,35 +29,38 @@ _Key = tuple[tuple[str, ...], str]
 
 def read_plain(tree: Tree, alone: bool) -> Iterator[Entry]:
     """Read what no other layout took; `alone` says that none took anything."""
-    texts = {_key(tree, path): path for path in tree.named(r".+\.txt")}
-    labs = {_key(tree, path): path for path in tree.named(r".+\.lab")}
-    recordings = tree.audio()
-    recordings += _misnamed_audio(tree, texts.keys() - {_key(tree, path) for path in recordings})
+    if not alone and not tree.audio():
+        return
+    sidecars = [*tree.named(r".+\.lab"), *tree.named(r".+\.txt")]  # the later wins
+    texts = {_key(tree, path): path for path in sidecars}
+    beside = {(path.parent, _key(tree, path)): path for path in sidecars}
+    lone = texts.keys() - {_key(tree, path) for path in tree.files if is_audio(path)}
+    recordings = {path: _key(tree, path) for path in tree.audio() + _misnamed_audio(tree, lone)}
     sexes = read_sexes(tree.named(_SPEAKER_TABLE))
-    beside = {(p.parent, fold(bare_name(p.stem))): p for p in tree.named(r".+\.txt")}
 
-    keys = set()
-    for path in recordings:
-        keys.add(key := _key(tree, path))
+    def entry(path: Path, id: str, audio: Path | None) -> Entry:
         speaker = speaker_folder(tree, path)
         parts = parts_named(tree.folders(path))
-        entry = Entry(path.stem, speaker, path, sex=sexes.get(fold(speaker)), parts=parts)
-        if path.suffix.lower() == ".raw":
-            yield replace(entry, fault=f"{path}: has no header to give its rate; convert it to WAV")
-        elif text := beside.get((path.parent, key[1])) or texts.get(key):
-            yield with_sidecar(entry, text)
-        elif key in labs:
-            # Forced aligners keep plain transcripts in .lab files; HTS keeps phone labels there.
-            read = with_sidecar(entry, labs[key])
-            yield entry if _TIMED_OR_FULL_CONTEXT.match(read.text or "") else read
-        else:
-            yield entry
+        return Entry(id, speaker, audio, sex=sexes.get(fold(speaker)), parts=parts)
 
-    folders = {folder for folder, _ in keys}
-    for key, path in texts.items():
-        if key not in keys and (alone or key[0] in folders) and not is_documentation(path):
-            parts = parts_named(tree.folders(path))
-            yield Entry(bare_name(path.stem), speaker_folder(tree, path), parts=parts)
+    for path, key in recordings.items():
+        found = entry(path, path.stem, path)
+        text = beside.get((path.parent, key)) or texts.get(key)
+        if path.suffix.lower() == ".raw":
+            yield replace(found, fault=f"{path}: has no header to give its rate; convert it to WAV")
+        else:
+            yield with_sidecar(found, text) if text and _is_transcript(text) else found
+
+    folders = {folder for folder, _ in recordings.values()}
+    for key in sorted(lone - set(recordings.values())):
+        path = texts[key]
+        if (alone or key[0] in folders) and not is_documentation(path) and _is_transcript(path):
+            yield entry(path, bare_name(path.stem), None)
+
+
+def _is_transcript(path: Path) -> bool:
+    """Forced aligners keep plain transcripts in .lab files, where HTS keeps phone labels."""
+    return path.suffix.lower() != ".lab" or not _TIMED_OR_FULL_CONTEXT.match(read_optional(path))
 
 
 def with_sidecar(entry: Entry, path: Path) -> Entry:
@@ -90,12 +93,10 @@ def _key(tree: Tree, path: Path) -> _Key:
 
 def _misnamed_audio(tree: Tree, wanted: set[_Key]) -> list[Path]:
     """Find the recordings of lone transcripts among files with no audio extension."""
-    found: dict[_Key, list[Path]] = defaultdict(list)
-    for path in tree.named(r".+(?<!\.txt)") if wanted else ():
-        if _key(tree, path) in wanted and not is_audio(path) and path.is_file():
-            try:
+    found = []
+    for path in tree.named(r".+(?<!\.txt)(?<!\.lab)") if wanted else ():
+        if _key(tree, path) in wanted and path.is_file():
+            with suppress(InputError):
                 audio_info(path)
-            except InputError:
-                continue
-            found[_key(tree, path)].append(path)
-    return [path for paths in found.values() for path in paths]
+                found.append(path)
+    return found

@@ -1,0 +1,9 @@
+"""LibriTTS, from https://www.openslr.org/60 (CC BY 4.0).
+
+Give the LibriTTS folder, or a subset such as train-clean-100. Each subset is a part.
+"""
+
+from _command import run
+
+if __name__ == "__main__":
+    run(__doc__)

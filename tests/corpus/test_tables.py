@@ -1,0 +1,81 @@
+import pytest
+
+from hmmtts.corpus.load import load_corpus
+from hmmtts.errors import InputError
+from tests.corpus.builders import noise, write
+
+EXPECTED = [("a", "Well, yes; no", "Ann Lee"), ("bé", "Fine", "7")]
+
+
+@pytest.fixture
+def root(tmp_path):
+    for name in ("a", "be\u0301"):
+        write(tmp_path / f"wavs/{name}.wav", noise())
+    return tmp_path
+
+
+@pytest.mark.parametrize("as_file", [False, True])
+@pytest.mark.parametrize(
+    "table",
+    [
+        'audio,text,speaker\nwavs/a.wav,"Well, yes; no",Ann Lee\nwavs/bé.wav,Fine,7',
+        "audio,text,speaker\nwavs/a.wav,Well, yes; no,Ann Lee\nwavs/bé.wav,Fine,7",
+        "wavs/a.wav,Well, yes; no,Ann Lee\nwavs/bé.wav,Fine,7",
+        'audio, text, speaker\na.wav, "Well, yes; no" , Ann Lee\nbé.wav, Fine, 7',
+        'sep=;\nMine;;\n;;\nPATH;Text;Speaker;\na.wav;"Well, yes; no";Ann Lee;\nbé.wav;Fine;7;',
+        'Datei;Satz;Sprecher\nwavs\\A.WAV;"Well, yes; no";Ann Lee\nC:\\x\\wavs\\bé.wav;Fine;7',
+        '"file"\t"sentence"\t"client_id"\n"a"\t"Well,\nyes; no"\t"Ann Lee"\n"bé"\t"Fine"\t"7"',
+        "Title\n/moved/wavs/a.wav|Ann Lee|Well, yes; no\n/moved/wavs/bé.wav|7|Fine",
+        "a|1.0|Well, yes; no|Ann Lee\nbé|1.0|Fine|7",
+        "id|speaker|wav|text\n1|Ann Lee|a.wav|Well, yes; no\n2|7|bé.wav|Fine\nid|speaker|wav|text",
+    ],
+)
+def test_tables_as_people_write_them(root, table, as_file):
+    path = write(root / "list.csv", table)
+    manifest = load_corpus(path if as_file else root)
+    assert [(u.id, u.text, u.speaker) for u in manifest.utterances] == EXPECTED
+    assert manifest.skipped == ()
+
+
+def test_ljspeech_has_one_speaker_and_its_normalised_text(root):
+    write(root / "metadata.csv", 'a|"In 1455 he|"In fourteen fifty-five he\nbé|left."|')
+    manifest = load_corpus(root)
+    assert [u.text for u in manifest.utterances] == ['"In fourteen fifty-five he', 'left."']
+    assert manifest.speakers == (root.name,)
+
+
+def test_rows_may_be_segments(root):
+    write(root / "list.csv", "file;start;end;text\na.wav;0;0,5;One\na.wav;0,5;;Two")
+    found = [(u.start, u.seconds, u.text) for u in load_corpus(root / "list.csv").utterances]
+    assert found == [(0, 0.5, "One"), (0.5, 0.5, "Two")]
+
+
+def test_a_missing_file_is_not_taken_from_another_speaker(root):
+    write(root / "list.csv", "audio,text\nbob/a.wav,One\nwavs/bé.wav,Two")
+    manifest = load_corpus(root / "list.csv")
+    assert [u.text for u in manifest.utterances] == ["Two"]
+    assert "line 2: the audio file 'bob/a.wav' is missing" in manifest.skipped[0].reason
+
+
+def test_the_first_row_may_lack_its_audio(root):
+    write(root / "list.csv", "gone|Some lost words\na|One\nbé|Two")
+    assert [item.id for item in load_corpus(root).skipped] == ["gone"]
+
+
+def test_an_id_used_twice_and_an_id_that_is_a_path(root):
+    rows = "x,a.wav,One,ann\nx,bé.wav,Two,bob\n../y,a.wav,Three,ann"
+    manifest = load_corpus(write(root / "list.csv", "id,audio,text,speaker\n" + rows))
+    assert [u.id for u in manifest.utterances] == ["_._y"]
+    assert [(item.id, "twice" in item.reason) for item in manifest.skipped] == [("x", True)] * 2
+
+
+def test_a_table_of_other_facts_does_not_displace_transcripts(root):
+    write(root / "takes.csv", "file,microphone\na.wav,Big red one\nbé.wav,Small blue one")
+    write(root / "wavs/a.txt", "One")
+    write(root / "wavs/bé.txt", "Two")
+    assert [u.text for u in load_corpus(root).utterances] == ["One", "Two"]
+
+
+def test_a_file_that_is_no_table(root):
+    with pytest.raises(InputError, match="columns audio, text and speaker"):
+        load_corpus(write(root / "list.csv", "name,age\nAnn,30"))

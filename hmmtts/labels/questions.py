@@ -163,7 +163,7 @@ class PatternQuestions(QuestionSet):
 
 
 def questions_from_data(data: Mapping[str, Any]) -> QuestionSet:
-    """Undo `to_data`. Malformed data raises ValueError, LookupError, TypeError or AttributeError."""
+    """Undo `to_data`. Malformed data raises one of the built-in errors."""
     names = tuple(map(str, data["names"]))
     tests = tuple(tuple(test.split()) for test in data.get("values", data.get("patterns")))
     if len(tests) != len(names) or len(names) > MAX_QUESTIONS:

@@ -36,8 +36,8 @@ def check_voice(voice: Voice) -> None:
         size = sizes.get(name, stream.size)
         _require(stream.size == size, f"{name} has {stream.size} values a frame, not {size}")
     _require("lowpass" not in streams or streams["lowpass"].size % 2, "lowpass has even length")
-    if voice.correction:
-        _check_correction(voice.correction, voice)
+    for correction in voice.corrections:
+        _check_correction(correction, voice)
 
 
 def _check_settings(settings: Settings) -> None:

@@ -1,0 +1,96 @@
+"""A sentence or a label file made ready for the vocoder: its parameters and its phones' times."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hmmtts.arrays import Bools, Floats, Ints
+from hmmtts.dsp.cepstrum import log_spectrum
+from hmmtts.dsp.features import Features, Settings
+from hmmtts.errors import InputError, warn
+from hmmtts.labels.contexts import Contexts, sentence_contexts
+from hmmtts.labels.dialects import mismatch
+from hmmtts.labels.label_files import Labels
+from hmmtts.labels.questions import PatternQuestions
+from hmmtts.labels.sentence import Sentence
+from hmmtts.labels.timing import Interval, intervals
+from hmmtts.synthesis.durations import state_frames, timed_frames
+from hmmtts.synthesis.generation import generate
+from hmmtts.synthesis.tempo import paced_lengths, retime
+from hmmtts.voice.model import Voice
+from hmmtts.voice.states import look_up_states
+
+_LEAD_STATE_FRAMES, _TAIL_STATE_FRAMES = 3, 6  # the most, in the first and the last pause
+_ONSET_DB = 33  # below the loudest frame: quieter than this, speech has not begun
+_LEAD_FRAMES = 3  # kept before the onset
+
+
+@dataclass(frozen=True, eq=False)
+class Utterance:
+    features: Features
+    settings: Settings
+    phones: tuple[str, ...]
+    lengths: Floats  # (phones,) in frames, fractional at other rates than 1
+
+    @property
+    def intervals(self) -> list[Interval]:
+        return intervals(self.phones, np.cumsum(self.lengths) * self.settings.frame_seconds)
+
+
+def sentence_utterance(voice: Voice, sentence: Sentence, rate: float | Floats = 1.0) -> Utterance:
+    """Start at the first sound and end soon after the last. `rate` may be one for each phone."""
+    contexts = sentence_contexts(sentence)
+    states = look_up_states(voice, voice.questions.answer(contexts))
+    frames = state_frames(voice, states).reshape(len(contexts), -1)
+    frames[0] = np.minimum(frames[0], _LEAD_STATE_FRAMES)
+    frames[-1] = np.minimum(frames[-1], _TAIL_STATE_FRAMES)
+    features = generate(voice, contexts, frames, states=states)
+    ends = np.cumsum(frames.sum(axis=1))
+    # The silent closure of a first stop goes too, but never a whole phone.
+    start = max(min(_onset(features, voice.settings), int(ends[1]) - 1) - _LEAD_FRAMES, 0)
+    kept = np.diff(np.maximum(ends - start, 0), prepend=0)
+    return _paced(voice, contexts, features[start:], kept, rate)
+
+
+def label_utterance(
+    voice: Voice, labels: Labels, rate: float = 1.0, keep_times: bool = False
+) -> Utterance:
+    """Take labels as given. As in hts_engine, their times count only with `keep_times`."""
+    contexts = labels.contexts
+    try:
+        answers = voice.questions.answer(contexts)
+        _check_fit(voice, labels, answers)
+        states = look_up_states(voice, answers)
+        if not keep_times:
+            frames = state_frames(voice, states)
+        elif labels.times is None:
+            raise InputError("has no times to keep; give labels with times")
+        else:
+            frames = timed_frames(voice, states, labels.times[:, 1])
+        features = generate(voice, contexts, frames, states=states)
+    except InputError as error:
+        raise InputError(f"{labels.name}: {error}") from None
+    return _paced(voice, contexts, features, frames.reshape(len(contexts), -1).sum(axis=1), rate)
+
+
+def _paced(
+    voice: Voice, contexts: Contexts, features: Features, frames: Ints, rate: float | Floats
+) -> Utterance:
+    is_pause = np.array([phone in voice.pauses for phone in contexts.phones])
+    lengths = paced_lengths(frames, is_pause, np.broadcast_to(rate, frames.shape))
+    return Utterance(retime(features, frames, lengths), voice.settings, contexts.phones, lengths)
+
+
+def _onset(features: Features, settings: Settings) -> int:
+    log_amplitude, _ = log_spectrum(features.mcep, settings, 128)
+    power = np.exp(2 * log_amplitude).mean(axis=1)
+    return int(np.argmax(power > power.max() * 10 ** (-_ONSET_DB / 10)))
+
+
+def _check_fit(voice: Voice, labels: Labels, answers: Bools) -> None:
+    if not isinstance(voice.questions, PatternQuestions):
+        return
+    if answers.size and not answers.any():
+        raise InputError("matches none of the voice's questions; give full-context labels for it")
+    if cause := mismatch(voice.questions.patterns, labels.labels):
+        warn(f"the labels are not in the voice's dialect: {cause}")

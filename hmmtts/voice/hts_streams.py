@@ -1,0 +1,55 @@
+"""Remake a voice's streams in the forms that hts_engine's vocoder takes."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hmmtts.dsp.bands import band_interpolation
+from hmmtts.dsp.cepstrum import log_spectrum, spectrum_to_cepstra
+from hmmtts.dsp.features import Settings
+from hmmtts.voice.hts_import import FULL_SCALE
+from hmmtts.voice.model import Stream, Voice
+
+_FFT_SIZE = 1024
+_LOWPASS_SECONDS = 0.002  # 33 taps at 16 kHz, which resolve the narrowest band
+
+
+def engine_streams(voice: Voice) -> dict[str, Stream]:
+    """Return the streams by their names in an .htsvoice."""
+    streams = {"MCP": _spectrum(voice.streams["mcep"], voice.settings), "LF0": voice.streams["lf0"]}
+    if "lowpass" in voice.streams:
+        streams["LPF"] = voice.streams["lowpass"]
+    elif "bap" in voice.streams:
+        streams["LPF"] = _lowpass(voice.streams["bap"], voice.settings)
+    return streams
+
+
+def _spectrum(stream: Stream, settings: Settings) -> Stream:
+    if settings.gamma:
+        stream = _plain_cepstra(stream, settings)
+    means = stream.means.copy()
+    means[:, 0] += np.log(FULL_SCALE / settings.full_scale)
+    return replace(stream, means=means)
+
+
+def _plain_cepstra(stream: Stream, settings: Settings) -> Stream:
+    """Convert mel-generalised means, to first order in the deltas. The variances stay."""
+
+    def convert(cepstra: np.ndarray) -> np.ndarray:
+        log_amplitude, _ = log_spectrum(cepstra, settings, _FFT_SIZE)
+        return spectrum_to_cepstra(log_amplitude, replace(settings, gamma=0.0))
+
+    statics, *deltas = np.split(stream.means, len(stream.windows), axis=1)
+    slopes = [convert(statics + delta / 2) - convert(statics - delta / 2) for delta in deltas]
+    return replace(stream, means=np.hstack([convert(statics), *slopes]), global_variance=None)
+
+
+def _lowpass(bap: Stream, settings: Settings) -> Stream:
+    """Give each leaf a filter h, for which h * pulses + (delta - h) * noise has its aperiodicity."""
+    decibels = np.minimum(bap.means[:, : bap.size], 0) @ band_interpolation(settings, _FFT_SIZE)
+    noise = 10 ** (np.minimum(decibels, 0) / 20)
+    pulses = np.sqrt(1 - noise**2)
+    half = round(_LOWPASS_SECONDS * settings.rate / 2)
+    response = np.fft.irfft(pulses / (pulses + noise))
+    taps = response[:, np.arange(-half, half + 1)] * np.hanning(2 * half + 3)[1:-1]
+    return Stream(bap.forest, taps, np.ones_like(taps), windows=((1.0,),))

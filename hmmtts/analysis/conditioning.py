@@ -4,6 +4,7 @@ import numpy as np
 import soxr
 
 from hmmtts.analysis.hum import remove_hum
+from hmmtts.analysis.quantisation import rounding_noise_power, suppress_white_noise
 from hmmtts.arrays import Floats
 from hmmtts.dsp.audio import Audio
 
@@ -12,6 +13,7 @@ _RUMBLE_HZ = (25.0, 48.0)  # the high-pass rises between these, below the lowest
 _LEVEL_FRAME_SECONDS = 0.02
 _ACTIVE_MARGIN = 10 ** (-16 / 10)  # frames within 16 dB of the speech level count as speech
 _SILENT_LEVEL = 1e-6
+_AUDIBLE_ROUNDING = 10 ** (-55 / 10)  # of the speech's power; 16 bits at a usual level give -75 dB
 
 
 def condition(audio: Audio, rate: int) -> Floats:
@@ -25,7 +27,10 @@ def condition(audio: Audio, rate: int) -> Floats:
     first, last = int(sounding.argmax()), len(samples) - int(sounding[::-1].argmax())
     peak = float(np.abs(samples).max())
     samples = samples / peak
+    rounding = rounding_noise_power(samples[first:last])
     samples[first:last] -= samples[first:last].mean()
+    if rounding > _AUDIBLE_ROUNDING * active_level(samples, audio.rate) ** 2:
+        samples = suppress_white_noise(samples, audio.rate, rounding)
     if audio.rate != rate:
         samples = soxr.resample(samples, audio.rate, rate)
     span = slice(first * rate // audio.rate, min(last * rate // audio.rate, len(samples)))
@@ -53,7 +58,9 @@ def active_level(samples: Floats, rate: int) -> float:
 def _remove_rumble(samples: Floats, rate: int) -> Floats:
     """A zero-phase high-pass. The ends are mirrored so that they do not ring as steps."""
     margin = rate // 8
-    step = 1 << max((len(samples) + 2 * margin).bit_length() - 4, 0)  # keeps the FFT's factors small
+    step = 1 << max(
+        (len(samples) + 2 * margin).bit_length() - 4, 0
+    )  # keeps the FFT's factors small
     size = -(-(len(samples) + 2 * margin) // step) * step
     spectrum = np.fft.rfft(np.pad(samples, (margin, size - len(samples) - margin), "reflect"))
     hertz = np.arange(int(_RUMBLE_HZ[1] * size / rate) + 1) * rate / size

@@ -11,12 +11,10 @@ from hmmtts.analysis.windows import windowed_spectra
 from hmmtts.arrays import Floats
 
 _WINDOW_PERIODS = 3.0
-_UNVOICED_HZ = 250.0  # the pitch whose window and smoothing unvoiced frames get
+_UNVOICED_HZ = 180.0  # the pitch whose window and smoothing unvoiced frames get
 _RECOVERY = -0.15  # CheapTrick's q1: undoes the smoothing at the harmonics
-_SMOOTH = 2/3
-_FOLD = 1.0
 # Above this part of the band, a recording shows its resampler or codec more than its speaker.
-_TRUSTED_BAND = 0.94
+_TRUSTED_BAND = 0.93
 # Power per sample of a very quiet room, in dBFS by Hz, so that digital silence looks like a pause.
 _FLOOR_DB = {0: -76.0, 500: -86.0, 2000: -94.0, 8000: -98.0}
 
@@ -25,7 +23,7 @@ def log_envelope(samples: Floats, rate: int, centres: Floats, f0: Floats, fft_si
     """Return ln amplitude, float32 (frames, bins), at `centres` (samples); F0 is 0 if unvoiced."""
     periods = rate / np.where(f0 > 0, f0, _UNVOICED_HZ)
     spectra = windowed_spectra(samples, centres, _WINDOW_PERIODS * periods, fft_size)
-    power = _smooth(spectra.real**2 + spectra.imag**2, fft_size / periods, _SMOOTH, _FOLD)
+    power = _smooth(spectra.real**2 + spectra.imag**2, fft_size / periods)
     top = round(_TRUSTED_BAND * fft_size / 2)
     power[:, top:] = power[:, top - fft_size // 128 : top].mean(axis=1, keepdims=True)
     floor = np.interp(fft.rfftfreq(fft_size, 1 / rate), list(_FLOOR_DB), list(_FLOOR_DB.values()))
@@ -37,7 +35,7 @@ def log_envelope(samples: Floats, rate: int, centres: Floats, f0: Floats, fft_si
 
 
 @njit(cache=True, nogil=True, fastmath=True)
-def _smooth(power: Floats, spacings: Floats, part: float, fold: float) -> Floats:
+def _smooth(power: Floats, spacings: Floats) -> Floats:
     """Fill the gap below the first harmonic, then average over two thirds of a spacing (bins)."""
     frames, bins = power.shape
     smooth = np.empty_like(power)
@@ -46,8 +44,8 @@ def _smooth(power: Floats, spacings: Floats, part: float, fold: float) -> Floats
         row, spacing = power[frame].copy(), spacings[frame]
         for k in range(int(spacing) + 1):
             whole, rest = int(spacing - k), (spacing - k) % 1
-            row[k] += fold*((1 - rest) * power[frame, whole] + rest * power[frame, whole + 1])
-        width = part * spacing
+            row[k] += (1 - rest) * power[frame, whole] + rest * power[frame, whole + 1]
+        width = 2 / 3 * spacing
         margin = int(width) + 2
         for n in range(bins + 2 * margin):  # mirrored at both ends of the band
             k = abs(n - margin)

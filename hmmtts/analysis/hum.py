@@ -40,7 +40,7 @@ def remove_hum(samples: Floats, rate: int) -> Floats:
 def _is_steady(samples: Floats, window: int) -> bool:
     """With no louder part, a held note at 100 Hz cannot be told from hum, so it stays."""
     power = np.mean(samples[: len(samples) // window * window].reshape(-1, window) ** 2, axis=1)
-    return bool(power.max() < 1.5 * np.quantile(power, 0.1))
+    return bool(power.max() < 1.05 * np.quantile(power, 0.1))
 
 
 def _fit_hum(samples: Floats, rate: int, mains: float) -> Floats | None:
@@ -49,14 +49,21 @@ def _fit_hum(samples: Floats, rate: int, mains: float) -> Floats | None:
     chance = np.sqrt(2 / len(seconds))  # about half of the overlapping windows are independent
     if steadiness[:4].max() < min(3.5 * chance, 0.9):
         return None
-    phasors = phasors * np.exp(-2j * np.pi * drift * np.outer(seconds, _HARMONICS))
     amplitudes = np.zeros(len(_HARMONICS), complex)
+    turning = 2 * np.pi * np.outer(seconds, _HARMONICS)  # radians per Hz of drift
+    phasors = phasors * np.exp(-1j * drift * turning)
     for _ in range(8):  # least squares, reweighted towards the windows that hold only hum
         misfit = np.abs(phasors - amplitudes) ** 2
         misfit[1:-1] += misfit[:-2] + misfit[2:]
         misfit[[0, -1]] *= 3
         weights = 1 / (misfit + np.quantile(misfit, 0.1, axis=0) + 1e-20)
-        amplitudes = np.sum(weights * phasors, axis=0) / np.sum(weights, axis=0)
+        weighted_mean = weights / np.sum(weights, axis=0)
+        slope = 1j * amplitudes * (turning - np.sum(weighted_mean * turning, axis=0))
+        step = np.sum(weights * slope.conj() * phasors).real / (
+            np.sum(weights * np.abs(slope) ** 2) + 1e-20
+        )
+        drift, phasors = drift + step, phasors * np.exp(-1j * step * turning)
+        amplitudes = np.sum(weighted_mean * phasors, axis=0)
     stands_out = np.abs(amplitudes) > 2 * np.quantile(np.abs(phasors - amplitudes), 0.15, axis=0)
     never_stops = np.abs(amplitudes) < 3 * np.quantile(np.abs(phasors), 0.1, axis=0)
     found = stands_out & never_stops

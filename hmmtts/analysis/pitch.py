@@ -11,12 +11,13 @@ from hmmtts.dsp.features import FRAME_SECONDS
 
 WIDEST_RANGE = (45.0, 800.0)  # Hz
 _USUAL_RANGE = (60.0, 400.0)  # when there is no voiced speech to judge by
+_SEARCH_HIGH_PASS = 130.0  # Hz; a voice below this is still found, by its harmonics
 
 # Costs are in units of one frame's correlation.
 _OCTAVE_COST = 0.04  # per octave down, since a period's multiples correlate as well as it does
 _JUMP_COST = 2.5  # per octave between neighbouring frames
-_SWITCH_COST = 0.7  # between voiced and unvoiced
-_VOICING_THRESHOLD = 0.5  # the correlation at which a loud frame is as well voiced as not
+_SWITCH_COST = 1.0  # between voiced and unvoiced
+_VOICING_THRESHOLD = 0.43  # the correlation at which a loud frame is as well voiced as not
 _QUIET_DB = (-62.0, -42.0)  # towards the lower level, the threshold rises to the next figure
 _QUIET_THRESHOLD = 1.0
 
@@ -30,11 +31,8 @@ def track_pitch(
     """
     if len(samples) == 0:
         return np.zeros(0)
-    candidates = find_candidates(samples, rate, period, *(pitch_range or WIDEST_RANGE))
-    if pitch_range is None:
-        low, high = _range_of(_sure_pitches(candidates, period / rate))
-        inside = (candidates.hertz >= low) & (candidates.hertz <= high)
-        candidates = candidates._replace(strength=candidates.strength * inside)
+    low, high = pitch_range or find_pitch_range([samples], rate)
+    candidates = find_candidates(samples, rate, period, (low, high), high_pass=low)
     return _choose(candidates, period / rate)[0]
 
 
@@ -42,7 +40,9 @@ def find_pitch_range(clips: Sequence[Floats], rate: int) -> tuple[float, float]:
     """Return the lowest and highest F0 to look for in the speaker of these conditioned clips."""
     period = round(2 * FRAME_SECONDS * rate)
     pitches = [
-        _sure_pitches(find_candidates(clip, rate, period, *WIDEST_RANGE), period / rate)
+        _sure_pitches(
+            find_candidates(clip, rate, period, WIDEST_RANGE, _SEARCH_HIGH_PASS), period / rate
+        )
         for clip in clips
         if len(clip)
     ]

@@ -11,8 +11,8 @@ from hmmtts.arrays import Floats
 RATE = 8000  # of the correlated signal
 _CANDIDATES = 10
 _LOW_PASS_HZ = 1100.0
-_SHORTEST_WINDOW = 0.012  # seconds
-_WINDOW_PERIODS = 1.5
+_SHORTEST_WINDOW = 0.016  # seconds
+_WINDOW_PERIODS = 2.0
 _NOISE_POWER = 1e-7  # sound at -70 dBFS correlates by half at most
 
 
@@ -23,21 +23,31 @@ class Candidates(NamedTuple):
 
 
 def find_candidates(
-    samples: Floats, rate: int, period: int, low: float, high: float
+    samples: Floats, rate: int, period: int, pitch_range: tuple[float, float], high_pass: float
 ) -> Candidates:
-    """Find the correlation peaks between `low` and `high` Hz, for frames `period` samples apart."""
+    """Find the correlation peaks within a range in Hz, for frames `period` samples apart.
+
+    Sound below `high_pass` Hz is turned down, so that rumble does not pass for a low voice.
+    """
+    low, high = pitch_range
     frames = -(-len(samples) // period)
     shortest, longest = max(int(RATE / high), 3), int(RATE / low) + 1
     margin = round(longest * (_WINDOW_PERIODS + 1) + _SHORTEST_WINDOW * RATE)
     signal = np.pad(soxr.resample(np.asarray(samples, np.float32), rate, RATE), margin)
-    offsets = np.arange(-24, 25)
-    taps = np.sinc(2 * _LOW_PASS_HZ / RATE * offsets) * np.hanning(len(offsets))
-    signal = np.convolve(signal, (taps / taps.sum()).astype(np.float32), "same")
+    signal = np.convolve(signal, _band_pass(high_pass), "same")
     centres = margin + np.rint(np.arange(frames) * period * RATE / rate).astype(np.int64)
     lags = np.arange(longest + 2)
     widths = np.maximum(_WINDOW_PERIODS * lags, _SHORTEST_WINDOW * RATE).astype(np.int64)
     periods, strength, power = _peaks(signal, centres, widths, shortest, _NOISE_POWER)
     return Candidates(RATE / periods, strength, 10 * np.log10(power + 1e-12))
+
+
+def _band_pass(high_pass: float) -> Floats:
+    upper = np.sinc(2 * _LOW_PASS_HZ / RATE * np.arange(-24, 25)) * np.hanning(49)
+    lower = np.hanning(int(RATE / high_pass) | 1)
+    lower /= -lower.sum()
+    lower[len(lower) // 2] += 1
+    return np.convolve(upper / upper.sum(), lower).astype(np.float32)
 
 
 @njit(cache=True, nogil=True, fastmath=True)

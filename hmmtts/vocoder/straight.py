@@ -79,15 +79,21 @@ def synthesise_blocks(
             if source is not None:
                 pulse *= source(times, periods, size)
             else:
-                pulse *= np.minimum(omega * (periods / 2 / np.pi).astype(np.float32)[:, None], 1) ** 2
+                pulse *= (
+                    np.minimum(omega * (periods / 2 / np.pi).astype(np.float32)[:, None], 1) ** 2
+                )
             excitation[voiced] += pulse
         excitation *= _polar(np.exp(log_amplitude) / settings.full_scale, phase)
         output = np.zeros(edges[-1] - edges[0] + size, np.float32)
         output[:size] = pending
-        for start, wave in zip((edges[:-1] - edges[0]).tolist(), np.fft.irfft(excitation), strict=True):
+        for start, wave in zip(
+            (edges[:-1] - edges[0]).tolist(), np.fft.irfft(excitation), strict=True
+        ):
             output[start : start + size] += wave
         pending = output[-size:]
-        yield output[max(lead - edges[0], 0) : len(output) - size + (lead if edges[-1] == total else 0)]
+        yield output[
+            max(lead - edges[0], 0) : len(output) - size + (lead if edges[-1] == total else 0)
+        ]
 
 
 def _polar(amplitude: Floats, phase: Floats) -> Complexes:

@@ -22,6 +22,8 @@ def synthesise(features: Features, settings: Settings, *, warp: float = 0.0) -> 
     power = np.exp(2 * log_amplitude, dtype=np.float64) / settings.full_scale**2
     _, noise = mixing_weights(features, settings, frames.astype(np.float64), size)
     noise = np.where(features.voiced[frames, None], np.abs(noise), 1).astype(np.float64)
-    f0 = np.minimum(np.nan_to_num(np.exp(features.lf0[frames], dtype=np.float64)), settings.rate / 4)
+    f0 = np.minimum(
+        np.nan_to_num(np.exp(features.lf0[frames], dtype=np.float64)), settings.rate / 4
+    )
     samples = pyworld.synthesize(f0, power, noise, settings.rate, 1000 * settings.frame_seconds)
     return samples[: len(features) * settings.period].astype(np.float32)

@@ -49,7 +49,9 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     folder = parser.parse_args().folder
     variants = read_variants(folder / "cmudict.dict") | read_variants(PREFERRED)
-    lines = sorted(f"{word} {' '.join(choose(word, choices))}\n" for word, choices in variants.items())
+    lines = sorted(
+        f"{word} {' '.join(choose(word, choices))}\n" for word, choices in variants.items()
+    )
     write_atomically(DICTIONARY, "".join(lines).encode("ascii"))
     shutil.copyfile(folder / "LICENSE", DATA / "cmudict.LICENSE")
     print(f"{len(lines)} words in {DICTIONARY}")

@@ -1,7 +1,7 @@
 """Train the letter-to-sound network on the English dictionary, and measure it on held-out words.
 
-    python scripts/train_letter_to_sound.py              # train, save and measure
-    python scripts/train_letter_to_sound.py --measure    # measure the saved network
+python scripts/train_letter_to_sound.py              # train, save and measure
+python scripts/train_letter_to_sound.py --measure    # measure the saved network
 """
 
 import argparse

@@ -1,6 +1,7 @@
 """Bring the many ways to type a text to one, so that none of them changes what is said."""
 
 import unicodedata
+from collections.abc import Callable
 
 from hmmtts.errors import InputError
 
@@ -54,8 +55,9 @@ def without_accents(word: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
-def check_length(token: str) -> None:
-    if len(token) > MAX_TOKEN_LENGTH:
+def check_length(token: str, counts: Callable[[str], bool]) -> None:
+    """Refuse an endless run of the characters that the language would try to say."""
+    if len(token) > MAX_TOKEN_LENGTH and sum(map(counts, token)) > MAX_TOKEN_LENGTH:
         raise InputError(
             f"the text has over {MAX_TOKEN_LENGTH} characters with no space, starting "
             f"{token[:20]!r}; split them or take them out"

@@ -17,6 +17,7 @@ class Language(ABC):
 
     name: str
     phones: dict[str, tuple[str, ...]]  # phone -> the names of its classes; no pause
+    stand_in: str  # any word that it can say, to hold the place of one that markup dictates
 
     def words(self, text: str) -> list[Word]:
         """Pronounce a whole transcript. A word that cannot be said is an error here, since a
@@ -66,6 +67,10 @@ class Language(ABC):
             warn(f"{_quoted(unspoken)} cannot be said in {self.name} and is left out")
 
     @abstractmethod
+    def prepare(self, text: str) -> str:
+        """Return text in the form that `tokens` reads it in; a second pass changes nothing."""
+
+    @abstractmethod
     def tokens(self, text: str, unspoken: list[str]) -> list[Token]:
         """Turn text into the words to say, and add what has no reading to `unspoken`."""
 
@@ -74,8 +79,8 @@ class Language(ABC):
         """Return one word for each token."""
 
     @abstractmethod
-    def read_phones(self, written: str, alphabet: str = "") -> Pronunciation:
-        """Read a pronunciation that a user wrote; `alphabet` is "ipa" or empty."""
+    def read_phones(self, written: str, word: str = "", alphabet: str = "") -> Pronunciation:
+        """Read a pronunciation that a user wrote for a word, or raise InputError."""
 
     @abstractmethod
     def with_lexicon(self, path: Path) -> "Language":
@@ -85,16 +90,17 @@ class Language(ABC):
     def to_data(self) -> dict[str, Any]:
         """Return plain JSON data from which `language_from_data` rebuilds this language."""
 
+    @abstractmethod
+    def may_abbreviate(self, word: str) -> bool:
+        """Say whether a full stop after this written word might not end the sentence."""
+
+    @abstractmethod
+    def break_score(self, before: str, after: str) -> float:
+        """Rate a pause between two words, as `phrasing.BreakScore` describes."""
+
     def say_as(self, text: str, kind: str, form: str, unspoken: list[str]) -> list[Token] | None:
         """Read text as SSML's `say-as` asks, or return None if this language cannot."""
         return None
-
-    def may_abbreviate(self, word: str) -> bool:
-        """Say whether a full stop after this written word might not end the sentence."""
-        return len(word) == 1 or not word[-1].isalpha() or "." in word
-
-    def break_score(self, before: str, after: str) -> float:
-        return 0.0
 
     def accent(self, words: Sequence[Word]) -> tuple[Word, ...]:
         """Place the pitch accents of one phrase."""

@@ -4,19 +4,46 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from hmmtts.errors import InputError
 from hmmtts.text.english.language import English
 from hmmtts.text.front_end import Language
 
 __all__ = ["Language", "language_from_data", "load_language"]
+
+# Other languages are imported where they are needed, so that English starts sooner.
 
 
 def load_language(
     name_or_folder: str | Path = "english", lexicon: Path | None = None, texts: Iterable[str] = ()
 ) -> Language:
     """Load "english", "letters" (whose phones are the letters of `texts`) or a language folder."""
-    language = English()
-    return language if lexicon is None else language.with_lexicon(lexicon)
+    language: Language
+    if str(name_or_folder).lower() in ("english", "en", "en-us", "en_us"):
+        language = English()
+    elif str(name_or_folder) == "letters":
+        from hmmtts.text.letters import letters_language
+
+        language = letters_language(texts)
+    elif Path(name_or_folder).is_dir():
+        from hmmtts.text.language_folder import read_language_folder
+
+        language = read_language_folder(Path(name_or_folder))
+    else:
+        raise InputError(f"{name_or_folder}: no such language; give english, letters or a folder")
+    return language if lexicon is None else language.with_lexicon(Path(lexicon))
 
 
 def language_from_data(data: Mapping[str, Any]) -> Language:
-    return English({word: tuple(phones.split()) for word, phones in data["lexicon"].items()})
+    """Rebuild a language from its `to_data`, which a damaged voice file may have garbled."""
+    try:
+        if "phones" in data:
+            from hmmtts.text.defined_language import DefinedLanguage
+
+            return DefinedLanguage(data)
+        if data["name"] != English.name:
+            raise ValueError(data["name"])
+        english = English()
+        entries = data.get("lexicon", {}).items()
+        return English({word: english.read_phones(phones) for word, phones in entries})
+    except (AttributeError, IndexError, KeyError, TypeError, ValueError):
+        raise InputError("the voice's language is damaged; copy or train the voice again") from None

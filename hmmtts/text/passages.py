@@ -41,8 +41,6 @@ def _ends_sentence(
 ) -> bool:
     if end[0][0] == "\n":
         return True
-    if len(end[0]) > 2:  # a quotation may be followed by "he said"
-        return False
     before = text[start : end.start()].rsplit(maxsplit=1)
     return end[0][0] != "." or not (before and may_continue(before[-1]))
 

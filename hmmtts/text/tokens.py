@@ -6,8 +6,8 @@ from dataclasses import dataclass
 Pronunciation = tuple[str, ...]
 
 SENTENCE_ENDS = frozenset(".?!")
-# When marks meet, as in `?",`, the later one in this string stands.
-_MARKS_BY_STRENGTH = "-,:;.!?"
+# When marks meet, as in `?",`, the later one of these stands.
+MARKS = tuple("-,:;.!?")
 
 
 @dataclass(slots=True)
@@ -19,11 +19,10 @@ class Token:
     spelled: bool = False  # the name of a letter: "a" as in "a b c"
     capitalised: bool = False
     pronunciation: Pronunciation | None = None  # given, so not looked up
+    offset: int = 0  # where it is written in the prepared text
 
 
 def punctuate(tokens: list[Token], mark: str) -> None:
     """End a phrase at the last token, unless a stronger mark already does."""
     if tokens and mark:
-        tokens[-1].punctuation = max(
-            tokens[-1].punctuation or mark, mark, key=_MARKS_BY_STRENGTH.index
-        )
+        tokens[-1].punctuation = max(tokens[-1].punctuation or mark, mark, key=MARKS.index)

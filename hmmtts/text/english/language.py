@@ -7,11 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from hmmtts.labels.sentence import Syllable, Word
+from hmmtts.text.characters import clean
 from hmmtts.text.english import prosody
+from hmmtts.text.english.abbreviations import ABBREVIATIONS
+from hmmtts.text.english.dates import MONTHS
+from hmmtts.text.english.units import unit_name
 from hmmtts.text.english.dictionary import look_up
 from hmmtts.text.english.heteronyms import choose_heteronym
-from hmmtts.text.english.normalise import normalise
-from hmmtts.text.english.phones import ONSETS, PHONES, VOWELS, from_arpabet
+from hmmtts.text.english.normalise import add_spoken, normalise, prepare
+from hmmtts.text.english.phones import ONSETS, PHONES, VOWELS
 from hmmtts.text.english.unknown_words import guess, spell
 from hmmtts.text.english.weak_forms import weak_form
 from hmmtts.text.english.word_classes import LABEL_CLASS, UNACCENTED
@@ -23,9 +27,13 @@ from hmmtts.text.tokens import Pronunciation, Token
 class English(Language):
     name = "english"
     phones = PHONES
+    stand_in = "Thing"
 
     def __init__(self, overrides: Mapping[str, Pronunciation] | None = None) -> None:
         self.overrides = dict(overrides or {})
+
+    def prepare(self, text: str) -> str:
+        return prepare(text)
 
     def tokens(self, text: str, unspoken: list[str]) -> list[Token]:
         return normalise(text, self.overrides, unspoken)
@@ -63,8 +71,20 @@ class English(Language):
         )
         return (known, False) if known else (guess(token.text, self.overrides), True)
 
-    def read_phones(self, written: str, alphabet: str = "") -> Pronunciation:
-        return from_arpabet(written)
+    def read_phones(self, written: str, word: str = "", alphabet: str = "") -> Pronunciation:
+        from hmmtts.text.english.written_phones import read_phones
+
+        return read_phones(written, word, alphabet)
+
+    def say_as(self, text: str, kind: str, form: str, unspoken: list[str]) -> list[Token] | None:
+        from hmmtts.text.english.say_as import ORDINARY, read_as
+
+        spoken = read_as(prepare(text).strip(), kind, form, unspoken)
+        if spoken is None:
+            return self.tokens(text, unspoken) if kind in ORDINARY else None
+        tokens: list[Token] = []
+        add_spoken(tokens, spoken)
+        return tokens
 
     def with_lexicon(self, path: Path) -> "English":
         from hmmtts.text.lexicon_files import read_lexicon
@@ -74,6 +94,16 @@ class English(Language):
     def to_data(self) -> dict[str, Any]:
         lexicon = {word: " ".join(phones) for word, phones in sorted(self.overrides.items())}
         return {"name": self.name, "lexicon": lexicon}
+
+    def may_abbreviate(self, word: str) -> bool:
+        letters = clean(word).rsplit("-")[-1].lstrip("\"'([0123456789").lower()
+        return (
+            len(letters) == 1
+            or "." in letters
+            or letters in ABBREVIATIONS
+            or letters in MONTHS
+            or bool(letters and unit_name(letters, True))
+        )
 
     def break_score(self, before: str, after: str) -> float:
         return prosody.break_score(before, after)

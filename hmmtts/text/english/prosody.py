@@ -1,9 +1,9 @@
 """Pitch accents, phrase breaks and the tune of a question."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from hmmtts.labels.sentence import Word
+from hmmtts.text.accents import with_accent
 from hmmtts.text.english.word_classes import (
     DETERMINERS,
     FORMS_OF_BE,
@@ -30,16 +30,6 @@ _LEANS_FORWARD = (
     | word_set("i he she we they as than that very not mister missus doctor saint point")
 )
 _NUMBER_SCALES = word_set("hundred thousand million billion")
-
-
-def with_accent(word: Word) -> Word:
-    """Accent the word's first stressed syllable, or else its first, unless it has an accent."""
-    if any(syllable.accented for syllable in word.syllables):
-        return word
-    syllables = list(word.syllables)
-    i = next((i for i, syllable in enumerate(syllables) if syllable.stressed), 0)
-    syllables[i] = replace(syllables[i], accented=True)
-    return replace(word, syllables=tuple(syllables))
 
 
 def place_accents(words: Sequence[Word]) -> tuple[Word, ...]:

@@ -77,9 +77,9 @@ def parse_labels(lines: Iterable[tuple[int, str]], name: str) -> Labels:
         rows = _join_states(rows)
     except _Fault as fault:
         raise InputError(f"{name}, line {fault.args[0]}: {fault.args[1]}") from None
-    following = re.match(r"[^-]*-[^+]+\+([^=]+)=", rows[-1].label)
-    if following and following[1] not in (*ABSENT, *SILENCES):
-        warn(f"{name}: may be cut short, as its last label is followed by {following[1][:20]!r}")
+    last = re.match(r"[^-]*-([^+]+)\+([^=]+)=", rows[-1].label)
+    if last and last[2] not in (*ABSENT, last[1]):
+        warn(f"{name}: may be cut short, as its last label is followed by {last[2][:20]!r}")
     labels = tuple(row.label for row in rows)
     if rows[0].times is None:
         return Labels(name, labels)
@@ -104,7 +104,8 @@ def _read_row(number: int, line: str) -> _Row:
     label = state[1] if state else label
     # Aligners add a score, or the model's name after its first state.
     is_extra = all(part == label or re.fullmatch(r"-?[\d.]+", part) for part in rest)
-    if not label or not is_extra or (not timed and (rest or label.isdigit())):
+    is_cut = not label or re.search(r"\d\[\d*$", label) or (not timed and (rest or label.isdigit()))
+    if is_cut or not is_extra:
         raise _Fault(number, "is cut short or is not a label; write `label` or `start end label`")
     times = (float(timed[1]), float(timed[2])) if timed else None
     return _Row(number, label, int(state[2]) if state else None, times)
@@ -116,9 +117,8 @@ def _check_layout(rows: list[_Row]) -> None:
     fullest = max(layouts, key=lambda layout: (len(layout[0]), len(layout[1])))
     for row, (sections, ending) in zip(rows, layouts, strict=True):
         is_cut = ending != fullest[1] and fullest[1].startswith(ending)
-        is_english = re.match(r"[^/]+@\w+_\w+/A:\w+_\w+_\w+/B:\w+-\w+-\w+@\w+-\w+&", row.label)
-        if is_english and sections == "/A:/B:/C:/D:/E:/F:/G:/H:/I:/J:"[: len(sections)]:
-            is_cut |= len(rows) == 1 and not (sections.endswith("/J:") and "v+v-v" in ending)
+        if len(rows) == 1 and "^" in row.label:  # nothing to compare with, but the usual layouts
+            is_cut = "v+v-v" not in ending
         if (sections != fullest[0] or is_cut) and row.label not in SILENCES:
             raise _Fault(row.line, "the label is cut short or lacks fields; write the file again")
 

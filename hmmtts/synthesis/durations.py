@@ -3,13 +3,16 @@
 import numpy as np
 
 from hmmtts.arrays import Floats, Ints
+from hmmtts.labels.label_files import TICKS
 from hmmtts.voice.model import Voice
 from hmmtts.voice.states import States
+
+_LONGEST = 1e7  # frames: more than an utterance may have, and far from overflowing a sum
 
 
 def state_frames(voice: Voice, states: States) -> Ints:
     """Return the frames of each state, at least one."""
-    means = states.durations.means[:, 0].astype(np.float64)
+    means = np.fmin(states.durations.means[:, 0], _LONGEST, dtype=np.float64)
     if voice.imported:
         return _round(means)
     # Rounding the ends of the states carries each remainder on, so the tempo has no bias.
@@ -26,8 +29,10 @@ def timed_frames(voice: Voice, states: States, ends: Floats) -> Ints:
     variances = np.maximum(states.durations.variances.reshape(means.shape), 1e-6)
     frames = np.empty(means.shape, np.int64)
     used = 0
-    for phone, end in enumerate(ends / voice.settings.frame_seconds):
-        frames[phone] = _fit(means[phone], variances[phone], int(end - used + 0.5))
+    # In the engine's own arithmetic, so that a time midway between frames rounds as it does there.
+    frames_per_tick = voice.settings.rate / (voice.settings.period * TICKS)
+    for phone, end in enumerate(np.round(ends * TICKS) * frames_per_tick):
+        frames[phone] = _fit(means[phone], variances[phone], int(min(end - used, _LONGEST) + 0.5))
         used += int(frames[phone].sum())
     return frames.ravel()
 

@@ -45,7 +45,7 @@ def _plain_cepstra(stream: Stream, settings: Settings) -> Stream:
 
 
 def _lowpass(bap: Stream, settings: Settings) -> Stream:
-    """Give each leaf a filter h, for which h * pulses + (delta - h) * noise has its aperiodicity."""
+    """Give each leaf a filter h, so that h * pulses + (delta - h) * noise has its mix."""
     decibels = np.minimum(bap.means[:, : bap.size], 0) @ band_interpolation(settings, _FFT_SIZE)
     noise = 10 ** (np.minimum(decibels, 0) / 20)
     pulses = np.sqrt(1 - noise**2)

@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+
+from hmmtts.synthesis.mlpg import generate_trajectory
+from hmmtts.voice.model import WINDOWS
+
+WIDE = ((1.0,), (-0.2, -0.1, 0.0, 0.1, 0.2), (-1.0, 1.0))
+
+
+def dense_solution(means, variances, windows, present):
+    """Weighted least squares on one row for each window that lies wholly on present frames."""
+    rows, targets = [], []
+    for t in np.flatnonzero(present):
+        for k, window in enumerate(windows):
+            span = t + np.arange(len(window)) - len(window) // 2
+            if span[0] >= 0 and span[-1] < len(present) and present[span].all():
+                row = np.zeros(len(present))
+                row[span] = window
+                rows.append(row[present] / np.sqrt(variances[t, k]))
+                targets.append(means[t, k] / np.sqrt(variances[t, k]))
+    return np.linalg.lstsq(np.array(rows), np.array(targets))[0]
+
+
+@pytest.mark.parametrize("windows", [WINDOWS, WINDOWS[:2], WIDE, ((2.0,),)])
+@pytest.mark.parametrize("has_gaps", [False, True])
+@pytest.mark.parametrize("states", [1, 2, 3, 4, 7, 16, 41])
+def test_mlpg_agrees_with_a_dense_solve(windows, has_gaps, states):
+    rng = np.random.default_rng(states)
+    frames = rng.integers(1, 4, states)
+    means = rng.normal(size=(states, 2 * len(windows)))
+    variances = np.exp(rng.uniform(-7, 1, means.shape))
+    present = np.repeat(np.arange(states) % 5 != 3 if has_gaps else np.ones(states, bool), frames)
+
+    trajectory = generate_trajectory(means, variances, frames, windows, present)
+
+    for d in range(2):
+        by_frame = (np.repeat(table[:, d::2], frames, axis=0) for table in (means, variances))
+        expected = dense_solution(*by_frame, windows, present)
+        np.testing.assert_allclose(trajectory[:, d], expected, atol=1e-9)
+
+
+def test_a_variance_of_zero_pins_the_static():
+    means, variances = np.array([[1.0, 0, 0], [3, 0, 0]]), np.array([[0, 1, 1], [0, 1, 1.0]])
+    trajectory = generate_trajectory(means, variances, np.array([2, 2]), WINDOWS)
+    np.testing.assert_allclose(trajectory[:, 0], [1, 1, 3, 3])
+
+
+def test_nothing_voiced_gives_no_frames():
+    ones = np.ones((1, 3))
+    assert generate_trajectory(ones, ones, np.array([2]), WINDOWS, np.zeros(2, bool)).shape == (
+        0,
+        1,
+    )

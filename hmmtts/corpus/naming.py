@@ -57,10 +57,10 @@ def separate_corpora(corpora: Sequence[tuple[Path, list[Entry]]]) -> list[Entry]
 
 def mark_repeats(entries: Sequence[Entry]) -> list[Entry]:
     """Fault the entries that still share an id, since nothing says which one is meant."""
-    counts = Counter(fold(entry.id) for entry in entries if not entry.fault)
+    counts = Counter(fold(entry.id) for entry in entries if entry.audio and not entry.fault)
     return [
-        replace(e, fault=f"its id is used twice ({e.audio or 'no audio'}); rename or remove one")
-        if counts[fold(e.id)] > 1 and not e.fault
+        replace(e, fault=f"its id is used twice ({e.audio}); rename or remove one")
+        if counts[fold(e.id)] > 1 and e.audio and not e.fault
         else e
         for e in entries
     ]

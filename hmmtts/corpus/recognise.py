@@ -11,7 +11,7 @@ from hmmtts.corpus.layouts.sphinx import read_sphinx
 from hmmtts.corpus.layouts.table import read_table, read_tables
 from hmmtts.corpus.layouts.vctk import read_vctk
 from hmmtts.corpus.layouts.wsj import read_wsj, read_wsj_index
-from hmmtts.corpus.manifest_file import parse_manifest
+from hmmtts.corpus.manifest_file import FORMAT, parse_manifest
 from hmmtts.corpus.tree import Tree, is_audio
 from hmmtts.errors import InputError
 from hmmtts.files.text import read_text
@@ -26,13 +26,16 @@ def read_entries(path: Path) -> list[Entry]:
     if path.is_dir():
         tree = Tree.scan(path)
         entries = [entry for reader in _READERS for entry in reader(tree)]
-        return [*entries, *read_plain(tree, alone=not entries)]
+        # A recording that its list fails to reach is the same fault as the list's entry.
+        unreached = {entry.id for entry in entries if entry.audio is None}
+        rest = read_plain(tree, alone=not entries)
+        return entries + [entry for entry in rest if entry.text or entry.id not in unreached]
     if path.suffix.lower() == ".ndx":
         return read_wsj_index(path)
     if is_audio(path):
         raise InputError(f"{path}: is one recording, not a corpus; give the folder that holds it")
     text = read_text(path)
-    if text.lstrip().startswith("{"):
+    if text.lstrip().startswith("{") or FORMAT in text[:1000]:
         return parse_manifest(text, path)
     if entries := read_table(path, text, Tree.scan(path.parent, _TABLE_DEPTH)):
         return merge_lists({path: entries})

@@ -40,6 +40,7 @@ class Tree:
     def __init__(self, root: Path, files: Iterable[Path]) -> None:
         self.root = root
         self.files = sorted(files, key=str)
+        self.unread: list[str] = []  # why files that may have held transcripts were not used
         self._names = {path: fold(path.name) for path in self.files}
         self._taken: set[Path] = set()
         self._recordings: dict[str, list[Path]] = defaultdict(list)

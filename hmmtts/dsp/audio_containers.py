@@ -79,16 +79,6 @@ def with_true_length(file: BinaryIO, head: bytes, name: str) -> BinaryIO:
     return file
 
 
-def mp3_states_length(file: BinaryIO) -> bool:
-    """Whether an MP3 opens with a frame count; without one its length is an estimate."""
-    file.seek(0)
-    head = file.read(10)
-    tag = 10 + sum(byte << 7 * (3 - i) for i, byte in enumerate(head[6:10]))
-    file.seek(tag if head.startswith(b"ID3") else 0)
-    frame = file.read(64)
-    return b"Xing" in frame or b"Info" in frame
-
-
 def _ends_on_a_page(file: BinaryIO, size: int) -> bool:
     file.seek(max(0, size - _MAX_OGG_PAGE))
     tail = file.read()

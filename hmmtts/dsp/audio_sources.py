@@ -13,6 +13,7 @@ import soundfile
 from hmmtts.arrays import Floats
 from hmmtts.dsp import audio_containers as containers
 from hmmtts.dsp import sphere
+from hmmtts.dsp.audio_mp3 import states_length, with_frame_count
 from hmmtts.errors import InputError, warn
 
 RAW_RATE = 16000
@@ -55,12 +56,12 @@ def open_source(file: BinaryIO, name: str) -> Iterator[Source]:
     if head.startswith(sphere.MAGIC):
         yield _sphere_source(file, name)
         return
-    stated = containers.mp3_states_length(file)
-    if name.lower().endswith(".raw") and not (stated or head.startswith(_SIGNATURES)):
+    if name.lower().endswith(".raw") and not (head.startswith(_SIGNATURES) or states_length(file)):
         yield _raw_source(file)
         return
     containers.check_format(head, name)
-    file = containers.with_true_length(file, head, name)
+    file = with_frame_count(containers.with_true_length(file, head, name))
+    stated = states_length(file)
     file.seek(0)
     try:
         if isinstance(file, io.BytesIO):

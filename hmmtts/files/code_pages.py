@@ -33,30 +33,36 @@ _ALPHABETS = {
     "cp1255": "יוהלאמרתבש",
     "cp1256": "اليمونرتبه",
 }
-_MULTIBYTE = ["cp932", "euc_jp", "gb18030", "cp949", "cp950"]
+_STRAY = re.compile("[\udc80-\udcff]+")  # how bytes that are not UTF-8 are escaped
 _SAMPLE_LINES = 500
 
 
 def decode_legacy(data: bytes, name: str) -> tuple[str, str]:
     """Return the text and the name of its code page."""
-    escaped = data.decode("utf-8", "surrogateescape")
-    stray = re.compile("[\udc80-\udcff]+")
-    valid = stray.sub("", escaped)
-    if 2 * (len(valid) - len(valid.encode("ascii", "ignore"))) >= len(escaped) - len(valid):
-        # UTF-8 with lines pasted in from elsewhere.
-        text = stray.sub(
-            lambda run: run[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace"),
-            escaped,
-        )
-        return text, "a mix of UTF-8 and cp1252"
     lines = [line[:1000] for line in data.splitlines() if not line.isascii()]
     sample = b"\n".join(lines[:_SAMPLE_LINES])
+    if mixed := _mixed_with_utf8(data):
+        return mixed, "a mix of UTF-8 and cp1252"
     in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{4,}", sample)))
     latin = 4 * in_runs <= sum(byte > 127 for byte in sample)
     encoding = _latin(sample) if latin else _alphabet(sample) or _multibyte(sample)
     if encoding is None:
         raise InputError(f"{name}: not UTF-8, and its code page is unclear; save it as UTF-8")
     return data.decode(encoding, "replace"), encoding
+
+
+def _mixed_with_utf8(data: bytes) -> str | None:
+    """Return the text if it is UTF-8 with a few bytes pasted in from elsewhere."""
+    escaped = data.decode("utf-8", "surrogateescape")
+    valid = _STRAY.sub("", escaped)
+    strays = len(escaped) - len(valid)
+    # Other scripts' bytes form valid sequences by chance, but then strays lie right beside them.
+    touching = len(re.findall("[^\0-\x7f\udc80-\udcff][\udc80-\udcff]", escaped))
+    if 2 * (len(valid) - len(valid.encode("ascii", "ignore"))) < strays or touching > strays / 10:
+        return None
+    return _STRAY.sub(
+        lambda run: run[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace"), escaped
+    )
 
 
 def _latin(sample: bytes) -> str:
@@ -100,5 +106,18 @@ def _alphabet(sample: bytes) -> str | None:
 def _multibyte(sample: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample, cp_isolation=_MULTIBYTE).best()
+    # These share byte ranges, but only Japanese has kana and only Korean spaces its words.
+    signs = {
+        "cp932": "[ぁ-ヶ]",
+        "euc_jp": "[ぁ-ヶ]",
+        "cp949": "[가-힣] [가-힣]",
+        "gb18030": "",
+        "cp950": "",
+    }
+    candidates = [
+        encoding
+        for encoding, sign in signs.items()
+        if re.search(sign, sample.decode(encoding, "ignore"))
+    ]
+    best = from_bytes(sample, cp_isolation=candidates).best()
     return best.encoding if best else None

@@ -19,6 +19,8 @@ def split_rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
         cells, used = lines[at].split(delimiter), 1
         if '"' in lines[at]:
             cells, used = _quoted(lines[at : at + _MAX_CELL_LINES], delimiter) or (cells, 1)
+        if len(cells) == 1:  # a spreadsheet that took the row for one cell has quoted all of it
+            cells = cells[0].split(delimiter)
         if any(cell.strip() for cell in cells):
             yield at + 1, cells
         at += used

@@ -43,7 +43,8 @@ def test_a_refused_command_is_not_run(tmp_path):
     kaldi(tmp_path, CLIPS)
     append(tmp_path / "data/train/wav.scp", f"x touch {tmp_path}/ran |")
     append(tmp_path / "data/train/text", "x Hello")
-    [skipped] = load_corpus(tmp_path / "data/train").skipped
+    write(tmp_path / "audio/x.wav", noise())
+    [skipped] = load_corpus(tmp_path).skipped
     assert "'touch' is never run" in skipped.reason
     assert not (tmp_path / "ran").exists()
 

@@ -26,6 +26,7 @@ def root(tmp_path):
         'Datei;Satz;Sprecher\nwavs\\A.WAV;"Well, yes; no";Ann Lee\nC:\\x\\wavs\\bé.wav;Fine;7',
         '"file"\t"sentence"\t"client_id"\n"a"\t"Well,\nyes; no"\t"Ann Lee"\n"bé"\t"Fine"\t"7"',
         "Title\n/moved/wavs/a.wav|Ann Lee|Well, yes; no\n/moved/wavs/bé.wav|7|Fine",
+        '"a|Well, yes; no|Ann Lee"\nbé|Fine|7',
         "a|1.0|Well, yes; no|Ann Lee\nbé|1.0|Fine|7",
         "id|speaker|wav|text\n1|Ann Lee|a.wav|Well, yes; no\n2|7|bé.wav|Fine\nid|speaker|wav|text",
     ],
@@ -79,3 +80,10 @@ def test_a_table_of_other_facts_does_not_displace_transcripts(root):
 def test_a_file_that_is_no_table(root):
     with pytest.raises(InputError, match="columns audio, text and speaker"):
         load_corpus(write(root / "list.csv", "name,age\nAnn,30"))
+
+
+@pytest.mark.parametrize("table", ["file,speaker\na.wav,Ann Lee", "a.wav,p225\nbé.wav,p226"])
+def test_speakers_are_not_taken_for_text(root, table):
+    write(root / "list.csv", table)
+    with pytest.raises(InputError, match=r"list\.csv: lacks a column"):
+        load_corpus(root)

@@ -82,6 +82,14 @@ def test_what_sox_writes_to_a_pipe(tmp_path, peer, format):
     assert error_db(read_audio(tmp_path / "a", 0.5).samples, vowel()[8000:]) < -15
 
 
+@pytest.mark.parametrize(("rate", "channels"), [(8000, 1), (16000, 2), (44100, 1), (48000, 2)])
+def test_variable_rate_mp3_with_no_frame_count_is_read_whole(rate, channels):
+    loud_start = np.r_[np.random.default_rng(0).normal(0, 0.2, rate // 4), vowel(rate, 3)]
+    data = encoded(np.outer(loud_start, np.ones(channels)), rate, "MP3")
+    headless = data[data.index(data[:2], 60) :]
+    assert 3.25 <= decode_audio(headless, "x").seconds < 3.45
+
+
 def test_a_named_pipe_is_read(tmp_path):
     os.mkfifo(tmp_path / "pipe")
     writer = threading.Thread(target=(tmp_path / "pipe").write_bytes, args=[encoded(vowel())])

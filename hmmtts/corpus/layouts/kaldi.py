@@ -17,6 +17,7 @@ from hmmtts.corpus.entries import (
 from hmmtts.corpus.layouts.kaldi_commands import Refused, parse_recording
 from hmmtts.corpus.speakers import read_sexes
 from hmmtts.corpus.tree import Tree, fold
+from hmmtts.errors import warn
 
 
 @dataclass
@@ -47,6 +48,8 @@ def _read_folder(tree: Tree, scp: Path) -> Iterator[Entry]:
     bases = (folder, *folder.parents[:4], Path.cwd())
 
     listed = segments if "segments" in files else recordings
+    if speaker_of and (nameless := len(listed.values.keys() - speaker_of.keys())):
+        warn(f"{folder}: {nameless} utterances are not in utt2spk, so share one speaker; add them")
     for id in {**listed.values, **texts.values}:
         speaker = speaker_of.get(id) or folder.name
         entry = Entry(

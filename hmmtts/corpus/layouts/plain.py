@@ -48,8 +48,12 @@ def read_plain(tree: Tree, alone: bool) -> Iterator[Entry]:
         text = beside.get((path.parent, key)) or texts.get(key)
         if path.suffix.lower() == ".raw":
             yield replace(found, fault=f"{path}: has no header to give its rate; convert it to WAV")
+        elif text and _is_transcript(text):
+            yield with_sidecar(found, text)
+        elif alone and tree.unread and not texts:
+            yield replace(found, text_fault=f"no transcript for its audio; {tree.unread[0]}")
         else:
-            yield with_sidecar(found, text) if text and _is_transcript(text) else found
+            yield found
 
     folders = {folder for folder, _ in recordings.values()}
     for key in sorted(lone - set(recordings.values())):

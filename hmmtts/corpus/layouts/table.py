@@ -36,7 +36,10 @@ def read_tables(tree: Tree) -> list[Entry]:
             entries = read_table(path, read_listing(path), tree)
         except InputError as error:
             warn(str(error))
+            tree.unread.append(str(error))
             continue
+        if not entries and path.suffix.lower() != ".txt":
+            tree.unread.append(f"{path}: lacks a column of audio files or one of text; add it")
         # One that only repeats what another layout has read is that corpus's paperwork.
         if not entries or any(entry.audio and tree.is_taken(entry.audio) for entry in entries):
             continue

@@ -20,6 +20,7 @@ _HEADINGS = {
     "end": "end endtime stop",
     "part": "part split subset set",
 }
+_NOT_TEXT = _HEADINGS["speaker"].split() + _HEADINGS["part"].split()
 
 Rows = Sequence[Sequence[str]]
 
@@ -33,7 +34,7 @@ class Columns:
 
 def columns_from_header(cells: Sequence[str]) -> Columns | None:
     """Read a row as headings, if it names a column of text and one of files or ids."""
-    names = [re.sub(r"[\W_]", "", cell.lower()) for cell in cells]
+    names = [_heading(cell) for cell in cells]
     found = {
         role: [names.index(heading) for heading in headings.split() if heading in names]
         for role, headings in _HEADINGS.items()
@@ -55,13 +56,16 @@ def columns_from_contents(rows: Rows, names_audio: Callable[[str], bool]) -> Col
         return None
     # An id may name the same file as the path beside it; the path has the extension.
     audio = max(votes, key=lambda i: (votes[i], any("." in cell for cell in _column(rows, i))))
+    headed = {i for row in rows[:1] for i, cell in enumerate(row) if _heading(cell) in _NOT_TEXT}
     rows = [row for row in rows if audio < len(row) and names_audio(row[audio])]
     width = max(map(len, rows))
     roles = {"audio": audio}
     free = [i for i in range(width) if 2 * votes[i] <= len(rows) and any(_column(rows, i))]
     free = [i for i in free if i != audio]
     sexes = [i for i in free if all(map(parse_sex, filter(None, _column(rows, i))))]
-    worded = [i for i in free if i not in sexes and any(map(_has_letters, _column(rows, i)))]
+    worded = [
+        i for i in free if i not in {*sexes, *headed} and any(map(_is_prose, _column(rows, i)))
+    ]
     if not worded:
         return None
     text = max(worded, key=lambda i: (_word_count(rows, i), len(set(_column(rows, i)))))
@@ -82,6 +86,15 @@ def _column(rows: Rows, index: int) -> list[str]:
 
 def _has_letters(cell: str) -> bool:
     return any(map(str.isalpha, cell))
+
+
+def _is_prose(cell: str) -> bool:
+    """Letters, and not a code such as p225."""
+    return _has_letters(cell) and not re.fullmatch(r"[\w-]*[\d_][\w-]*", cell, re.ASCII)
+
+
+def _heading(cell: str) -> str:
+    return re.sub(r"[\W_]", "", cell.lower())
 
 
 def _word_count(rows: Rows, index: int) -> int:

@@ -73,7 +73,7 @@ def parse_labels(lines: Iterable[tuple[int, str]], name: str) -> Labels:
     try:
         rows = [_read_row(number, line) for number, line in content]
         _check_layout(rows)
-        _check_times(rows)
+        _order_times(rows)
         rows = _join_states(rows)
     except _Fault as fault:
         raise InputError(f"{name}, line {fault.args[0]}: {fault.args[1]}") from None
@@ -130,15 +130,19 @@ def _layout(label: str) -> tuple[str, str]:
     return "".join(sections), re.sub(r"\w+", "v", ending)
 
 
-def _check_times(rows: list[_Row]) -> None:
-    previous = 0.0
+def _order_times(rows: list[_Row]) -> None:
+    """Check the times. Where they start again from 0, files were joined: make them run on."""
+    offset = last_start = last_end = 0.0
     for row in rows:
         if (row.times is None) != (rows[0].times is None):
             raise _Fault(row.line, "only some lines have times; give them on all or on none")
         if row.times:
-            if not previous <= row.times[0] <= row.times[1]:
-                raise _Fault(row.line, "the times run backwards; give one utterance, in order")
-            previous = row.times[0]
+            start, end = row.times
+            if start == 0 < last_start:
+                offset, last_start = offset + last_end, 0
+            if not last_start <= start <= end:
+                raise _Fault(row.line, "the times run backwards; put the lines in order")
+            row.times, last_start, last_end = (offset + start, offset + end), start, end
 
 
 def _join_states(rows: list[_Row]) -> list[_Row]:

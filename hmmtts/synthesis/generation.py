@@ -19,20 +19,23 @@ MAX_FRAMES = 720_000  # in one utterance: an hour of 5 ms frames
 
 
 def generate(
-    voice: Voice,
-    contexts: Contexts,
-    frames: Ints | None = None,
-    global_variance: bool = True,
-    states: States | None = None,
+    voice: Voice, contexts: Contexts, frames: Ints | None = None, global_variance: bool = True
 ) -> Features:
     """Return the most likely parameters.
 
     `frames` gives each state's length, phone after phone, in place of the voice's own durations.
-    `states` saves looking them up, if the caller has them.
     """
     answers = voice.questions.answer(contexts)
-    states = states or look_up_states(voice, answers)
-    frames = state_frames(voice, states) if frames is None else np.ravel(frames)
+    states = look_up_states(voice, answers)
+    frames = state_frames(voice, states) if frames is None else frames
+    return generate_states(voice, contexts, states, frames, answers if global_variance else None)
+
+
+def generate_states(
+    voice: Voice, contexts: Contexts, states: States, frames: Ints, answers: Bools | None
+) -> Features:
+    """As `generate`, for states already looked up. With `answers`, global variance applies."""
+    frames = np.ravel(frames)
     if frames.sum() > MAX_FRAMES:
         raise InputError(
             f"the utterance is {frames.sum()} frames long, over the limit of {MAX_FRAMES}; split it"
@@ -40,10 +43,7 @@ def generate(
     is_speech = np.repeat([phone not in voice.pauses for phone in contexts.phones], voice.states)
     active = np.repeat(is_speech, frames)
     with np.errstate(all="ignore"):  # what is not finite is reported below
-        tracks = {
-            name: _track(voice, name, states, frames, active, answers if global_variance else None)
-            for name in voice.streams
-        }
+        tracks = {n: _track(voice, n, states, frames, active, answers) for n in voice.streams}
     bap = np.minimum(tracks["bap"], 0) if "bap" in tracks else None
     return Features(tracks["mcep"], tracks["lf0"][:, 0], bap, tracks.get("lowpass"))
 
@@ -51,7 +51,7 @@ def generate(
 def _track(
     voice: Voice, name: str, states: States, frames: Ints, active: Bools, answers: Bools | None
 ) -> Floats:
-    """Return one stream, with NaN where unvoiced. With `answers`, apply global variance."""
+    """Return one stream, with NaN where unvoiced."""
     stream, gaussians = voice.streams[name], states.streams[name]
     present = None
     if gaussians.voiced is not None:

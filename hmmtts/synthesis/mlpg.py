@@ -15,6 +15,7 @@ from hmmtts.synthesis.banded import solve_banded
 Windows = Sequence[Sequence[float]]
 
 _BLOCK_VALUES = 12_000  # dimensions are solved a few at a time, to stay in the cache
+_LARGE_BLOCK_BYTES = 16 * 2**20
 _SMALLEST_VARIANCE, _LARGEST_PRECISION = 1e-19, 1e38  # as in hts_engine
 
 
@@ -49,18 +50,22 @@ def generate_trajectory(
     cut = [np.flatnonzero(~_fits(len(window), present)[present]) for window in windows]
     cut[0] = cut[0][:0]  # statics always count
 
+    # Once it has freed a large block, glibc stops giving the working arrays back to the system
+    # after every step, which took a third of the time on long utterances.
+    np.empty(_LARGE_BLOCK_BYTES, np.uint8)
     shape = len(windows), size, len(frames)
-    precisions = 1 / np.maximum(variances.T, _SMALLEST_VARIANCE, dtype=np.float64, order="C")
-    precisions[variances.T <= _SMALLEST_VARIANCE] = _LARGEST_PRECISION
-    by_state = np.stack([precisions, precisions * means.T]).reshape(2, *shape)
+    means, variances = means.T.reshape(shape), variances.T.reshape(shape)
     trajectory = np.empty((size, len(states)))
     step = max(_BLOCK_VALUES // len(states), 1)
     for first in range(0, size, step):
         dimensions = slice(first, first + step)
-        by_frame = np.take(by_state[:, :, dimensions], states, axis=-1)
+        spread = variances[:, dimensions].astype(np.float64, order="C")
+        by_state = np.where(spread > _SMALLEST_VARIANCE, 1 / (spread + 1e-300), _LARGEST_PRECISION)
+        precisions = np.take(by_state, states, axis=-1)
+        weighted = np.take(by_state * means[:, dimensions], states, axis=-1)
         for number, dropped in enumerate(cut):
-            by_frame[:, number, :, dropped] = 0
-        equations = Equations(*_normal_equations(by_frame[0], by_frame[1], windows), dimensions)
+            precisions[number, :, dropped] = weighted[number, :, dropped] = 0
+        equations = Equations(*_normal_equations(precisions, weighted, windows), dimensions)
         solution = solve_banded(equations.bands, equations.right)
         trajectory[dimensions] = refine(solution, equations) if refine else solution
     return np.ascontiguousarray(trajectory.T)

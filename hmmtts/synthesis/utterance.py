@@ -15,7 +15,7 @@ from hmmtts.labels.questions import PatternQuestions
 from hmmtts.labels.sentence import Sentence
 from hmmtts.labels.timing import Interval, intervals
 from hmmtts.synthesis.durations import state_frames, timed_frames
-from hmmtts.synthesis.generation import generate
+from hmmtts.synthesis.generation import generate_states
 from hmmtts.synthesis.tempo import paced_lengths, retime
 from hmmtts.voice.model import Voice
 from hmmtts.voice.states import look_up_states
@@ -40,14 +40,16 @@ class Utterance:
 def sentence_utterance(voice: Voice, sentence: Sentence, rate: float | Floats = 1.0) -> Utterance:
     """Start at the first sound and end soon after the last. `rate` may be one for each phone."""
     contexts = sentence_contexts(sentence)
-    states = look_up_states(voice, voice.questions.answer(contexts))
+    answers = voice.questions.answer(contexts)
+    states = look_up_states(voice, answers)
     frames = state_frames(voice, states).reshape(len(contexts), -1)
     frames[0] = np.minimum(frames[0], _LEAD_STATE_FRAMES)
     frames[-1] = np.minimum(frames[-1], _TAIL_STATE_FRAMES)
-    features = generate(voice, contexts, frames, states=states)
+    features = generate_states(voice, contexts, states, frames, answers)
     ends = np.cumsum(frames.sum(axis=1))
     # The silent closure of a first stop goes too, but never a whole phone.
-    start = max(min(_onset(features, voice.settings), int(ends[1]) - 1) - _LEAD_FRAMES, 0)
+    onset = np.clip(_onset(features, voice.settings), ends[0] - 1, ends[1] - 1)
+    start = max(int(onset) - _LEAD_FRAMES, 0)
     kept = np.diff(np.maximum(ends - start, 0), prepend=0)
     return _paced(voice, contexts, features[start:], kept, rate)
 
@@ -67,7 +69,7 @@ def label_utterance(
             raise InputError("has no times to keep; give labels with times")
         else:
             frames = timed_frames(voice, states, labels.times[:, 1])
-        features = generate(voice, contexts, frames, states=states)
+        features = generate_states(voice, contexts, states, frames, answers)
     except InputError as error:
         raise InputError(f"{labels.name}: {error}") from None
     return _paced(voice, contexts, features, frames.reshape(len(contexts), -1).sum(axis=1), rate)
@@ -77,6 +79,7 @@ def _paced(
     voice: Voice, contexts: Contexts, features: Features, frames: Ints, rate: float | Floats
 ) -> Utterance:
     is_pause = np.array([phone in voice.pauses for phone in contexts.phones])
+    is_pause[[0, -1]] = False  # they are part of the pause between sentences
     lengths = paced_lengths(frames, is_pause, np.broadcast_to(rate, frames.shape))
     return Utterance(retime(features, frames, lengths), voice.settings, contexts.phones, lengths)
 

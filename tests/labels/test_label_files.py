@@ -48,6 +48,12 @@ def test_every_form_gives_the_same_labels(read, text, encoding):
     np.testing.assert_allclose(labels.times, TIMES)
 
 
+def test_joined_files_run_on(read):
+    labels = read(TIMED * 3)
+    assert labels.labels == LABELS * 3
+    np.testing.assert_allclose(labels.times[:, 1], np.arange(1, 13) / 10)
+
+
 def test_times_are_optional_and_a_heading_is_reported(read):
     with pytest.warns(InputWarning, match="line 1 is taken for a heading"):
         labels = read("\n".join(["label", *LABELS]))
@@ -77,7 +83,7 @@ def test_a_cut_between_lines_is_reported(read):
     ("text", "fault"),
     [
         ("", "has no labels"),
-        (TIMED + TIMED, "line 5: the times run backwards"),
+        (TIMED + TIMED.splitlines()[1], "line 5: the times run backwards"),
         (TIMED + LABELS[0], "line 5: only some lines have times"),
         (BY_STATE.replace("[4]", "[5]", 1), r"line 3: state \[4\]"),
         (BY_STATE[: BY_STATE.rindex("[5]") + 3], r"line 19: cut short before state \[6\]"),

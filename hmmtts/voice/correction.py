@@ -1,7 +1,7 @@
 """A correction of each leaf's mean from the phone's full context.
 
-A tree reads a dozen of a context's answers. This small network reads all of them, and a state's
-mean becomes `leaf mean + network output - the leaf's anchor`. Variances and states stay the trees'.
+A tree reads a dozen of a context's answers. A small network reads all of them, and a state's mean
+becomes `leaf mean + network output - the leaf's anchor`. Variances and states stay the trees'.
 """
 
 from dataclasses import dataclass

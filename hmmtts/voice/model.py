@@ -11,7 +11,7 @@ from hmmtts.text.language import Language
 from hmmtts.voice.correction import Correction
 from hmmtts.voice.forest import Forest
 from hmmtts.voice.glottal import GlottalSource
-from hmmtts.voice.speaker_space import SpeakerSpace
+from hmmtts.voice.speaker_space import LeafUsage, SpeakerSpace
 
 WINDOWS = ((1.0,), (-0.5, 0.0, 0.5), (1.0, -2.0, 1.0))  # static, delta, delta-delta
 
@@ -50,7 +50,8 @@ class Voice:
     durations: Gaussians  # one tree; a column per state, in frames
     pauses: tuple[str, ...] = ("pau",)  # phones that global variance and adaptation leave out
     imported: bool = False  # from an .htsvoice: generate exactly as hts_engine does
-    correction: Correction | None = None
+    corrections: tuple[Correction, ...] = ()  # no two have the same head
+    usage: LeafUsage | None = None
     speaker_space: SpeakerSpace | None = None
     glottal: GlottalSource | None = None
     history: dict[str, Any] = field(default_factory=dict)  # how it was made; plain JSON values

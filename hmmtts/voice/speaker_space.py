@@ -1,10 +1,30 @@
-"""What an average voice knows of how speakers differ."""
+"""What adaptation needs beyond the Gaussians: how leaves are used, and how speakers differ."""
 
 from dataclasses import dataclass
 
-from hmmtts.arrays import Floats
+from hmmtts.arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class LeafUsage:
+    """The spectral leaves' share of speech, and a regression tree over them.
+
+    Node 0 is all speech, and a node's parent comes before it. Pause leaves are in no class.
+    """
+
+    shares: Floats  # (leaves,) of all frames outside pauses
+    classes: Ints  # (leaves,) each leaf's deepest node, or -1 for a pause
+    parents: Ints  # (nodes,); -1 for the root
 
 
 @dataclass(frozen=True)
 class SpeakerSpace:
     warps: Floats  # (speakers,) the training speakers' T6 warps
+    pitches: Floats  # (speakers,) their mean F0 in Hz
+    sexes: tuple[str, ...]  # "f", "m", or "" where the corpus gives none
+    # The beta mixture of equation 19 at each regression node: (nodes, 2 components, p and q).
+    warp_priors: Floats
+    # A Gaussian prior over the regression from a leaf's description to a speaker's offset from it.
+    eigenvoices: Floats  # (voices, descriptors, cepstra), scaled to one standard deviation
+    spread: Floats  # (descriptors, descriptors): the covariance that the eigenvoices leave
+    scales: Floats  # (cepstra,): what `spread` is multiplied by for each coefficient

@@ -26,13 +26,16 @@ class States:
 
 def look_up_states(voice: Voice, answers: Bools, corrected: bool = True) -> States:
     """Walk the trees with `answers`, (phones, questions), and correct the means found."""
-    correction = voice.correction if corrected else None
-    hidden = correction.hidden(answers) if correction else None
+    heads = {}
+    for correction in voice.corrections if corrected else ():
+        hidden = correction.hidden(answers)
+        heads |= {name: (head, hidden) for name, head in correction.heads.items()}
 
     def shifted(name: str, values: Floats, leaves: Ints) -> Floats:
-        if correction is None or hidden is None or name not in correction.heads:
+        if name not in heads:
             return values[leaves]
-        return values[leaves] + correction.heads[name].shifts(hidden, leaves)
+        head, hidden = heads[name]
+        return values[leaves] + head.shifts(hidden, leaves)
 
     def look_up(name: str, model: Gaussians, width: int, weights: Floats | None) -> StateGaussians:
         leaves = model.forest.leaves(answers)

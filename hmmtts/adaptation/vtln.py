@@ -1,0 +1,112 @@
+"""Estimating the vocal tract warp (Saheer, Dines and Garner, 2012: "the VTLN paper")."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hmmtts.adaptation.evidence import Evidence, RowStatistics
+from hmmtts.adaptation.regression_tree import node_statistics
+from hmmtts.adaptation.warp_prior import log_prior
+from hmmtts.arrays import Floats
+from hmmtts.dsp.warping import warping_matrix
+from hmmtts.voice.model import Stream
+from hmmtts.voice.speaker_space import LeafUsage
+
+BOUND = 0.1
+GRID_STEP = 0.005
+GRID = np.linspace(-BOUND, BOUND, round(2 * BOUND / GRID_STEP) + 1)
+_LEAST_CLASS_FRAMES = 400  # a class with less speech takes its parent's warp
+
+
+@dataclass(frozen=True)
+class WarpSettings:
+    jacobian: bool = True
+    prior_scale: float = 0.0
+    likelihood_scale: float = 1.0
+    coefficients: int | None = 13  # None: all of them
+
+    def size(self, stream: Stream) -> int:
+        return min(self.coefficients or stream.size, stream.size)
+
+
+TECHNIQUES = {  # Table IV
+    "t1": WarpSettings(coefficients=None),
+    "t2": WarpSettings(jacobian=False, coefficients=None),
+    "t3": WarpSettings(prior_scale=10, coefficients=None),
+    "t4": WarpSettings(likelihood_scale=3, coefficients=None),
+    "t5": WarpSettings(prior_scale=10, likelihood_scale=3, coefficients=None),
+    "t6": WarpSettings(),
+    "t7": WarpSettings(jacobian=False),
+}
+
+
+def log_jacobian(alpha: float, size: int) -> float:
+    """log |A| for `size` coefficients, c0 included, in closed form."""
+    return size * (size - 1) / 2 * math.log1p(-(alpha**2))
+
+
+def penalty(
+    alpha: float, vectors: float, size: int, settings: WarpSettings, prior: Floats
+) -> float:
+    """The Jacobian and prior terms of equation 16; `vectors` is frames times windows."""
+    jacobian = vectors * log_jacobian(alpha, size) if settings.jacobian else 0.0
+    return jacobian + settings.prior_scale * log_prior(prior, alpha)
+
+
+def warp_transform(statistics: RowStatistics, alpha: float, biased: int) -> Floats:
+    """Return [A | b]. The first `biased` rows get their most likely bias, and the rest none."""
+    matrix = warping_matrix(alpha, len(statistics.k) - 1)
+    g, k = statistics.g, statistics.k
+    bias = (k[:, -1] - np.sum(matrix * g[:, :-1, -1], axis=1)) / np.maximum(g[:, -1, -1], 1e-9)
+    bias[biased:] = 0
+    return np.column_stack([matrix, bias])
+
+
+def auxiliary(
+    statistics: RowStatistics, alpha: float, settings: WarpSettings, prior: Floats, biased: int
+) -> float:
+    """Q of equation 16, with the likelihood scale of equation 20."""
+    rows = warp_transform(statistics, alpha, biased)
+    fit = np.sum(rows * (statistics.k - 0.5 * (statistics.g @ rows[:, :, None])[:, :, 0]))
+    vectors = statistics.frames * statistics.windows
+    return settings.likelihood_scale * fit + penalty(alpha, vectors, len(rows), settings, prior)
+
+
+def best_warp(
+    statistics: RowStatistics, settings: WarpSettings, prior: Floats, biased: int = 1
+) -> float:
+    """The M-step. By default only c0 has a bias, since loudness says nothing of the tract."""
+    return _maximise(lambda alpha: auxiliary(statistics, alpha, settings, prior, biased))
+
+
+def class_warps(
+    evidence: Sequence[Evidence],
+    stream: Stream,
+    usage: LeafUsage,
+    settings: WarpSettings,
+    priors: Floats,
+    biased: int = 1,
+) -> Floats:
+    """Return a warp for each regression node, given a prior for each (section III-B4)."""
+    warps = np.zeros(len(usage.parents))
+    for node, statistics in enumerate(
+        node_statistics(evidence, stream, usage, settings.size(stream))
+    ):
+        if node == 0 or statistics.frames >= _LEAST_CLASS_FRAMES:
+            warps[node] = best_warp(statistics, settings, priors[node], biased)
+        else:
+            warps[node] = warps[usage.parents[node]]
+    return warps
+
+
+def _maximise(function: Callable[[float], float]) -> float:
+    """Brent's search, around the best of a few probes: Q can have a peak for each sex."""
+    from scipy.optimize import minimize_scalar
+
+    probes = np.linspace(-BOUND, BOUND, 11)
+    best = int(np.argmax([function(probe) for probe in probes]))
+    bounds = probes[max(best - 1, 0)], probes[min(best + 1, len(probes) - 1)]
+    found = minimize_scalar(lambda x: -function(x), bounds=bounds, options={"xatol": 1e-5})
+    return float(found.x)

@@ -1,0 +1,58 @@
+"""The prior over warps: two beta densities on (-1, 1) (the VTLN paper, equation 19)."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from hmmtts.arrays import Floats
+
+_LEAST_DEVIATION = 0.005  # a handful of speakers must not give a spike
+
+
+def fit_warp_prior(warps: Floats, sexes: Sequence[str]) -> Floats:
+    """Return (p, q) for women and for men, by moments.
+
+    Unless the corpus names two speakers of each sex, the groups come from the warps alone.
+    """
+    groups = [warps[np.array([sex == wanted for sex in sexes])] for wanted in "fm"]
+    if min(map(len, groups)) < 2:
+        groups = _two_groups(warps)
+    return np.array([_beta_by_moments(group.mean(), group.std()) for group in groups])
+
+
+def usual_warp_prior() -> Floats:
+    """For a voice that has no prior of its own: the sexes 0.06 apart, as is usual for adults."""
+    return np.array([_beta_by_moments(mean, 0.02) for mean in (-0.03, 0.03)])
+
+
+def log_prior(prior: Floats, alpha: float) -> float:
+    """Each component is normalised; the paper's sum leaves that out, which favours the wider."""
+    terms = [
+        (p - 1) * math.log1p(alpha)
+        + (q - 1) * math.log1p(-alpha)
+        - (p + q) * math.log(2)  # the change of variable, and the component's weight of a half
+        + math.lgamma(p + q)
+        - math.lgamma(p)
+        - math.lgamma(q)
+        for p, q in prior.tolist()
+    ]
+    return float(np.logaddexp(*terms))
+
+
+def _two_groups(warps: Floats) -> list[Floats]:
+    """The split of the sorted warps that leaves the least variance."""
+    ordered = np.sort(warps)
+    if len(ordered) < 2:
+        return [ordered, ordered]
+    cut = min(
+        range(1, len(ordered)),
+        key=lambda i: i * ordered[:i].var() + (len(ordered) - i) * ordered[i:].var(),
+    )
+    return [ordered[:cut], ordered[cut:]]
+
+
+def _beta_by_moments(mean: float, deviation: float) -> tuple[float, float]:
+    centre, variance = (mean + 1) / 2, (max(deviation, _LEAST_DEVIATION) / 2) ** 2
+    total = centre * (1 - centre) / variance - 1
+    return centre * total, (1 - centre) * total

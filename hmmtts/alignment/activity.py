@@ -1,0 +1,24 @@
+"""Telling speech from silence by level alone, before there is a model or an alignment."""
+
+import numpy as np
+
+from hmmtts.arrays import Bools, Floats
+
+_DEEPEST = 6.5  # nepers (56 dB) below the loud frames; digital silence counts as no lower
+_SMOOTHING = 9  # frames
+
+
+def speech_frames(levels: Floats) -> Bools:
+    """Split frames by c0, a third of the way from the quiet ones up to the loud ones."""
+    padded = np.pad(levels, _SMOOTHING // 2, mode="edge")
+    smooth = np.convolve(padded, np.ones(_SMOOTHING) / _SMOOTHING, mode="valid")
+    top = smooth.max()
+    heard = smooth[smooth > top - _DEEPEST]
+    quiet, loud = np.percentile(heard, (3, 90))
+    return np.asarray(smooth >= quiet + 0.3 * (loud - quiet))
+
+
+def speech_span(levels: Floats, margin: int = 40) -> slice:
+    """Return the frames from the first speech to the last, and `margin` more on each side."""
+    active = np.flatnonzero(speech_frames(levels))
+    return slice(max(int(active[0]) - margin, 0), min(int(active[-1]) + 1 + margin, len(levels)))

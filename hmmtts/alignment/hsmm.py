@@ -1,0 +1,147 @@
+"""Forward-backward for a left-to-right hidden semi-Markov model (Zen et al., 2007).
+
+The hidden variable is the frame at which each state ends. With C_j the running sum of state j's
+log likelihoods and p_j its Gaussian duration density,
+
+    forward_j(e) = C_j(e) + log sum_s exp(forward_{j-1}(s) - C_j(s) + log p_j(e - s))
+
+Pruning keeps each end within a band around an earlier alignment, so cost is linear in length.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numba import njit
+
+from hmmtts.alignment.trellis import Trellis, score_frames
+from hmmtts.arrays import Floats, Ints
+
+BAND = 10  # frames on either side of the earlier alignment
+_NEGLIGIBLE = -16.0  # log of a share too small to add
+_LEAST_WEIGHT = 1e-4
+_IMPOSSIBLE = -1e30
+
+
+@dataclass(frozen=True)
+class Posterior:
+    log_likelihood: float
+    ends: Ints  # (states,) the median of each state's end, exclusive
+    durations: Floats  # (states, 2): the expected duration and its expected square
+    states: Ints  # the occupancies, sparse: state, frame and probability
+    frames: Ints
+    weights: Floats
+
+
+def forward_backward(
+    trellis: Trellis, ends: Ints, band: int = BAND, scale: float = 1.0
+) -> Posterior:
+    """Sum over all segmentations within `band` frames of `ends`; `scale` weights the acoustics."""
+    frames, count = len(trellis.spectrum), len(ends)
+    # Row j + 1 bounds state j's end; row 0 is the start of the utterance.
+    places = np.arange(count + 1)
+    centres = np.concatenate(([0], ends))
+    low = np.maximum(centres - band, places)
+    high = np.minimum(centres + band, frames - count + places)
+    high[0], low[-1] = 0, frames
+    return Posterior(*_forward_backward(trellis, low, high, scale))
+
+
+@njit(cache=True, nogil=True)
+def _forward_backward(
+    trellis: Trellis, low: Ints, high: Ints, scale: float
+) -> tuple[float, Ints, Floats, Ints, Ints, Floats]:
+    count = len(low) - 1
+    starts = np.zeros(count + 1, np.int64)  # of each state's running sums
+    starts[1:] = np.cumsum(high[1:] - low[:-1] + 1)
+    sums = np.zeros(starts[-1])
+    for state in range(count):
+        running = sums[starts[state] + 1 : starts[state + 1]]
+        score_frames(trellis, state, low[state], running)
+        total = 0.0
+        for place in range(len(running)):
+            total += scale * running[place]
+            running[place] = total
+    forward = _forward(trellis, low, high, sums, starts)
+    ending, durations = _backward(trellis, low, high, sums, starts, forward)
+    ends, states, frames, weights = _occupancies(low, high, ending)
+    return forward[count, 0], ends, durations, states, frames, weights
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _forward(trellis: Trellis, low: Ints, high: Ints, sums: Floats, starts: Ints) -> Floats:
+    width = np.max(high - low) + 1
+    forward = np.full((len(low), width), _IMPOSSIBLE)
+    forward[0, 0] = 0.0
+    terms = np.empty(width)
+    for state in range(len(low) - 1):
+        mean, variance = trellis.duration_means[state], trellis.duration_variances[state]
+        normaliser, curvature = -0.5 * math.log(2 * math.pi * variance), 0.5 / variance
+        first, base = low[state], starts[state]
+        for end in range(low[state + 1], high[state + 1] + 1):
+            entries = min(high[state] + 1, end) - first
+            best = _IMPOSSIBLE
+            for entry in range(entries):
+                gap = end - first - entry - mean
+                terms[entry] = forward[state, entry] - sums[base + entry] - gap * gap * curvature
+                best = max(best, terms[entry])
+            total = 0.0
+            for entry in range(entries):
+                if terms[entry] - best > _NEGLIGIBLE:
+                    total += math.exp(terms[entry] - best)
+            forward[state + 1, end - low[state + 1]] = (
+                best + math.log(total) + normaliser + sums[base + end - first]
+            )
+    return forward
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _backward(
+    trellis: Trellis, low: Ints, high: Ints, sums: Floats, starts: Ints, forward: Floats
+) -> tuple[Floats, Floats]:
+    """Pass each end's probability back to the starts that led to it, in the forward shares."""
+    ending = np.zeros_like(forward)
+    ending[-1, 0] = 1.0
+    durations = np.zeros((len(low) - 1, 2))
+    for state in range(len(low) - 2, -1, -1):
+        mean, variance = trellis.duration_means[state], trellis.duration_variances[state]
+        normaliser, curvature = -0.5 * math.log(2 * math.pi * variance), 0.5 / variance
+        first, base = low[state], starts[state]
+        for end in range(low[state + 1], high[state + 1] + 1):
+            probability = ending[state + 1, end - low[state + 1]]
+            if probability < 1e-9:
+                continue
+            rest = normaliser + sums[base + end - first] - forward[state + 1, end - low[state + 1]]
+            for entry in range(min(high[state] + 1, end) - first):
+                length = end - first - entry
+                gap = length - mean
+                share = forward[state, entry] - sums[base + entry] - gap * gap * curvature + rest
+                if share > _NEGLIGIBLE:
+                    joint = probability * math.exp(share)
+                    ending[state, entry] += joint
+                    durations[state, 0] += joint * length
+                    durations[state, 1] += joint * length * length
+    return ending, durations
+
+
+@njit(cache=True, nogil=True)
+def _occupancies(low: Ints, high: Ints, ending: Floats) -> tuple[Ints, Ints, Ints, Floats]:
+    """A state holds a frame when the state before it has ended and it has not."""
+    count, room = len(low) - 1, np.sum(high[1:] - low[:-1])
+    states, frames = np.empty(room, np.int32), np.empty(room, np.int32)
+    weights = np.empty(room, np.float32)
+    ends = np.zeros(count, np.int32)
+    used = 0
+    for state in range(count):
+        entered = left = 0.0
+        for frame in range(low[state], high[state + 1]):
+            if frame <= high[state]:
+                entered += ending[state, frame - low[state]]
+            if frame >= low[state + 1]:
+                left += ending[state + 1, frame - low[state + 1]]
+            if left < 0.5:
+                ends[state] = frame + 1
+            if entered - left > _LEAST_WEIGHT:
+                states[used], frames[used], weights[used] = state, frame, entered - left
+                used += 1
+    return ends, states[:used].copy(), frames[:used].copy(), weights[:used].copy()

@@ -1,0 +1,57 @@
+"""Finding where a reader paused between words."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hmmtts.alignment.observations import Observations
+from hmmtts.alignment.trellis import Trellis, build_trellis
+from hmmtts.alignment.viterbi import search
+from hmmtts.arrays import Bools, Ints
+from hmmtts.labels.contexts import Contexts, sentence_contexts
+from hmmtts.labels.sentence import Sentence, Word
+from hmmtts.voice.model import Voice
+from hmmtts.voice.states import look_up_states
+
+_SHORTEST_PAUSE = 14  # frames; a shorter silence is a stop's closure or a glottal onset
+_TOLL = 30.0  # log likelihood that a pause must earn
+
+
+def optional_pauses(words: Sequence[Word]) -> Bools:
+    """Mark the pauses between words in: pause, word, pause, word, ... pause."""
+    places = np.cumsum([len(word.phones) + 1 for word in words])
+    optional = np.zeros(places[-1] + 1, bool)
+    optional[places[:-1]] = True
+    return optional
+
+
+def choose_pauses(trellis: Trellis, optional: Bools) -> tuple[Bools, Ints] | None:
+    """Return which phones were spoken and where their states end, or None if they cannot fit."""
+    found = search(trellis, optional, _TOLL)
+    if found is None:
+        return None
+    lengths = found.reshape(len(optional), -1)
+    spoken = ~optional | (lengths.sum(1) >= _SHORTEST_PAUSE)
+    # Frames of a pause that is too short fall to the next phone's first state.
+    return spoken, np.cumsum(found).reshape(lengths.shape)[spoken].ravel().astype(np.int32)
+
+
+def place_words(
+    voice: Voice, words: Sequence[Word], observations: Observations, tempo: float = 1.0
+) -> tuple[Sentence, Contexts, Ints] | None:
+    """Return the words phrased as they were read, their contexts, and their states' ends."""
+    assert voice.language is not None
+    optional = optional_pauses(words)
+    # Phones are scored as if read without a break, and pauses as if taken after every word.
+    fluent, halting = (
+        voice.questions.answer(sentence_contexts(voice.language.sentence(words, [x] * len(words))))
+        for x in (False, True)
+    )
+    halting[~optional] = fluent
+    states = look_up_states(voice, halting, corrected=False)
+    chosen = choose_pauses(build_trellis(states, observations, tempo=tempo), optional)
+    if chosen is None:
+        return None
+    spoken, ends = chosen
+    sentence = voice.language.sentence(words, [*spoken[optional].tolist(), True])
+    return sentence, sentence_contexts(sentence), ends

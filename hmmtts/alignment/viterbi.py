@@ -1,0 +1,90 @@
+"""A first alignment from nothing: beam search over the chain, with states that may be skipped.
+
+Durations are geometric here, which makes the search frame-synchronous and so easy to prune.
+Forward-backward then refines the result with the real duration densities.
+"""
+
+import numpy as np
+from numba import njit
+
+from hmmtts.alignment.trellis import Trellis, score_frames
+from hmmtts.arrays import Bools, Floats, Ints
+
+_BEAMS = (400.0, 4000.0)  # log likelihood below the frame's best
+_MOST_STATES = 600  # active at one frame; bounds the cost of a transcript that does not fit
+_BLOCK = 16  # frames scored at a time
+_IMPOSSIBLE = -1e30
+
+
+def search(trellis: Trellis, optional: Bools, toll: float = 0.0) -> Ints | None:
+    """Return the frames spent in each state, or None if the frames are too few.
+
+    `optional` marks, by phone, those that may get no frames; entering one costs `toll`.
+    No two are neighbours, and the first and last phones are never optional.
+    """
+    count, frames = len(trellis.means), len(trellis.spectrum)
+    per_phone = count // len(optional)
+    needed = np.repeat(~optional, per_phone)
+    if needed.sum() > frames:
+        return None
+    ahead = np.cumsum(needed[::-1])[::-1] - needed + ~needed * (~np.arange(count) % per_phone)
+    deadlines = frames - 1 - ahead  # the last frame from which the end can be reached
+    firsts = np.flatnonzero(optional) * per_phone
+    jumps = np.zeros(count, np.int8)
+    jumps[firsts + per_phone] = per_phone + 1
+    leave = 1 / np.maximum(trellis.duration_means.astype(np.float64), 1.2)
+    enter = np.concatenate(([0.0], np.log(leave[:-1])))
+    enter[firsts] -= toll
+    for beam in _BEAMS:
+        lengths, forced = _search(trellis, np.log1p(-leave), enter, jumps, deadlines, beam)
+        if not forced:
+            break
+    return lengths
+
+
+@njit(cache=True, nogil=True)
+def _search(
+    trellis: Trellis, stay: Floats, enter: Floats, jumps: Ints, deadlines: Ints, beam: float
+) -> tuple[Ints, bool]:
+    """Also say whether the path had to be hurried to reach the end: a sign of a narrow beam."""
+    count, frames = len(stay), len(trellis.spectrum)
+    scores = np.full(count, _IMPOSSIBLE)
+    cached, cached_from = np.empty((count, _BLOCK)), np.full(count, -_BLOCK)
+    steps = np.zeros((frames, min(count, _MOST_STATES + 16)), np.int8)
+    lows = np.zeros(frames, np.int64)
+    reach, low, high, lost = max(np.max(jumps), 1), 0, 0, 0.0
+    scores[0] = 0.0
+    for frame in range(1, frames):
+        high = min(high + reach, count - 1, low + steps.shape[1] - 1)
+        lows[frame] = low
+        best, best_late, leader = _IMPOSSIBLE, _IMPOSSIBLE, low
+        for state in range(high, low - 1, -1):
+            score, step = scores[state] + stay[state], 0
+            if state > low and scores[state - 1] + enter[state] > score:
+                score, step = scores[state - 1] + enter[state], 1
+            jump = jumps[state]
+            if jump and state - jump >= low and scores[state - jump] + enter[state] > score:
+                score, step = scores[state - jump] + enter[state], jump
+            if score > _IMPOSSIBLE / 2:
+                if frame - cached_from[state] >= _BLOCK:
+                    cached_from[state] = frame
+                    score_frames(trellis, state, frame, cached[state, : frames - frame])
+                score += cached[state, frame - cached_from[state]]
+            if frame > deadlines[state]:
+                best_late, score = max(best_late, score), _IMPOSSIBLE
+            scores[state], steps[frame, state - low] = score, step
+            if score > best:
+                best, leader = score, state
+        lost = max(lost, best_late - best)
+        while scores[low] < best - beam or leader - low > _MOST_STATES // 2:
+            scores[low] = _IMPOSSIBLE
+            low += 1
+        while scores[high] < best - beam or high - leader > _MOST_STATES // 2:
+            scores[high] = _IMPOSSIBLE
+            high -= 1
+    lengths = np.zeros(count, np.int32)
+    state = count - 1
+    for frame in range(frames - 1, -1, -1):
+        lengths[state] += 1
+        state -= steps[frame, state - lows[frame]]
+    return lengths, lost > beam / 4

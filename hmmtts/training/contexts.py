@@ -1,0 +1,58 @@
+"""Full contexts: aligning every utterance afresh, and phrasing it as its reader paused."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hmmtts.alignment.observations import observe
+from hmmtts.alignment.pauses import place_words
+from hmmtts.labels.contexts import Contexts, label_contexts, sentence_contexts
+from hmmtts.training.items import Item, Model, Progress, Shard
+from hmmtts.training.monophones import search_shard
+from hmmtts.training.run import Run
+from hmmtts.training.screening import misfit
+
+
+def contexts(progress: Progress, run: Run) -> Progress:
+    task = _from_monophones if progress.model.monophone else _from_trees
+    tasks = [(progress.model, shard) for shard in progress.shards()]
+    items = tuple(item for part in run.map("aligning", task, tasks) for item in part)
+    found = sum(int(item.spoken[item.optional].sum()) for item in items)
+    run.reporter.note(f"  {found} pauses between words")
+    return replace(progress, items=items)
+
+
+def _from_monophones(model: Model, shard: Shard) -> list[Item]:
+    items = []
+    for aligned in search_shard(model, shard):
+        item = replace(aligned.item, misfit=misfit(model, aligned))
+        if item.labels:
+            found = label_contexts(item.labels)
+        else:
+            language = model.voice.language
+            assert language is not None
+            pauses = [*item.spoken[item.optional].tolist(), True]
+            found = sentence_contexts(language.sentence(language.words(item.text), pauses))
+        items.append(_answered(model, item, found))
+    return items
+
+
+def _from_trees(model: Model, shard: Shard) -> list[Item]:
+    items = []
+    for item, features in shard:
+        if item.optional.any():
+            assert model.voice.language is not None
+            words = model.voice.language.words(item.text)
+            placed = place_words(model.voice, words, observe(features), shard.normalisation.tempo)
+            assert placed is not None
+            sentence, found, ends = placed
+            lasts = np.cumsum([len(phrase.words) for phrase in sentence.phrases]) - 1
+            spoken = ~item.optional
+            spoken[np.flatnonzero(item.optional)[lasts[:-1]]] = True
+            item = _answered(model, replace(item, spoken=spoken, ends=ends), found)
+        items.append(item)
+    return items
+
+
+def _answered(model: Model, item: Item, found: Contexts) -> Item:
+    return replace(item, answers=np.packbits(model.voice.questions.answer(found), axis=1))

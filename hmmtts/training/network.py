@@ -1,0 +1,126 @@
+"""Fitting a small rectified network to weighted targets, with Adam (Kingma and Ba, 2015)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numba import njit
+
+from hmmtts.arrays import Floats, Ints
+from hmmtts.voice.correction import Layer
+
+
+@dataclass(frozen=True)
+class Schedule:
+    hidden: tuple[int, ...]
+    epochs: int
+    dropout: float
+    decay: float  # of the weights, per unit of learning rate
+    batch: int = 128
+    rate: float = 2e-3
+
+
+@dataclass(frozen=True)
+class Examples:
+    answers: Ints  # (phones, bytes), packed
+    questions: Ints  # the bits that are inputs
+    targets: Floats  # (phones, outputs), standardised
+    weights: Floats  # (phones, groups)
+    groups: Ints  # (outputs,) the column of `weights` for each output
+    emphasis: Floats  # (outputs,) a further weight
+
+
+def fit_network(examples: Examples, schedule: Schedule, seed: int) -> list[Layer]:
+    """Return the hidden layers, then the linear output layer."""
+    random = np.random.default_rng(seed)
+    count, outputs = examples.targets.shape
+    sizes = [len(examples.questions), *schedule.hidden, outputs]
+    layers = [
+        Layer(random.standard_normal((a, b), np.float32) / math.sqrt(a), np.zeros(b, np.float32))
+        for a, b in pairwise(sizes)
+    ]
+    layers[-1].weights[:] = 0
+    parameters = [array for layer in layers for array in (layer.weights, layer.bias)]
+    moments = [np.zeros((2, array.size), np.float32) for array in parameters]
+    sample = examples.answers[:: max(count // 4096, 1)]
+    centre = np.unpackbits(sample, axis=1)[:, examples.questions].mean(0, dtype=np.float32)
+    # Masks are windows on one pool of random numbers: drawing fresh ones would cost a third more.
+    pool = random.random(1 << 20, np.float32) >= schedule.dropout
+    pool = (pool / (1 - schedule.dropout)).astype(np.float32)
+    batches = -(-count // schedule.batch)
+    steps, step = schedule.epochs * batches, 0
+    for _ in range(schedule.epochs):
+        for rows in np.array_split(random.permutation(count), batches):
+            step += 1
+            inputs = _inputs(
+                np.unpackbits(examples.answers[rows], axis=1), examples.questions, centre
+            )
+            starts = random.integers(len(pool) // 2, size=len(schedule.hidden))
+            masks = [
+                pool[start : start + len(rows) * size].reshape(-1, size)
+                for start, size in zip(starts, schedule.hidden, strict=True)
+            ]
+            weights = examples.weights[rows].take(examples.groups, axis=1) * examples.emphasis
+            gradients = backpropagate(layers, inputs, examples.targets[rows], weights, masks)
+            rate = schedule.rate * min(step / (0.05 * steps), 1.0) * (1 - (step - 1) / steps)
+            for array, gradient, moment in zip(parameters, gradients, moments, strict=True):
+                decay = schedule.decay * rate if array.ndim == 2 else 0.0
+                _adam(array.ravel(), gradient.ravel(), moment[0], moment[1], rate, decay, step)
+    layers[0].bias[:] -= centre @ layers[0].weights
+    return layers
+
+
+def backpropagate(
+    layers: Sequence[Layer],
+    inputs: Floats,
+    targets: Floats,
+    weights: Floats,
+    masks: Sequence[Floats],
+) -> list[Floats]:
+    """Return the gradient of half the weighted squared error, for each layer's weights and bias."""
+    values, gates = [inputs], []
+    for layer, mask in zip(layers, masks, strict=False):
+        hidden = values[-1] @ layer.weights
+        hidden += layer.bias
+        gates.append((hidden > 0) * mask)
+        values.append(hidden * gates[-1])
+    error = (values[-1] @ layers[-1].weights + layers[-1].bias - targets) * weights
+    gradients: list[Floats] = []
+    for depth in range(len(layers) - 1, -1, -1):
+        gradients[:0] = values[depth].T @ error, error.sum(0)
+        if depth:
+            error = (error @ layers[depth].weights.T) * gates[depth - 1]
+    return gradients
+
+
+@njit(cache=True, nogil=True)
+def _inputs(bits: Ints, questions: Ints, centre: Floats) -> Floats:
+    inputs = np.empty((len(bits), len(questions)), np.float32)
+    for row in range(len(bits)):
+        for column in range(len(questions)):
+            inputs[row, column] = bits[row, np.uint32(questions[column])] - centre[column]
+    return inputs
+
+
+@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+def _adam(
+    values: Floats,
+    gradient: Floats,
+    first: Floats,
+    second: Floats,
+    rate: float,
+    decay: float,
+    step: int,
+) -> None:
+    one = np.float32(1)
+    size = np.float32(rate * math.sqrt(1 - 0.99**step) / (1 - 0.9**step))
+    keep, tiny = np.float32(1 - decay), np.float32(1e-12)
+    for i in range(len(values)):
+        slope = gradient[i] + tiny  # keeps an idle unit's moments out of the slow denormal range
+        first[i] += np.float32(0.1) * (slope - first[i])
+        second[i] += np.float32(0.01) * (slope * slope - second[i])
+        values[i] = values[i] * keep - size * first[i] * (
+            one / (np.sqrt(second[i]) + np.float32(1e-3))
+        )

@@ -1,0 +1,129 @@
+"""Training from end to end, resuming after the last stage that the work folder holds."""
+
+import time
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from hmmtts.corpus.manifest import Manifest, Skipped, in_order
+from hmmtts.text.language import load_language
+from hmmtts.training.analysing import Analysed, analyse_corpus
+from hmmtts.training.finishing import finish_voice
+from hmmtts.training.items import Progress
+from hmmtts.training.preparing import faults, first_progress
+from hmmtts.training.recipe import Recipe
+from hmmtts.training.run import Run
+from hmmtts.training.scripts import Scripts, label_scripts, text_scripts
+from hmmtts.training.stages import STAGES
+from hmmtts.training.work_folder import digest
+from hmmtts.voice.model import Voice
+
+
+@dataclass(frozen=True)
+class FrontEnd:
+    """Where the phones and the questions come from."""
+
+    language: str | Path = "english"
+    lexicon: Path | None = None
+    labels: Path | None = None
+    questions: Path | None = None
+
+
+@dataclass(frozen=True)
+class StageReport:
+    name: str
+    seconds: float
+    cached: bool
+    log_likelihood: float | None = None  # per frame
+
+
+@dataclass(frozen=True)
+class Trained:
+    voice: Voice
+    manifest: Manifest  # with what training skipped and left out
+    stages: tuple[StageReport, ...]
+
+
+def train_voice(
+    manifest: Manifest, name: str, recipe: Recipe, front_end: FrontEnd, run: Run
+) -> Trained:
+    """`name` stands for the corpus in messages."""
+    reports: list[StageReport] = []
+    clock = time.perf_counter()
+
+    def report(stage: str, cached: bool, likelihood: float | None = None) -> None:
+        nonlocal clock
+        seconds, clock = time.perf_counter() - clock, time.perf_counter()
+        reports.append(StageReport(stage, round(seconds, 3), cached, likelihood))
+        run.reporter.note(f"{stage}: " + ("already done" if cached else f"done in {seconds:.1f} s"))
+
+    scripts = _scripts(manifest, front_end)
+    manifest = _skip(manifest, {k: x for k, x in scripts.by_id.items() if isinstance(x, str)}, name)
+    report("text", False)
+    with run.work.locked(run.reporter.note):
+        analysed = analyse_corpus(manifest, recipe.settings, run)
+        manifest = _skip(manifest, faults(scripts, analysed), name)
+        progress = first_progress(manifest, recipe.settings, scripts, analysed)
+        report("analysis", not any(x.fresh for x in analysed.values() if isinstance(x, Analysed)))
+        keys = _keys(progress, recipe, run.seed)
+        done, progress = _resume(progress, keys, run)
+        for place, (stage, key) in enumerate(zip(recipe.stages, keys, strict=True)):
+            if place >= done:
+                run.reporter.note(f"{stage.name} (stage {place + 1} of {len(keys)})")
+                progress = STAGES[stage.name](progress, run, **stage.settings)
+                run.work.store(key, progress)
+            report(stage.name, place < done, progress.log_likelihood if place >= done else None)
+        manifest = manifest.skip(progress.skipped).leave_out(progress.left_out)
+        voice = finish_voice(progress, manifest, recipe)
+        report("glottal source", False)
+    return Trained(voice, manifest, tuple(reports))
+
+
+def _scripts(manifest: Manifest, front_end: FrontEnd) -> Scripts:
+    texts = [utterance.text for utterance in manifest.utterances]
+    language = load_language(front_end.language, front_end.lexicon, texts)
+    if front_end.labels:
+        return label_scripts(manifest, front_end.labels, front_end.questions, language)
+    return text_scripts(manifest, language, front_end.questions)
+
+
+def _skip(manifest: Manifest, reasons: dict[str, str], name: str) -> Manifest:
+    """An id that the manifest lacks, such as labels with no recording, is listed too."""
+    known = {x.id for x in manifest.utterances} | {x.id for x in manifest.skipped}
+    manifest = manifest.skip(reasons)
+    strays = [Skipped(key, reason) for key, reason in reasons.items() if key not in known]
+    return replace(manifest, skipped=in_order([*manifest.skipped, *strays])).require_usable(name)
+
+
+def _keys(progress: Progress, recipe: Recipe, seed: int) -> list[str]:
+    """A digest for each stage of its own settings and of everything before it."""
+    voice = progress.model.voice
+    key = digest(
+        progress.model.inventory,
+        progress.sexes,
+        voice.language and voice.language.to_data(),
+        voice.questions.to_data(),
+        [
+            digest(
+                x.id,
+                x.speaker,
+                str(x.path),
+                x.text,
+                x.labels,
+                x.phones.tobytes(),
+                x.ends is not None and x.ends.tobytes(),
+            )
+            for x in progress.items
+        ],
+    )
+    keys = []
+    for stage in recipe.stages:
+        key = digest(key, stage, stage.name == "correct" and seed)
+        keys.append(key)
+    return keys
+
+
+def _resume(first: Progress, keys: list[str], run: Run) -> tuple[int, Progress]:
+    for done in range(len(keys), 0, -1):
+        if (stored := run.work.fetch(keys[done - 1])) is not None:
+            return done, stored
+    return 0, first

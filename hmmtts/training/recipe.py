@@ -1,0 +1,162 @@
+"""Recipes: TOML files that list the stages of training and their settings."""
+
+import difflib
+import inspect
+import math
+import os
+import tomllib
+import typing
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from hmmtts.dsp.features import Settings
+from hmmtts.errors import InputError
+from hmmtts.files.text import read_text
+from hmmtts.training.stages import FINISHING, NEEDS, RESHAPING, STAGES
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel holds the recipes inside the package, and a checkout beside it.
+RECIPES = next(x for x in (_PACKAGE / "recipes", _PACKAGE.parent / "recipes") if x.is_dir())
+
+_TABLES: dict[str, dict[str, Any]] = {
+    "analysis": {"rate": int, "order": int, "gamma": float},
+    "corpus": {"part": str},
+    "experiment": {"part": str, "methods": list, "adapt_on": int},
+}
+_RANGES = {
+    "rate": (8000, 48000),
+    "order": (12, 80),
+    "gamma": (-1, 0),
+    "passes": (1, 100),
+    "epochs": (1, 1000),
+    "width": (0, 2048),
+    "least_phones": (1, math.inf),
+    "adapt_on": (1, math.inf),
+    "keep": (0.05, 1),
+    "dropout": (0, 0.4),
+    "decay": (0, 10),
+    "spectrum_share": (0, 1),
+    "prosody_share": (0, 1),
+}
+
+
+@dataclass(frozen=True)
+class Stage:
+    name: str
+    settings: dict[str, Any]  # all of them, defaults included
+
+
+@dataclass(frozen=True)
+class Recipe:
+    name: str
+    settings: Settings
+    stages: tuple[Stage, ...]
+    part: str | None = None  # of the corpus
+    experiment: dict[str, Any] = field(default_factory=dict)  # how to evaluate the voice
+
+
+class _Fault(Exception):
+    """The cause and the remedy."""
+
+
+def default_recipe(speakers: int) -> Recipe:
+    return load_recipe("single" if speakers == 1 else "average")
+
+
+def load_recipe(name_or_file: str | os.PathLike[str]) -> Recipe:
+    path, tables = _read(name_or_file, Path(), ())
+    try:
+        analysis = tables.get("analysis", {})
+        gamma = analysis.get("gamma", 0.0)
+        if gamma and abs(1 / gamma - round(1 / gamma)) > 0.05:
+            raise _Fault(f"gamma is {gamma}; make it 0 or -1 over a whole number, such as -0.5")
+        settings = Settings.for_rate(
+            analysis.get("rate", 16000), analysis.get("order", 39), gamma and 1 / round(1 / gamma)
+        )
+        stages = tuple(_stage(entry) for entry in tables.get("stages", ()))
+        _check_order([stage.name for stage in stages])
+    except _Fault as fault:
+        raise InputError(f"{path}: {fault}") from None
+    part = tables.get("corpus", {}).get("part")
+    return Recipe(path.stem, settings, stages, part, tables.get("experiment", {}))
+
+
+def _read(
+    name: str | os.PathLike[str], beside: Path, within: tuple[Path, ...]
+) -> tuple[Path, dict[str, Any]]:
+    """Return the file and its tables, laid over those of the recipe that it extends."""
+    shipped = {path.stem: path for path in sorted(RECIPES.glob("*.toml"))}
+    path = shipped.get(str(name), beside / name)
+    if not os.path.exists(path):
+        raise InputError(f"{path}: no such recipe; give a TOML file or one of {', '.join(shipped)}")
+    try:
+        if path.resolve() in within:
+            raise _Fault("it extends itself; remove one `extends`")
+        try:
+            tables = tomllib.loads(read_text(path).replace("\xa0", " "))
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise _Fault(f"is not valid TOML: {error}; correct that line") from None
+        _check(
+            tables, {"extends": str, "stages": list, **dict.fromkeys(_TABLES, dict)}, "the recipe"
+        )
+        for table, types in _TABLES.items():
+            _check(tables.get(table, {}), types, f"[{table}]")
+    except _Fault as fault:
+        raise InputError(f"{path}: {fault}") from None
+    if "extends" in tables:
+        base = _read(tables["extends"], path.parent, (*within, path.resolve()))[1]
+        tables = base | tables | {x: base.get(x, {}) | tables.get(x, {}) for x in _TABLES}
+    return path, tables
+
+
+def _stage(entry: object) -> Stage:
+    if not isinstance(entry, dict):
+        raise _Fault("a stage must be a table; write it under [[stages]]")
+    settings = dict(entry)
+    if "name" not in settings:
+        raise _Fault(
+            f"a stage has no 'name' among {list(settings)}; name one of {', '.join(STAGES)}"
+        )
+    name = str(settings.pop("name"))
+    _require_known(name, STAGES, "stage")
+    parameters = inspect.signature(STAGES[name]).parameters.values()
+    options = [p for p in parameters if p.kind is p.KEYWORD_ONLY]
+    _check(settings, {p.name: p.annotation for p in options}, f"the stage {name}")
+    return Stage(name, {p.name: type(p.default)(settings.get(p.name, p.default)) for p in options})
+
+
+def _check(table: Mapping[str, Any], types: Mapping[str, Any], where: str) -> None:
+    for key, value in table.items():
+        _require_known(key, types, f"key in {where}")
+        wanted = types[key]
+        if choices := typing.get_args(wanted):
+            _require_known(str(value), choices, key)
+        elif type(value) is not wanted and not (wanted is float and type(value) is int):
+            kind = {int: "a whole number", float: "a number", str: "text in quotes", list: "a list"}
+            raise _Fault(f"{key} in {where} is {value!r}; make it {kind.get(wanted, 'a table')}")
+        elif wanted in (int, float):
+            low, high = _RANGES.get(key, (0, 1e6))
+            if not low <= value <= high:
+                raise _Fault(f"{key} in {where} is {value}; keep it from {low} to {high}")
+
+
+def _require_known(name: str, known: Collection[str], kind: str) -> None:
+    if name not in known:
+        close = difflib.get_close_matches(name, list(known), 1)
+        remedy = f"did you mean {close[0]!r}?" if close else f"use {', '.join(known) or 'none'}"
+        raise _Fault(f"{name!r} is not a known {kind}; {remedy}")
+
+
+def _check_order(names: list[str]) -> None:
+    if "cluster" not in names:
+        raise _Fault('it has no cluster stage; add the stages, or `extends = "single"`')
+    for place, name in enumerate(names):
+        before = names[:place]
+        if name in NEEDS and NEEDS[name] not in before:
+            raise _Fault(f"the stage {name} needs {NEEDS[name]} before it; reorder the stages")
+        if name == "monophones" and before:
+            raise _Fault("monophones can only be the first stage; remove the later one")
+        if name in RESHAPING and (late := [x for x in before if x in FINISHING]):
+            raise _Fault(f"the stage {name} would undo {late[0]}; put it earlier")

@@ -1,0 +1,35 @@
+"""What every stage is given besides the progress so far."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from hmmtts.training.work_folder import WorkFolder
+from hmmtts.training.workers import Workers
+
+T = TypeVar("T")
+
+
+class Reporter:
+    """Hears how training goes. This one keeps quiet; the command line's prints."""
+
+    def note(self, message: str) -> None:
+        """A line worth keeping: a finished stage, a pass's log likelihood."""
+
+    def count(self, what: str, done: int, total: int) -> None:
+        """A passing figure, for a progress bar."""
+
+
+@dataclass(frozen=True)
+class Run:
+    work: WorkFolder
+    workers: Workers
+    reporter: Reporter
+    seed: int = 0
+
+    def map(
+        self, what: str, function: Callable[..., T], tasks: Sequence[tuple[Any, ...]]
+    ) -> Iterator[T]:
+        for done, result in enumerate(self.workers(function, tasks), 1):
+            self.reporter.count(what, done, len(tasks))
+            yield result

@@ -1,0 +1,127 @@
+"""Sufficient statistics, and the Gaussians that they give.
+
+A row is: visits (phones), frames, then each column's voiced frames (multi-space streams only),
+each column's sum, and each column's sum of squares. For durations a phone counts as one frame.
+"""
+
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+from numba import njit
+
+from hmmtts.alignment.hsmm import Posterior
+from hmmtts.alignment.observations import Observations
+from hmmtts.alignment.trellis import VOICING_FLOOR
+from hmmtts.arrays import Floats, Ints
+from hmmtts.voice.model import Gaussians, Stream, Voice
+
+VISITS, FRAMES = 0, 1
+DURATIONS = "durations"
+_LEAST_FRAMES = 1e-3
+G = TypeVar("G", bound=Gaussians)
+
+
+@dataclass(frozen=True)
+class Layout:
+    width: int
+    multi_space: bool = False
+
+    @classmethod
+    def of(cls, model: Gaussians) -> "Layout":
+        return cls(model.means.shape[1], isinstance(model, Stream) and model.voiced is not None)
+
+    @property
+    def first_sum(self) -> int:
+        return 2 + self.width * self.multi_space
+
+    @property
+    def columns(self) -> int:
+        return self.first_sum + 2 * self.width
+
+    def split(self, rows: Floats) -> tuple[Floats, Floats, Floats]:
+        """Return views of the counts (which broadcast), the sums and the squares."""
+        first, second = self.first_sum, self.first_sum + self.width
+        counts = rows[..., 2:first] if self.multi_space else rows[..., FRAMES : FRAMES + 1]
+        return counts, rows[..., first:second], rows[..., second:]
+
+
+def models(voice: Voice) -> dict[str, Gaussians]:
+    return {**voice.streams, DURATIONS: voice.durations}
+
+
+def with_models(voice: Voice, new: dict[str, Gaussians]) -> Voice:
+    streams = {name: model for name, model in new.items() if isinstance(model, Stream)}
+    return replace(voice, streams=streams, durations=new[DURATIONS])
+
+
+def empty_rows(voice: Voice, name: str, count: int) -> Floats:
+    return np.zeros((count, Layout.of(models(voice)[name]).columns))
+
+
+def accumulate(
+    totals: dict[str, Floats],
+    targets: dict[str, Ints],
+    observations: Observations,
+    posterior: Posterior,
+    tempo: float = 1.0,
+) -> None:
+    """Add an utterance to `totals`; `targets` gives each state's row (each phone's, for durations)."""
+    for name, values in observations.items():
+        np.add.at(totals[name][:, VISITS], targets[name], 1)
+        rows = targets[name][posterior.states]
+        _add_frames(totals[name], rows, values, posterior.frames, posterior.weights)
+    phones = len(targets[DURATIONS])
+    first, second = (posterior.durations / (tempo, tempo**2)).T.reshape(2, phones, -1)
+    np.add.at(
+        totals[DURATIONS], targets[DURATIONS], np.hstack([np.ones((phones, 2)), first, second])
+    )
+
+
+@njit(cache=True, nogil=True)
+def _add_frames(totals: Floats, rows: Ints, values: Floats, frames: Ints, weights: Floats) -> None:
+    width = values.shape[1]
+    first = totals.shape[1] - 2 * width
+    for entry in range(len(rows)):
+        row, frame, weight = totals[rows[entry]], values[frames[entry]], np.float64(weights[entry])
+        sums, squares = row[first : first + width], row[first + width :]
+        row[FRAMES] += weight
+        if first == 2:
+            for column in range(width):
+                sums[column] += weight * frame[column]
+                squares[column] += weight * frame[column] * frame[column]
+        else:
+            for column in range(width):
+                if not np.isnan(frame[column]):
+                    row[2 + column] += weight
+                    sums[column] += weight * frame[column]
+                    squares[column] += weight * frame[column] * frame[column]
+
+
+def moments(layout: Layout, rows: Floats) -> tuple[Floats, Floats]:
+    """Return the means and the variances; zeros where nothing was counted."""
+    counts, sums, squares = layout.split(rows)
+    counts = np.maximum(counts, 1e-10)
+    means = sums / counts
+    return means, np.maximum(squares / counts - means**2, 0)
+
+
+def maximise(model: G, rows: Floats, floor: Floats) -> G:
+    """The M-step. Whatever saw no data takes the Gaussian of all the data."""
+    layout = Layout.of(model)
+    counts = layout.split(rows)[0]
+    seen = counts > _LEAST_FRAMES
+    means, variances = (
+        np.where(seen, own, pooled)
+        for own, pooled in zip(moments(layout, rows), moments(layout, rows.sum(0)), strict=True)
+    )
+    model = replace(
+        model,
+        means=means.astype(np.float32),
+        variances=np.maximum(variances, floor).astype(np.float32),
+    )
+    if layout.multi_space and isinstance(model, Stream):
+        voiced = counts / np.maximum(rows[:, FRAMES, None], 1e-10)
+        voiced = np.clip(voiced, VOICING_FLOOR, 1 - VOICING_FLOOR).astype(np.float32)
+        return replace(model, voiced=voiced)
+    return model

@@ -1,4 +1,4 @@
-"""From aperiodicity in a few bands to aperiodicity at every frequency."""
+"""From the aperiodicity measured in a few bands to the noise to add at every frequency."""
 
 from functools import lru_cache
 
@@ -7,6 +7,19 @@ import numpy as np
 from hmmtts.arrays import Floats
 from hmmtts.dsp.features import Settings
 
+# The measure counts every change from one period to the next, but the vocoder already makes the
+# changes of pitch and spectrum, so less noise than measured is added. 0 dB stays all noise.
+_DEEPEST_DB = -36.0
+_KNEE_DB = 5.0
+# The lowest harmonics are cleaner than their band: this much at 0 Hz, fading out over the band.
+_LOWEST_EXTRA = 0.6
+
+
+def noise_share_db(bap: Floats, settings: Settings, fft_size: int) -> Floats:
+    """Return the noise's share of the excitation in dB, (frames, bins), for `Features.bap`."""
+    bands = _DEEPEST_DB * -np.expm1(np.minimum(bap, 0) / _KNEE_DB)
+    return bands @ band_interpolation(settings, fft_size)
+
 
 @lru_cache(maxsize=8)
 def band_interpolation(settings: Settings, fft_size: int) -> Floats:
@@ -14,4 +27,6 @@ def band_interpolation(settings: Settings, fft_size: int) -> Floats:
     edges = np.array(settings.band_edges)
     centres = (edges[:-1] + edges[1:]) / 2
     hertz = np.linspace(0, settings.rate / 2, fft_size // 2 + 1)
-    return np.array([np.interp(hertz, centres, row) for row in np.eye(len(centres))], np.float32)
+    matrix = np.array([np.interp(hertz, centres, row) for row in np.eye(len(centres))], np.float32)
+    matrix[0] += np.interp(hertz, edges[:2], [_LOWEST_EXTRA, 0])
+    return matrix

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hmmtts.arrays import Floats
-from hmmtts.dsp.bands import band_interpolation
+from hmmtts.dsp.bands import noise_share_db
 from hmmtts.dsp.features import Features, Settings
 from hmmtts.vocoder.pulses import at_times
 
@@ -16,7 +16,7 @@ def mixing_weights(
 ) -> tuple[Floats, Floats]:
     """Return the amplitudes of pulses and of noise, (len(frames), bins), at fractional frames."""
     if features.bap is not None:
-        decibels = at_times(features.bap, frames) @ band_interpolation(settings, fft_size)
+        decibels = noise_share_db(at_times(features.bap, frames), settings, fft_size)
     elif features.lowpass is not None:
         # hts_engine mixes h * pulses + (delta - h) * noise; h is symmetric about its centre tap.
         taps = features.lowpass.shape[1]

@@ -12,6 +12,7 @@ from hmmtts.arrays import Complexes, Floats
 from hmmtts.dsp.cepstrum import log_spectrum
 from hmmtts.dsp.features import Features, Settings
 from hmmtts.vocoder.mixing import mixing_weights
+from hmmtts.vocoder.noise import FlatNoise
 from hmmtts.vocoder.pulses import Pulses, at_times, place_pulses
 
 Source = Callable[[Floats, Floats, int], Complexes]
@@ -56,7 +57,7 @@ def synthesise_blocks(
     starts = np.append(pulses.times.astype(np.intp), total)
     lead = int(pulses.periods.max()) + 1
     size = 1 << int(2 * lead + _RING_SECONDS * settings.rate).bit_length()
-    random = np.random.default_rng(seed)
+    random = FlatNoise(settings.rate, seed)
     pending = np.zeros(size, np.float32)
     for first in range(0, len(pulses.times), _BLOCK_PULSES):
         block = Pulses(*(column[first : first + _BLOCK_PULSES] for column in pulses))
@@ -68,7 +69,7 @@ def synthesise_blocks(
         aperiodic[~block.voiced] = 1
         noise = np.zeros((len(lengths), size), np.float32)
         inside = np.arange(size - lead) < lengths[:, None]
-        noise[:, lead:][inside] = random.standard_normal(lengths.sum(), np.float32)
+        noise[:, lead:][inside] = random.take(lengths.sum())
         excitation = np.fft.rfft(noise) * aperiodic
         voiced = block.voiced
         if voiced.any():

@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+from scipy import signal
+
+from hmmtts.dsp.cepstrum import log_spectrum, spectrum_to_cepstra
+from hmmtts.dsp.features import Settings
+from tests.analysis.source_filter import tract
+
+RESPONSE = 0.01 * signal.freqz([1], tract(), np.linspace(0, np.pi, 513))[1]
+LOG_AMPLITUDE = np.log(np.abs(RESPONSE))[None]
+
+
+@pytest.fixture
+def pysptk():
+    return pytest.importorskip("pysptk")
+
+
+@pytest.mark.filterwarnings("ignore:pkg_resources")
+def test_mel_cepstra_agree_with_sptk(pysptk):
+    expected = pysptk.sp2mc(np.abs(RESPONSE) ** 2, 39, 0.42)
+    np.testing.assert_allclose(
+        spectrum_to_cepstra(LOG_AMPLITUDE, Settings())[0], expected, atol=1e-6
+    )
+
+
+@pytest.mark.filterwarnings("ignore:pkg_resources")
+def test_generalised_cepstra_are_sptks_with_the_gain_taken_out(pysptk):
+    settings = Settings(gamma=-1 / 3)
+    cepstra = spectrum_to_cepstra(LOG_AMPLITUDE, settings)
+    theirs = pysptk.ignorm(np.r_[np.exp(cepstra[0, 0]), cepstra[0, 1:]], settings.gamma)
+    expected = pysptk.mgc2sp(theirs, settings.alpha, settings.gamma, 1024).real
+    np.testing.assert_allclose(log_spectrum(cepstra, settings, 1024)[0][0], expected, atol=0.02)
+
+
+@pytest.mark.parametrize("gamma", [0.0, -1 / 3, -0.5, -1.0])
+def test_an_all_pole_filter_comes_back_in_amplitude_and_phase(gamma):
+    settings = Settings(order=79, gamma=gamma)
+    amplitude, phase = log_spectrum(spectrum_to_cepstra(LOG_AMPLITUDE, settings), settings, 1024)
+    assert np.abs(np.exp(amplitude + 1j * phase) / RESPONSE - 1).max() < 0.1
+
+
+@pytest.mark.parametrize("gamma", [0.0, -0.5])
+def test_gain_moves_only_the_first_coefficient(gamma):
+    quiet, loud = spectrum_to_cepstra(LOG_AMPLITUDE + np.array([[0], [2]]), Settings(gamma=gamma))
+    np.testing.assert_allclose(loud - quiet, 2 * np.eye(40)[0], atol=1e-6)
+
+
+@pytest.mark.parametrize("gamma", [0.0, -0.5])
+@pytest.mark.parametrize("warp", [-0.1, 0.1])
+def test_a_positive_warp_raises_a_formant_by_the_all_pass_map(gamma, warp):
+    settings = Settings(gamma=gamma)
+    cepstra = spectrum_to_cepstra(LOG_AMPLITUDE, settings)
+    before, after = (
+        log_spectrum(cepstra, settings, 8192, value)[0].argmax() * np.pi / 4096
+        for value in (0, warp)
+    )
+    assert np.tan(after / 2) / np.tan(before / 2) == pytest.approx(
+        (1 + warp) / (1 - warp), rel=0.01
+    )
+
+
+def test_a_pole_on_the_unit_circle_stays_finite():
+    amplitude, phase = log_spectrum(np.array([[0.0, 1.0]]), Settings(order=1, gamma=-1.0), 64)
+    assert amplitude.max() <= 9 and np.isfinite(phase).all()

@@ -1,0 +1,118 @@
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import signal
+
+from hmmtts.analysis.analyse import analyse
+from hmmtts.dsp.features import Features, Settings
+from hmmtts.vocoder.noise import FlatNoise
+from hmmtts.vocoder.straight import synthesise, synthesise_blocks
+
+SETTINGS = Settings()
+
+
+def steady(hertz, frames=200, bap=-30.0):
+    """A flat envelope of unit power."""
+    return Features(
+        np.zeros((frames, 40)), np.full(frames, np.log(hertz)), np.full((frames, 5), bap)
+    )
+
+
+def harmonic_share(samples, hertz, low, high):
+    frequencies, power = signal.periodogram(samples, SETTINGS.rate, "blackmanharris")
+    inside = (frequencies > low) & (frequencies < high)
+    near = np.abs((frequencies + hertz / 2) % hertz - hertz / 2) < 5
+    return power[inside & near].sum() / power[inside].sum()
+
+
+@pytest.mark.parametrize("hertz", [np.nan, 55.0, 173.0, 600.0])
+@pytest.mark.parametrize("bap", [-30.0, -1.0, 0.0])
+def test_a_flat_envelope_gives_unit_power_at_any_pitch_and_mix(hertz, bap):
+    assert synthesise(steady(hertz, bap=bap), SETTINGS).std() == pytest.approx(1, rel=0.06)
+
+
+def test_pulses_fall_between_samples_so_high_harmonics_stay_clean():
+    assert harmonic_share(synthesise(steady(237.3), SETTINGS), 237.3, 4000, 7500) > 0.99
+
+
+def test_aperiodicity_makes_its_own_band_noisy():
+    features = replace(steady(200.0), bap=np.tile([-30, -30, -30, 0, 0], (200, 1)))
+    samples = synthesise(features, SETTINGS)
+    assert harmonic_share(samples, 200, 100, 2900) > 0.99
+    assert harmonic_share(samples, 200, 5100, 7900) < 0.15
+
+
+@pytest.mark.parametrize("lowpass", [None, np.tile(signal.firwin(31, 4000, fs=16000), (200, 1))])
+def test_voices_without_aperiodicity_have_pulses_below_and_noise_above(lowpass):
+    samples = synthesise(replace(steady(200.0), bap=None, lowpass=lowpass), SETTINGS)
+    assert harmonic_share(samples, 200, 100, 1900) > 0.97
+    assert harmonic_share(samples, 200, 6100, 7900) < 0.6
+
+
+def test_full_scale_divides_the_samples():
+    scaled = synthesise(steady(120.0), replace(SETTINGS, full_scale=32768.0))
+    np.testing.assert_allclose(32768 * scaled, synthesise(steady(120.0), SETTINGS), atol=1e-3)
+
+
+def test_a_source_replaces_the_pulse_at_the_times_that_it_is_told():
+    told = []
+
+    def inverted(times, periods, fft_size):
+        told.extend(times)
+        np.testing.assert_allclose(periods, 160)
+        return -np.ones((len(times), fft_size // 2 + 1), np.complex64)
+
+    samples = synthesise(steady(100.0), SETTINGS, source=inverted)
+    np.testing.assert_allclose(told, np.arange(100) * 160, atol=1e-3)
+    np.testing.assert_allclose(samples[::160], -np.sqrt(160), rtol=0.02)
+
+
+def test_a_burst_stays_in_its_frame():
+    features = steady(np.nan)
+    features.mcep[np.arange(200) != 100, 0] = -12
+    power = synthesise(features, SETTINGS) ** 2
+    assert power[7950:8050].sum() > 0.98 * power.sum()
+
+
+def test_the_first_block_is_short_and_the_seed_decides_the_noise():
+    features = steady(150.0, 2000, bap=-2.0)
+    blocks = list(synthesise_blocks(features, SETTINGS, seed=1))
+    assert 0 < len(blocks[0]) < SETTINGS.rate / 2
+    assert np.array_equal(np.concatenate(blocks), synthesise(features, SETTINGS, seed=1))
+    assert not np.array_equal(np.concatenate(blocks), synthesise(features, SETTINGS, seed=2))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(30))
+def test_any_features_give_finite_samples_of_the_right_length(seed):
+    random = np.random.default_rng(seed)
+    settings = Settings.for_rate(
+        int(random.choice([8000, 16000, 22050, 48000])), 24, -(seed % 2) / 3
+    )
+    frames = seed if seed < 4 else int(random.integers(200))
+    lf0 = np.where(random.random(frames) < 0.3, np.nan, random.uniform(1, 11, frames))
+    features = Features(random.normal(0, 0.3, (frames, 25)), lf0, random.normal(-5, 9, (frames, 5)))
+    samples = synthesise(features, settings, warp=random.uniform(-0.2, 0.2))
+    assert samples.dtype == np.float32 and samples.shape == (frames * settings.period,)
+    assert np.isfinite(samples).all()
+
+
+def test_a_gliding_pitch_is_heard_as_given():
+    features = replace(steady(100.0), lf0=np.linspace(np.log(100), np.log(200), 200))
+    heard = analyse(0.05 * synthesise(features, SETTINGS), SETTINGS)
+    np.testing.assert_allclose(heard.lf0[8:-8], features.lf0[8:-8], atol=0.01)
+
+
+def test_noise_is_one_stream_of_flat_pieces_however_it_is_taken():
+    noise = FlatNoise(16000, 0)
+    pieces = np.concatenate([noise.take(count) for count in (1, 0, 500, 139)]).reshape(-1, 160)
+    np.testing.assert_allclose(np.abs(np.fft.rfft(pieces)) ** 2, 160, rtol=1e-3)
+
+
+def test_it_imports_no_heavy_library():
+    code = "import sys, hmmtts.vocoder.straight; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"scipy", "numba", "pyworld"} & set(loaded)

@@ -40,7 +40,7 @@ def remove_hum(samples: Floats, rate: int) -> Floats:
 def _is_steady(samples: Floats, window: int) -> bool:
     """With no louder part, a held note at 100 Hz cannot be told from hum, so it stays."""
     power = np.mean(samples[: len(samples) // window * window].reshape(-1, window) ** 2, axis=1)
-    return bool(power[1:-1].max() < 1.05 * np.median(power))
+    return bool(power[1:-1].max() < 1.05 * np.quantile(power[1:-1], 0.15))
 
 
 def _fit_hum(samples: Floats, rate: int, mains: float) -> Floats | None:

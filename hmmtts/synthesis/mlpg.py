@@ -14,7 +14,7 @@ from hmmtts.synthesis.banded import solve_banded
 
 Windows = Sequence[Sequence[float]]
 
-_BLOCK_VALUES = 12_000  # dimensions are solved a few at a time, to stay in the cache
+_BLOCK_VALUES = 30_000  # dimensions are solved a few at a time, to stay in the cache
 _LARGE_BLOCK_BYTES = 16 * 2**20
 _SMALLEST_VARIANCE, _LARGEST_PRECISION = 1e-19, 1e38  # as in hts_engine
 

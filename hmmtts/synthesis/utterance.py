@@ -22,7 +22,7 @@ from hmmtts.voice.states import look_up_states
 
 _LEAD_STATE_FRAMES, _TAIL_STATE_FRAMES = 3, 6  # the most, in the first and the last pause
 _ONSET_DB = 33  # below the loudest frame: quieter than this, speech has not begun
-_LEAD_FRAMES = 3  # kept before the onset
+_LEAD_FRAMES = 2  # kept before the onset
 
 
 @dataclass(frozen=True, eq=False)

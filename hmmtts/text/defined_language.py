@@ -149,7 +149,7 @@ class DefinedLanguage(Language):
         return self.data
 
     def may_abbreviate(self, word: str) -> bool:
-        listed = clean(word).lower().lstrip("\"'([¡¿") + "."
+        listed = clean(word).strip().lower().lstrip("\"'([¡¿") + "."
         return listed in self.replacements or listed in self.lexicon
 
     def break_score(self, before: str, after: str) -> float:
@@ -162,7 +162,7 @@ def check_phones(phones: Sequence[str], known: Mapping[str, Sequence[str]]) -> N
         has_stress = phone[-1] in "012" and "vowel" in known.get(phone[:-1], ())
         if phone not in known and not has_stress:
             raise InputError(
-                f"{phone[:30]!r} is not one of the language's phones; use {' '.join(list(known)[:60])}"
+                f"{phone[:30]!r} is not a phone of the language; use {' '.join(list(known)[:60])}"
             )
 
 

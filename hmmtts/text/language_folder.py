@@ -50,8 +50,8 @@ def _read_phones(path: Path) -> dict[str, list[str]]:
             continue  # column headings
         if phone in _RESERVED or re.search(r"[^\w\x80-\U0010ffff]|_", phone):
             raise InputError(
-                f"{place}: labels cannot hold a phone named {phone[:30]!r}; use letters and digits, "
-                f"and none of the names {', '.join(_RESERVED)}"
+                f"{place}: labels cannot hold a phone named {phone[:30]!r}; use letters and "
+                f"digits, and none of the names {', '.join(_RESERVED)}"
             )
         if phone in phones:
             raise InputError(f"{place}: {phone!r} is listed twice; keep one line")
@@ -61,8 +61,9 @@ def _read_phones(path: Path) -> dict[str, list[str]]:
             )
         phones[phone] = [name.lower() for name in classes]
     if not any("vowel" in classes for classes in phones.values()):
+        cause = "has no vowel" if path.exists() else "no such file"
         raise InputError(
-            f"{path}: {'has no vowel' if path.exists() else 'no such file'}; list each phone with its classes, like: a vowel low"
+            f"{path}: {cause}; list each phone with its classes, like: a vowel low"
         )
     return phones
 

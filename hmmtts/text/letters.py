@@ -66,9 +66,11 @@ def _classes(letter: str) -> tuple[str, ...]:
         return ("mark",)
     if full_name.startswith("CYRILLIC"):
         name = re.sub("^e(?=[flmnrs]$)", "", name).replace("yeru", "y")
+    if name == "ieung" and "JONGSEONG" in full_name:
+        return PHONES["ng"]
     if "SHORT I" in full_name or (name == "ieung" and "CHOSEONG" in full_name):
         return PHONES["y"]
-    if re.fullmatch("[yw][aeiou]+", name):
+    if re.fullmatch("[yw][aeiou]+", name) and full_name.startswith(("CYRILLIC", "HANGUL")):
         name = name[1:]
     start = next(s for s in (name[:2], name[:1], "") if s in _LIKE or s in PHONES or not s)
     return PHONES.get(_LIKE.get(start, start), ("mark",))

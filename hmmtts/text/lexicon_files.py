@@ -46,13 +46,13 @@ def read_lexicon(path: Path, read_phones: PhoneReader) -> dict[str, Pronunciatio
         raise (
             titles[0][1]
             if titles
-            else InputError(f"{path}: has no entries; write a word and its phones on each line")
+            else InputError(f"{path}: has no entries; write a word and its phones to a line")
         )
     for _, problem in titles:
         warn(f"{problem} (taken for a title and passed over)")
     if repeated:
         warn(
-            f"{path}: {len(repeated)} repeated entries, such as {repeated[0]!r}; the first of each is used"
+            f"{path}: {len(repeated)} words recur, such as {repeated[0]!r}; the first entry is used"
         )
     return entries
 

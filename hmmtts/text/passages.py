@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 # A passage is cut at a space once it is this many characters long.
 _LONGEST = 1500
 _STEP = 256
-_END = r"([.?!。؟।][\"'”’»)\]]*\s|[。！？]|\n[^\S\n]*\n)"
+_END = r"([.?!。؟।][\"'”’»)\]]*\s|。|\n[^\S\n]*\n)"
 
 
 def passages(

@@ -39,7 +39,7 @@ def parse_rule(line: str) -> SpellingRule:
 
 
 class SpellingRules:
-    """At each place the rule with the most letters wins, then one with a context, then the first."""
+    """The rule with the most letters wins, then one with a context, then the first listed."""
 
     def __init__(self, rules: Iterable[SpellingRule]) -> None:
         self.by_letter: dict[str, list[SpellingRule]] = {}

@@ -86,7 +86,9 @@ def _read_run(
         is_fixed = fixed[len(span_ends) - 1] is not None
         piece = f" {language.stand_in} " if is_fixed else item.text
         span_ends.append(span_ends[-1] + len("".join(language.prepare(piece).split())))
-        pieces.append(piece)
+        # As the standard has it, no word reaches across a tag.
+        is_touching = pieces and pieces[-1][-1:].isalnum() and piece[:1].isalnum()
+        pieces.append(" " + piece if is_touching else piece)
     text = language.prepare("".join(pieces))
     places = [0, *accumulate(not character.isspace() for character in text)]
 
@@ -125,7 +127,8 @@ def _fixed_tokens(span: Span, language: Language, unspoken: list[str]) -> list[T
     tokens = language.say_as(span.text, span.say_as.lower(), span.form.lower(), unspoken)
     if tokens is None:
         warn(
-            f"{span.place}: {span.text[:30]!r} cannot be read as {span.say_as[:30]}; it is read as usual"
+            f"{span.place}: {span.text[:30]!r} cannot be read as {span.say_as[:30]}; "
+            "it is read as usual"
         )
     return tokens
 

@@ -37,11 +37,16 @@ def moves_pitch(controls: Controls) -> bool:
     return bool({"pitch", "mean_pitch", "pitch_range"} & set(controls.changed))
 
 
+def target_pitch(middle: float, controls: Controls) -> float:
+    """Return where the controls put the middle of the pitch, in Hz."""
+    return (controls.mean_pitch or middle) * 2 ** (controls.pitch / 12)
+
+
 def intone(lf0: Floats, controls: Controls, voice_pitch: float | None = None) -> Floats:
     """Scale the contour about its middle, move that to the mean pitch, then transpose."""
     if not moves_pitch(controls):
         return lf0
     middle = middle_pitch(lf0, voice_pitch)
-    target = math.log(controls.mean_pitch or middle) + controls.pitch * math.log(2) / 12
+    target = math.log(target_pitch(middle, controls))
     moved = target + controls.pitch_range * (lf0 - math.log(middle))
     return np.clip(moved, math.log(LOWEST_HZ), math.log(HIGHEST_HZ))

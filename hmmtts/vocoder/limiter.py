@@ -30,7 +30,7 @@ def limit_blocks(blocks: Iterable[Floats], rate: int) -> Iterator[Floats]:
     held: Floats = np.zeros(0, np.float32)
     sent = 0  # how many of the held samples are only there as context
     for block in blocks:
-        held = np.concatenate([held, block])
+        held = np.concatenate([held, block], dtype=np.float32)
         ready = (len(held) // step - 1) * step
         if ready > sent:
             yield limit(held, rate)[sent:ready]

@@ -1,17 +1,19 @@
 """From a sentence's parameters to its samples, through any vocoder and every control but rate."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from hmmtts.arrays import Floats
 from hmmtts.dsp.features import Features, Settings
-from hmmtts.vocoder.controls import Controls, choose_vocoder
-from hmmtts.vocoder.intonation import intone, middle_pitch
+from hmmtts.vocoder.controls import SAMPLE_VOCODERS, Controls, choose_vocoder
+from hmmtts.vocoder.intonation import intone, middle_pitch, target_pitch
+from hmmtts.vocoder import straight
+from hmmtts.vocoder.level import Tilt, log_levels
 from hmmtts.vocoder.limiter import limit_blocks
-from hmmtts.vocoder.tract import move_envelope, moves_formants
-from hmmtts.voice.glottal import GlottalSource
+from hmmtts.vocoder.tract import move_formants, moves_formants
+from hmmtts.voice.glottal import PITCH_HEADROOM, GlottalSource
 
 
 def render(
@@ -43,11 +45,62 @@ def render_blocks(
 ) -> Iterator[Floats]:
     """Yield the samples of `render` in blocks, as soon as the vocoder has them."""
     vocoder = choose_vocoder(controls, vocoder)
-    controls = controls.for_speaker(voice_pitch or middle_pitch(features.lf0))
-    features = replace(features, lf0=intone(features.lf0, controls, voice_pitch))
-    if moves_formants(controls):
-        features = replace(features, mcep=move_envelope(features.mcep, settings, controls))
-    from hmmtts.vocoder import straight
+    blocks = synthesise_controlled(features, settings, controls, vocoder, glottal, seed, voice_pitch)
+    return limit_blocks(blocks, settings.rate)
 
-    blocks = [straight.synthesise(features, settings, seed=seed)]
-    return limit_blocks((block.astype(np.float32) for block in blocks), settings.rate)
+
+def synthesise_controlled(
+    features: Features,
+    settings: Settings,
+    controls: Controls,
+    vocoder: str,
+    glottal: GlottalSource | None,
+    seed: int,
+    voice_pitch: float | None,
+) -> Iterable[Floats]:
+    """Return the blocks of `render_blocks` before the limiter. Only the vocoder used is imported."""
+    if len(features) == 0:
+        return []
+    pitch = voice_pitch or middle_pitch(features.lf0)
+    controls = controls.for_speaker(pitch)
+    own_tract = vocoder in SAMPLE_VOCODERS
+    moved, axis = features, settings
+    if moves_formants(controls) and not own_tract:
+        moved, axis = move_formants(features, settings, controls)
+    moved = replace(moved, lf0=intone(features.lf0, controls, voice_pitch))
+    source: straight.Source | None = None
+    tilt: Tilt | None = None
+    if vocoder == "gpf":
+        from hmmtts.vocoder.gpf import PostFilteredPulses
+
+        reference = glottal or GlottalSource(shortest_period=1 / (PITCH_HEADROOM * pitch))
+        ratio = target_pitch(pitch, controls) / pitch
+        pulses = PostFilteredPulses(reference, settings.rate, controls, ratio)
+        source, tilt = pulses, pulses.tilt
+    elif vocoder == "natural":
+        from hmmtts.vocoder.natural import natural_source
+
+        source = natural_source(glottal, controls.source, settings.rate, seed)
+    if set(controls.changed) - {"rate", "source"}:
+        mcep = moved.mcep.copy()
+        mcep[:, 0] += log_levels(features, settings) - log_levels(moved, axis, tilt)
+        moved = replace(moved, mcep=mcep)
+
+    if vocoder == "world":
+        from hmmtts.vocoder import world
+
+        return [world.synthesise(moved, axis)]
+    if vocoder == "mlsa":
+        from hmmtts.vocoder import mlsa
+
+        return [mlsa.synthesise(moved, axis, seed=seed)]
+    if vocoder == "formant":
+        from hmmtts.vocoder import formant
+
+        return [formant.synthesise(moved, axis, controls.source, glottal, seed)]
+    if own_tract:
+        from hmmtts.vocoder.waveform import reshape_synthetic
+
+        samples = straight.synthesise(moved, axis, seed=seed)
+        return [reshape_synthetic(samples, moved.lf0, settings, controls, vocoder, seed)]
+    return straight.synthesise_blocks(moved, axis, source=source, seed=seed)

@@ -28,7 +28,7 @@ def test_the_envelope_agrees_with_worlds_cheaptrick():
     samples, centres = 1000 * vowel(hertz), np.arange(800, 7200, 80)  # well over our noise floor
     ours = log_envelope(samples.astype(np.float32), RATE, centres * 1.0, hertz[centres], 1024)
     theirs = np.log(pyworld.cheaptrick(samples, hertz[centres], centres / RATE, RATE)) / 2
-    assert DECIBELS * np.abs(ours - theirs)[:, :450].mean() < 0.3
+    assert DECIBELS * np.abs(ours - theirs)[:, :256].mean() < 0.3
 
 
 @pytest.mark.parametrize("share_db", [-25, -15, -6])

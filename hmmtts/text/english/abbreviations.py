@@ -86,6 +86,8 @@ def _title_or_place(match: Match) -> str | None:
     precedes_name = is_name(after.removesuffix("'s")) or (
         len(after) == 1 and after.isupper() and after != "I"
     )
+    if short in _AFTER_NAME and after in ("Dr", "Mr", "Mrs", "Ms"):
+        precedes_name = False
     if short in _AFTER_NAME and written[0].isupper() and _follows_name(match):
         # In "Visit St. Paul" the capital before is only the sentence's, and in "Ann, Dr. Lee" the
         # name is another's.
@@ -111,19 +113,8 @@ def _abbreviation(match: Match) -> str | None:
     short, after = written.lower(), word_after(match)
     if short not in ABBREVIATIONS:
         return None
-    is_numbered = text_after(match).lstrip()[:1].isdigit() or (
-        short in ("vol", "ch", "pt", "apt", "fig") and after.isupper() and after != "I"
-    )
-    # "He said no. 5 of them left" is the word.
-    is_refusal = written == "no" and word_before(match) in ("said", "say", "says", "or", "was")
-    if (
-        short in _BEFORE_NUMBER
-        and is_numbered
-        and not is_refusal
-        and not (len(short) == 1 and written.isupper())
-    ):
-        if has_stop or short in ("pp", "vol", "ext", "apt", "pg") or written == "Fig":
-            return _BEFORE_NUMBER[short]
+    if short in _BEFORE_NUMBER and _labels_number(match):
+        return _BEFORE_NUMBER[short]
     if spoken := _title_or_place(match):
         return spoken
     if short in _ANYWHERE:
@@ -136,15 +127,21 @@ def _abbreviation(match: Match) -> str | None:
         return "al" + full_stop(match)
     if written == "v" and is_name(word_before(match)) and is_name(after):
         return "versus"
-    is_person = written == "Jan" and word_before(match).lower() not in (
-        "in",
-        "of",
-        "since",
-        "until",
-    )
+    is_person = written == "Jan" and word_before(match) not in ("in", "of", "since", "until")
     if short in _WITH_STOP and has_stop and not (is_person and not after.islower()):
         return _WITH_STOP[short] + full_stop(match)
     return None
+
+
+def _labels_number(match: Match) -> bool:
+    """Tell "No. 5" and "Vol. II" from "He said no. 5 of them left" and "vitamin C. 5 grams"."""
+    written, after = match[1], word_after(match)
+    if written in ("C", "P") or (written == "no" and word_before(match) in ("said", "say", "or")):
+        return False
+    if not match[2] and written not in ("pp", "pg", "Vol", "vol", "Ext", "ext", "Apt", "Fig"):
+        return False
+    takes_letters = written in ("Vol", "vol", "Ch", "ch", "Pt", "Apt", "Fig")
+    return text_after(match).lstrip()[:1].isdigit() or (takes_letters and after.isupper())
 
 
 def _is_day(match: Match) -> bool:

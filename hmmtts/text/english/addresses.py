@@ -6,6 +6,7 @@ from hmmtts.text.english import numbers
 from hmmtts.text.english.capitals import is_pronounceable
 from hmmtts.text.english.dictionary import look_up
 from hmmtts.text.english.rules import END, Match, Rule, spelled, table, word_before
+from hmmtts.text.english.word_classes import word_set
 
 _STATES = table(
     """AL=alabama, AK=alaska, AZ=arizona, AR=arkansas, CA=california, CO=colorado, CT=connecticut,
@@ -23,9 +24,7 @@ SIGNS = {
     "?": "question mark", "=": "equals", "&": "and", "#": "hash", "%": "percent", "+": "plus",
     "~": "tilde", "\\": "backslash",
 }  # fmt: skip
-_SHORT_WORDS = frozenset(
-    "a i an at be by co do go he hi if in is it me my no of on or so to up we".split()
-)
+_SHORT_WORDS = word_set("i an at be by co do go he hi if in is it me my no of on or so to up we")
 _ENDINGS = (
     "com|org|net|edu|gov|mil|int|info|biz|io|ai|app|dev|co|uk|de|fr|eu|ca|au|nz|jp|ru|cn|nl|ch|tv|"
     "txt|pdf|docx?|xlsx?|csv|json|xml|html?|md|py|js|exe|zip|wav|mp[34]|png|jpe?g|gif|toml"
@@ -44,7 +43,7 @@ def _address(match: Match) -> str:
         elif part in SIGNS:
             words.append(SIGNS[part])
         elif len(word) <= 2:
-            words.append(word if word in _SHORT_WORDS - {"a"} else spelled(word))
+            words.append(word if word in _SHORT_WORDS else spelled(word))
         else:
             is_known = word in ("org", "gov") or (look_up(word) and word != "edu")
             has_vowel = any(letter in "aeiouy" for letter in word)

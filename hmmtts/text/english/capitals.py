@@ -1,6 +1,7 @@
 """Read one run of letters: as a word, as initials, or as several words run together."""
 
 import re
+from functools import lru_cache
 
 from hmmtts.text.characters import without_accents
 from hmmtts.text.english.dictionary import look_up
@@ -60,6 +61,7 @@ def read_letters(match: Match) -> str:
     return _read(written, written.isupper() and _is_shouted(match))
 
 
+@lru_cache(maxsize=1 << 14)
 def _read(written: str, is_shouted: bool) -> str:
     word = written.lower()
     if not word.isascii():

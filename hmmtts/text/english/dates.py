@@ -2,13 +2,15 @@
 
 from hmmtts.text.english import numbers
 from hmmtts.text.english.rules import END, Match, Rule, full_stop, spelled, word_after, word_before
-from hmmtts.text.english.word_classes import UNACCENTED
+from hmmtts.text.english.word_classes import UNACCENTED, word_set
 
 _MONTH_NAMES = (
-    "january february march april may june july august september october november december"
-).split()
+    "january", "february", "march", "april", "may", "june", "july", "august", "september",
+    "october", "november", "december",
+)  # fmt: skip
 MONTHS = {form: name for name in _MONTH_NAMES for form in (name, name[:3])} | {"sept": "september"}
 
+_BEFORE_DURATION = word_set("about after every for in lasted lasts takes took wait within")
 _MONTH = rf"(?P<month>(?i:{'|'.join(MONTHS)}))\b"
 _DAY = r"(?P<day>3[01]|[12]\d|0?[1-9])(?P<suffix>(?i:st|nd|rd|th))?"
 _YEAR = rf"(?P<year>[12]\d{{3}}){END}"
@@ -85,7 +87,7 @@ def _time(match: Match) -> str | None:
 
 def _decade(match: Match) -> str | None:
     after = word_after(match)
-    is_duration = word_before(match).lower() in ("for", "in", "after", "took", "takes", "every")
+    is_duration = word_before(match).lower() in _BEFORE_DURATION
     if len(match[1]) == 2 and is_duration and (not after or after in UNACCENTED):
         return None  # "for 30s" is seconds
     return numbers.plural(numbers.year(match[1]).removeprefix("one "))

@@ -96,7 +96,7 @@ class English(Language):
         return {"name": self.name, "lexicon": lexicon}
 
     def may_abbreviate(self, word: str) -> bool:
-        letters = clean(word).rsplit("-")[-1].lstrip("\"'([0123456789").lower()
+        letters = clean(word).strip().rsplit("-")[-1].lstrip("\"'([0123456789").lower()
         return (
             len(letters) == 1
             or "." in letters

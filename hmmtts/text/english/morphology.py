@@ -144,4 +144,6 @@ def _inflect(stem: Pronunciation, ending: str) -> Pronunciation:
     if ending == "'":
         return stem
     sounds = tuple(_SUFFIXES[ending].split())
+    if ending == "ly" and stem[-1] == "iy0":  # "huskily"
+        return (*stem[:-1], "ax0", *sounds)
     return stem + (sounds[1:] if stem[-1] == sounds[0] == "l" else sounds)

@@ -19,6 +19,7 @@ from hmmtts.text.tokens import MARKS, Token, punctuate
 _LONGEST_WORD = 45  # letters; a longer run is read in pieces
 _ZERO_WIDTH = "[\u200b-\u200d\u2060\ufeff]+"
 _NEXT = re.compile(r"\s*(?:([A-Za-z]+(?:'[A-Za-z]+)*)(?=[.,;:!?\"')]*(?:\s|$))|(\S))")
+_LIST_MARK = r"(?:[-*•>]|#+|\d\d?[.)]) "
 _SIGN = r"(?s)(.)\1*"
 _LETTERS = r"[^\W\d_]+(?:'[^\W\d_]+)*"
 _TRIGGERS = abbreviations.ABBREVIATIONS.union(dates.MONTHS, map(str.lower, CURRENCIES))
@@ -40,10 +41,11 @@ def _times(match: Match) -> str:
 
 
 _NUMBER_RULES: tuple[Rule, ...] = (
+    (r"(?<=\n)(\d+)[.)](?= )", lambda m: f", {numbers.cardinal(m[1])} ,"),  # a numbered list
     *addresses.WEB_RULES,
     *dates.RULES,
     *addresses.TELEPHONE_RULES,
-    (r"(?<=[A-Za-z])(?<!\dx)\d+(?![.,]?\d)|\d{3,4}(?=[piB]\b)", _model_number),
+    (r"(?<=[A-Za-z])\d+(?![.,]?\d)|\d{3,4}(?=[piB]\b|x\d)", _model_number),
     *quantities.RULES,
 )
 _WORD_RULES: tuple[Rule, ...] = (
@@ -104,7 +106,15 @@ def prepare(text: str) -> str:
         text = symbols.expand_raised_and_fractions(text)
         text = re.sub(r"[^\D0-9]", lambda digit: str(int(digit[0])), clean(text))
     # One space between words, so that no rule need allow for more.
-    return "\n".join(" ".join(line.split()) for line in clean(text).splitlines())
+    lines = [" ".join(words) for line in clean(text).splitlines() if (words := line.split())]
+    if len(lines) < 2:
+        return "".join(lines)
+    text = re.sub(r"\b([A-Za-z]+)-\n([a-z]+)", _mend_hyphenation, "\n".join(lines))
+    return re.sub(rf"\n(?!{_LIST_MARK})", " ", text)
+
+
+def _mend_hyphenation(match: Match) -> str:
+    return ("" if look_up((match[1] + match[2]).lower()) else "-").join(match.groups())
 
 
 def _join_or_part(match: Match) -> str:

@@ -84,7 +84,7 @@ PHONES = {
 
 _CLUSTERS = (
     "p-l p-r p-y b-l b-r b-y t-r t-w d-r d-w k-l k-r k-w k-y g-l g-r g-w g-y f-l f-r f-y v-y "
-    "th-r th-w sh-r hh-y hh-w m-y s-l s-w s-m s-n s-p s-t s-k s-f "
+    "th-r th-w sh-r hh-y hh-w m-y n-y l-y s-l s-w s-m s-n s-p s-t s-k s-f "
     "s-p-l s-p-r s-p-y s-t-r s-k-r s-k-w s-k-l s-k-y"
 )
 ONSETS = frozenset(

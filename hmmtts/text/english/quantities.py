@@ -118,7 +118,7 @@ def _fraction(match: Match) -> str | None:
     if (top, bottom) in (("24", "7"), ("50", "50"), ("20", "20"), ("9", "11")):
         return None if match[1] else f"{numbers.cardinal(top)} {numbers.cardinal(bottom)}"
     if 0 < int(top) < int(bottom) and (int(bottom) <= 100 or bottom == "1000"):
-        return _amount(match[0].rstrip("stndrdh"))
+        return _amount(re.sub("[a-z]", "", match[0]))
     joint = "out of" if top == bottom else "over"
     return None if match[1] else f"{numbers.cardinal(top)} {joint} {numbers.cardinal(bottom)}"
 

@@ -32,6 +32,8 @@ def read_symbol(match: Match) -> str | None:
     if len(run) > 2 and sign in "=+~#/\\<>^":
         return ","  # a ruled line
     before, after = text_before(match), text_after(match)
+    if sign in "*#>" and before[-1:] in "\n" and after[:1] == " ":
+        return ","  # a bullet, a heading or a quotation
     is_spaced = before[-1:].isspace() and after[:1].isspace()
     is_between_numbers = before.rstrip()[-1:].isdigit() and after.lstrip()[:1].isdigit()
     # Unspaced, a slash is no division; spaced, a colon is no ratio.
@@ -40,7 +42,7 @@ def read_symbol(match: Match) -> str | None:
         return _OPERATORS[sign]
     if sign in "<>":
         is_comparison = (
-            after[:1].isdigit() or after[:1] == "=" or (is_spaced and before[-1] != "\n")
+            after[:1].isdigit() or after[:1] == "=" or is_spaced
         )
         return _OPERATORS[sign] if is_comparison else ""
     if sign == "=" and before[-1:] in ("<", ">"):
@@ -52,7 +54,7 @@ def read_symbol(match: Match) -> str | None:
             return "number"
         if before[-1:].isalpha():
             return "sharp"
-        return "hashtag" if after[:1].isalpha() else "" if before[-1:] in "\n" else "hash"
+        return "hashtag" if after[:1].isalpha() else "hash"
     if sign == "~":
         return "about" if after.lstrip()[:1].isdigit() or after[:1] in ("$", "£", "€") else ""
     if sign == "^":
@@ -112,6 +114,7 @@ def read_greek(letters: str) -> str | None:
 def expand_raised_and_fractions(text: str) -> str:
     """Write out what Unicode's compatibility forms would garble: "1½" is not "11/2"."""
     text = re.sub("[¼-¾⅐-⅞]", lambda m: " " + unicodedata.normalize("NFKC", m[0]), text)
+    text = re.sub(r"(?<=\d)(?=[1-7]⁄[2-8]\b)", " ", text)  # the same, already decomposed
     text = re.sub(r"(?<=\d)º", "°", text).replace("™", " trademark ").replace("№", "No. ")
     # The raised figure of a unit such as m² is left to the measure.
     return re.sub(r"(?:(?<=\d)|(?<=\b[a-ln-z]))(⁻?)([⁰¹²³⁴-⁹]+)", _exponent, text)

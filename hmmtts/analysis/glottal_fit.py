@@ -1,0 +1,183 @@
+"""Fit an LF pulse and aspiration noise to voiced frames (the GSVT paper, section 3).
+
+No closure instants are needed. A period of the glottal signal is held as its harmonics, so its
+correlation with every pulse at every offset is one matrix product.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from hmmtts.analysis.iaif import tract_inverse_filter
+from hmmtts.analysis.windows import windowed_spectra
+from hmmtts.arrays import Bools, Complexes, Floats, Ints
+from hmmtts.dsp.lf import RD_RANGE, LFPulse, shape_from_rd
+from hmmtts.dsp.lpc import response
+
+WINDOW_PERIODS = 3.5
+NOISE_FROM_HZ = 500.0
+_RDS = np.geomspace(*RD_RANGE, 32)
+_RETURN_PHASES = np.geomspace(0.002, 0.2, 20)
+_OFFSETS = 128
+_FIT_HZ, _FIT_HARMONICS = 4000.0, 32  # the waveform is matched up to the lower of these
+_TOP_HZ, _HARMONICS = 7000.0, 96  # and its spectrum up to the lower of these
+_JOINT_FROM_HZ, _JOINT_ORDER = 150.0, 12
+_JOINT_TRUST = 0.97  # a worse joint fit is drawn to the tensest pulse, and IAIF's is kept
+_BATCH = 64
+DBG=[]
+
+
+class PulseFit(NamedTuple):
+    rd: Floats  # (frames,)
+    shape: Floats  # (frames, 3): the Rd pulse with its return phase refined
+    noise: Floats  # (frames,) RMS of the aspiration over that of the pulse
+    correlation: Floats  # (frames,) of the Rd pulse with the glottal signal
+
+
+def fit_pulses(samples: Floats, rate: int, centres: Floats, f0: Floats) -> PulseFit:
+    """Fit the frames at `centres` (in samples), whose pitch in Hz is `f0`.
+
+    The samples must have the polarity that `find_polarity` gives them.
+    """
+    parts = [
+        _fit_batch(samples, rate, centres[first : first + _BATCH], f0[first : first + _BATCH])
+        for first in range(0, len(centres), _BATCH)
+    ]
+    return PulseFit(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+
+
+def find_polarity(samples: Floats, rate: int, centres: Floats, f0: Floats) -> float:
+    """Return 1, or -1 if the recording is upside down, from some of its voiced frames."""
+    few = slice(None, None, len(centres) // 40 + 1)
+    frames = _Frames(samples, rate, centres[few], f0[few])
+    correlation = _correlate(frames.glottal, frames.below(_FIT_HZ))
+    return float(np.copysign(1, np.sum(correlation.max(axis=(1, 2)) + correlation.min(axis=(1, 2)))))
+
+
+class _Frames:
+    """Harmonics (frames, harmonics) of the speech, of its glottal signal and of the noise."""
+
+    def __init__(self, samples: Floats, rate: int, centres: Floats, f0: Floats) -> None:
+        periods = rate / f0
+        size = 1 << int(WINDOW_PERIODS * periods.max()).bit_length()
+        self.hz = np.outer(f0, np.arange(1, _HARMONICS + 1))
+        self.nyquist = rate / 2
+        places = np.minimum(self.hz * size / rate, size // 2 - 1)
+        power = np.abs(windowed_spectra(samples, centres, WINDOW_PERIODS * periods, size)) ** 2
+        inverse = _sample(response(tract_inverse_filter(power, rate), size + 1), 2 * places)
+
+        def harmonics(middles: Floats) -> Complexes:
+            # A Hann window of two periods lets no harmonic leak into another.
+            lead = (middles - np.ceil(middles - periods)).astype(np.float32)
+            turn = np.outer(lead, np.linspace(0, np.pi, size + 1, dtype=np.float32))
+            spectra = windowed_spectra(samples, middles, 2 * periods, 2 * size)
+            return _sample(spectra * (np.cos(turn) + 1j * np.sin(turn)), 2 * places)
+
+        early, late = harmonics(centres - periods / 2), harmonics(centres + periods / 2)
+        early, late = _align(early, late, self.below(_FIT_HZ) * np.abs(inverse) ** 2)
+        self.speech = (early + late) / 2
+        self.glottal = self.speech * inverse
+        self.glottal_power = (np.abs(early) ** 2 + np.abs(late) ** 2) / 2 * np.abs(inverse) ** 2
+        # What the pulse model misses repeats from period to period, and so is not counted.
+        self.noise_power = np.abs((early - late) * inverse) ** 2 / 2
+
+    def below(self, hz: float) -> Bools:
+        return self.hz < min(hz, 0.95 * self.nyquist)
+
+
+def _fit_batch(samples: Floats, rate: int, centres: Floats, f0: Floats) -> PulseFit:
+    frames = _Frames(samples, rate, centres, f0)
+    correlation = _correlate(frames.glottal, frames.below(_FIT_HZ)).max(axis=2)
+    best = correlation.argmax(axis=1)
+    high = f0 > _JOINT_FROM_HZ
+    if high.any():
+        band = min(_FIT_HZ, frames.nyquist)
+        joint, explained = _fit_with_tract(frames.speech[high], frames.hz[high] / band)
+        best[high] = np.where(explained > _JOINT_TRUST, joint, best[high]); DBG.extend(explained)
+    heard = frames.below(_TOP_HZ)
+    power = frames.glottal_power * heard + 1e-30
+    total = power.sum(axis=1, keepdims=True)
+    noisy = heard & (frames.hz > NOISE_FROM_HZ)
+    # The median leaves outliers out; that of a noise's power is ln 2 of its mean.
+    ranked = np.sort(np.where(noisy, frames.noise_power, np.inf), axis=1)
+    floor = ranked[np.arange(len(f0)), noisy.sum(axis=1) // 2, None] / np.log(2) / total
+    shapes, pulse_powers = _return_table()
+    models = pulse_powers[best] + (floor * noisy)[:, None]
+    errors = np.sum(np.log(models * (total / power)[:, None]) ** 2 * heard[:, None], axis=2)
+    noise = np.sqrt(floor[:, 0] * (frames.nyquist - NOISE_FROM_HZ) / f0)
+    return PulseFit(_RDS[best], shapes[best, errors.argmin(axis=1)], noise, correlation.max(axis=1))
+
+
+def _correlate(glottal: Complexes, used: Bools) -> Floats:
+    """Return the correlation coefficients, (frames, pulses, offsets)."""
+    used = used[:, :_FIT_HARMONICS]
+    glottal, pulses = glottal[:, :_FIT_HARMONICS] * used, _shifted_pulses(0.0)
+    glottal = glottal / (np.linalg.norm(glottal, axis=1, keepdims=True) + 1e-30)
+    products = _as_real(glottal) @ _as_real(pulses).reshape(-1, 2 * _FIT_HARMONICS).T
+    norms = np.sqrt(used @ np.abs(pulses[:, 0].T) ** 2)
+    return products.reshape(len(used), len(_RDS), _OFFSETS) / norms[:, :, None]
+
+
+def _fit_with_tract(speech: Complexes, band_parts: Floats) -> tuple[Ints, Floats]:
+    """Return the best pulses, and how much they explain, with a tract fitted for each candidate.
+
+    At a high pitch IAIF takes the first harmonics for formants. Least squares of A(z) S - g P has
+    no such bias, and is a correlation once the past of the speech is projected out of both.
+    """
+    count = int(_FIT_HZ / _JOINT_FROM_HZ)
+    band_parts, pulses = band_parts[:, :count], _shifted_pulses(0.5)[:, :, :count]
+    used = band_parts < 1
+    weighted = speech[:, :count] * np.sqrt(np.arange(1, count + 1)) * used
+    lags = np.roll(np.arange(_JOINT_ORDER + 1), -1)[:, None]  # the present comes last
+    delayed = weighted[:, None] * np.exp(-1j * np.pi * band_parts[:, None] * lags)
+    bases = np.linalg.qr(_as_real(delayed).mT.astype(np.float64)).Q.mT.astype(np.float32)
+    candidates = np.ascontiguousarray(_as_real(pulses).reshape(-1, 2 * count).T)
+    energies = np.repeat(used @ np.abs(pulses[:, 0].T) ** 2, _OFFSETS, axis=1).astype(np.float32)
+    best, explained = np.zeros(len(bases), np.intp), np.zeros(len(bases))
+    for frame, (basis, energy) in enumerate(zip(bases, energies, strict=True)):
+        parts = np.square(basis @ candidates)
+        shares = parts[-1] / np.maximum(energy - parts[:-1].sum(axis=0), 1e-5 * energy)
+        best[frame], explained[frame] = shares.argmax() // _OFFSETS, shares.max()
+    return best, explained
+
+
+def _align(early: Complexes, late: Complexes, weights: Floats) -> tuple[Complexes, Complexes]:
+    """Bring two periods to one time and level, so that jitter and shimmer are not noise."""
+    turns = 2 * np.pi * np.arange(1, _HARMONICS + 1)
+    slips = np.linspace(-0.03, 0.03, 121)  # parts of a period
+    cross = early * late.conj() * weights
+    cross = cross / np.sqrt(np.abs(cross) + 1e-30)
+    slip = slips[(cross @ np.exp(-1j * np.outer(turns, slips))).real.argmax(axis=1)]
+    levels = [np.sum(np.abs(part) ** 2 * weights, axis=1) + 1e-30 for part in (early, late)]
+    change = np.exp(0.5j * np.outer(slip, turns)) * (levels[0] / levels[1])[:, None] ** 0.25
+    return early / change, late * change
+
+
+def _sample(spectra: Complexes, places: Floats) -> Complexes:
+    """Interpolate each row at its own fractional bins."""
+    rows, before = np.arange(len(spectra))[:, None], places.astype(np.intp)
+    low, high = spectra[rows, before], spectra[rows, before + 1]
+    return low + (places - before) * (high - low)
+
+
+def _as_real(values: Complexes) -> Floats:
+    return np.concatenate([values.real, values.imag], axis=-1, dtype=np.float32)
+
+
+@cache
+def _shifted_pulses(emphasis: float) -> Complexes:
+    """The Rd pulses' harmonics, (pulses, offsets, harmonics), times their number ** emphasis."""
+    numbers = np.arange(1.0, _FIT_HARMONICS + 1)
+    pulses = LFPulse(shape_from_rd(_RDS)).spectrum(numbers) * numbers**emphasis
+    shifts = np.exp(-2j * np.pi * np.outer(np.arange(_OFFSETS) / _OFFSETS, numbers))
+    return (pulses[:, None] * shifts).astype(np.complex64)
+
+
+@cache
+def _return_table() -> tuple[Floats, Floats]:
+    """Each Rd pulse with each return phase: shapes, and harmonic powers that add up to 1."""
+    shapes = np.repeat(shape_from_rd(_RDS)[:, None], len(_RETURN_PHASES), axis=1)
+    shapes[..., 2] = np.minimum(_RETURN_PHASES, 0.8 * (1 - shapes[..., 1]))
+    powers = np.abs(LFPulse(shapes).spectrum(np.arange(1.0, _HARMONICS + 1))) ** 2
+    return shapes, powers / powers.sum(axis=-1, keepdims=True)

@@ -1,0 +1,94 @@
+"""The glottal source and vocal tract of every voiced frame (the GSVT paper, section 3)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hmmtts.analysis.glottal_fit import NOISE_FROM_HZ, WINDOW_PERIODS, find_polarity, fit_pulses
+from hmmtts.analysis.windows import windowed_spectra
+from hmmtts.arrays import Floats, Ints
+from hmmtts.dsp.frames import batches, moving_average, runs
+from hmmtts.dsp.lf import LFPulse
+from hmmtts.dsp.lpc import fit_all_pole, power_response, to_lsf
+
+import os
+E=lambda k,d: type(d)(os.environ.get(k,d))
+_FIT_EVERY = 2  # frames; the pulse is smoothed over more than this anyway
+_SMOOTHING_FITS = E('SM',3)
+_SOURCE_ORDER = E('SO',4)
+_ORDER_PER_HZ = E('ORD',40) / 22050
+
+
+class GlottalFrames(NamedTuple):
+    centres: Floats  # (voiced frames,) in samples
+    shapes: Floats  # (voiced frames, 3) of the LF pulse
+    noise: Floats  # (voiced frames,) RMS of the aspiration over that of the pulse
+    lsf: Floats  # (voiced frames, order) of the vocal tract
+    polarity: float
+
+
+def analyse_glottal_frames(samples: Floats, f0: Floats, rate: int, hop: int) -> GlottalFrames:
+    """Analyse the frames whose `f0` is above 0; there must be at least one."""
+    voiced = np.flatnonzero(f0 > 0)
+    centres = voiced * float(hop)
+    polarity = find_polarity(samples, rate, centres, f0[voiced])
+    source = _smooth_source(polarity * samples, f0, rate, hop)
+    shapes, noise = source[:, :3], np.exp(source[:, 3])*E('NS',1.)
+    lsf = [
+        _fit_tract(samples, rate, centres[batch], f0[voiced[batch]], shapes[batch], noise[batch])
+        for batch in batches(len(voiced))
+    ]
+    return GlottalFrames(centres, shapes, noise, np.concatenate(lsf), polarity)
+
+
+def aspiration_band(hz: Floats) -> Floats:
+    """Return the amplitude of the high-pass filter that the aspiration noise goes through."""
+    return np.clip((hz - NOISE_FROM_HZ) / 200 + 0.5, 0, 1)
+
+
+def _smooth_source(samples: Floats, f0: Floats, rate: int, hop: int) -> Floats:
+    """Return tp, te, ta and ln noise for each voiced frame, smoothed within its stretch."""
+    stretches = runs(f0 > 0)
+    chosen: list[Ints] = [np.arange(first, last, _FIT_EVERY) for first, last in stretches]
+    frames = np.concatenate(chosen)
+    fit = fit_pulses(samples, rate, frames * float(hop), f0[frames])
+    values = np.column_stack([fit.shape, np.log(fit.noise + 1e-6)])
+    parts = np.split(values, np.cumsum([len(part) for part in chosen])[:-1])
+    rows = []
+    for (first, last), places, part in zip(stretches, chosen, parts, strict=True):
+        columns = moving_average(part, _SMOOTHING_FITS).T
+        rows.append(np.column_stack([np.interp(range(first, last), places, c) for c in columns]))
+    return np.concatenate(rows)
+
+
+def _fit_tract(
+    samples: Floats, rate: int, centres: Floats, f0: Floats, shapes: Floats, noise: Floats
+) -> Floats:
+    periods = rate / f0
+    size = 1 << int(WINDOW_PERIODS * periods.max()).bit_length()
+    size=max(size,1024)
+    hz = np.fft.rfftfreq(size, 1 / rate)
+    power = np.abs(windowed_spectra(samples, centres, E('WP',3.5) * periods, size)).astype(float) ** 2
+    numbers = np.arange(1.0, int(periods.max() / 2) + 2)
+    pulse = np.abs(LFPulse(shapes).spectrum(numbers)) ** 2
+    pulse /= pulse.sum(axis=1, keepdims=True)
+    band = aspiration_band(np.outer(f0, numbers)) ** 2
+    source = pulse + band * (noise**2 * f0 / (rate / 2 - NOISE_FROM_HZ))[:, None]
+    order=2 * round(_ORDER_PER_HZ * rate / 2)
+    cum=np.cumsum(np.hstack([power,power[:,-2::-1]]),axis=1)
+    def samp(a,p):
+        p=np.clip(p,0,a.shape[1]-1.001); i=p.astype(int); r=np.arange(len(a))[:,None]
+        return a[r,i]+(p-i)*(a[r,i+1]-a[r,i])
+    sp=(size/periods)[:,None]
+    H=samp(cum,(numbers+.5)*sp-.5)-samp(cum,(numbers-.5)*sp-.5)
+    H=H+1e-9*H.max(1,keepdims=True)+1e-30
+    T=np.log(H/source)
+    pos=np.arange(len(hz))/sp-1
+    cur=T.copy()
+    for it in range(E('IT',2)+1):
+        a=fit_all_pole(np.exp(samp(cur,pos)),order)
+        err=T+np.log(samp(power_response(a,len(hz)),numbers*sp))
+        ok=numbers*sp<size/2
+        err=(err-(err*ok).sum(1,keepdims=True)/ok.sum(1,keepdims=True))*ok
+        cur+=np.clip(err,-1.5,1.5)*.8
+    return to_lsf(a)

@@ -1,0 +1,87 @@
+"""Cut a signal into frames, add frames back together, and filter it frame by frame."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from hmmtts.arrays import Bools, Complexes, Floats, Ints
+
+_BATCH = 128  # frames whose spectra are held at once
+
+
+def batches(count: int) -> Iterator[slice]:
+    """Split work so that its memory does not grow with the length of a recording."""
+    return (slice(first, min(first + _BATCH, count)) for first in range(0, count, _BATCH))
+
+
+def runs(flags: Bools) -> Ints:
+    """Return the start and the end of each run of true values, (runs, 2)."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+
+
+def cut(samples: Floats, starts: Ints, width: int) -> Floats:
+    """Return frames (len(starts), width); the signal is zero beyond its ends."""
+    places = starts[:, None] + np.arange(width)
+    return samples.take(places, mode="clip") * ((places >= 0) & (places < len(samples)))
+
+
+def add_frames(output: Floats, frames: Floats, starts: Ints) -> None:
+    """Add frames into `output`, dropping what falls outside it."""
+    for start, frame in zip(starts.tolist(), frames, strict=True):
+        first, last = max(start, 0), min(start + len(frame), len(output))
+        if first < last:
+            output[first:last] += frame[first - start : last - start]
+
+
+def asymmetric_hann(times: Floats, before: Floats, after: Floats) -> Floats:
+    """Return windows that rise over `before` to time zero and fall over `after`, a row each."""
+    parts = np.where(times < 0, -times / before[:, None], times / after[:, None])
+    return 0.5 + 0.5 * np.cos(np.pi * np.minimum(parts, 1), dtype=np.float32)
+
+
+def phasors(angles: Floats) -> Complexes:
+    """Return exp(1j * angles) in single precision, which is many times faster."""
+    angles = angles.astype(np.float32, copy=False)
+    result = np.empty(angles.shape, np.complex64)
+    result.real, result.imag = np.cos(angles), np.sin(angles)
+    return result
+
+
+def filter_frames(
+    samples: Floats, hop: int, size: int, responses: Callable[[Ints], Complexes]
+) -> Floats:
+    """Apply a changing filter by overlap-add of Hann windows, two hops long.
+
+    `responses` takes frame numbers and gives spectra (frames, size // 2 + 1). Frame t is centred
+    on sample t * hop, and the last is ceil(samples / hop). A response of ones changes nothing.
+    """
+    output = np.zeros(len(samples), np.float32)
+    window = np.hanning(2 * hop + 1)[:-1].astype(np.float32)
+    lead = size // 8  # room for what a response puts before its time zero
+    for batch in batches(-(-len(samples) // hop) + 1):
+        frames = np.arange(batch.start, batch.stop)
+        padded = np.zeros((len(frames), size), np.float32)
+        padded[:, lead : lead + 2 * hop] = cut(samples, (frames - 1) * hop, 2 * hop) * window
+        filtered = np.fft.irfft(np.fft.rfft(padded) * responses(frames))
+        add_frames(output, filtered, (frames - 1) * hop - lead)
+    return output
+
+
+def minimum_phase(log_amplitude: Floats) -> Complexes:
+    """Return the causal responses with these natural-log amplitudes, from 0 to Nyquist."""
+    half = log_amplitude.shape[-1] - 1
+    cepstrum = np.fft.irfft(log_amplitude.astype(np.float32))[..., :half]
+    phase = 2 * np.fft.rfft(cepstrum, 2 * half).imag
+    return np.exp(log_amplitude, dtype=np.float32) * phasors(phase)
+
+
+def moving_average(values: Floats, reach: int) -> Floats:
+    """Smooth along the first axis with a triangle that reaches this far; the ends are held."""
+    places = np.arange(len(values))
+    return np.sum(
+        [
+            values[np.clip(places + step, 0, len(values) - 1)] * (reach + 1 - abs(step))
+            for step in range(-reach, reach + 1)
+        ],
+        axis=0,
+    ) / ((reach + 1) ** 2)

@@ -1,0 +1,63 @@
+"""Keep the loudness of speech while the controls change its sound."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from hmmtts.arrays import Floats
+from hmmtts.dsp.cepstrum import log_spectrum
+from hmmtts.dsp.features import Features, Settings
+from hmmtts.dsp.frames import batches, cut, moving_average
+
+Tilt = Callable[[Floats, Floats], Floats]
+"""The amplitude of a source: (periods in samples, harmonic numbers) -> (periods, harmonics)."""
+
+_FFT_SIZE = 1024
+_HARMONICS = 128
+_HOP_SECONDS, _REACH_HOPS = 0.005, 5
+
+
+def log_levels(features: Features, settings: Settings, tilt: Tilt | None = None) -> Floats:
+    """Return the ln RMS that each frame will have; a voiced one sounds only at its harmonics."""
+    levels = np.empty(len(features))
+    numbers = np.arange(1.0, _HARMONICS + 1)
+    for batch in batches(len(features)):
+        part = features[batch]
+        power = np.exp(2 * log_spectrum(part.mcep, settings, _FFT_SIZE)[0], dtype=np.float64)
+        means = power.mean(axis=1)
+        periods = settings.rate / np.exp(part.lf0[part.voiced].astype(np.float64))
+        bins = np.rint(np.outer(_FFT_SIZE / periods, numbers)).astype(np.intp)
+        harmonics = np.take_along_axis(power[part.voiced], np.minimum(bins, _FFT_SIZE // 2), axis=1)
+        if tilt is not None and len(periods):
+            harmonics *= tilt(periods, numbers) ** 2
+        means[part.voiced] = np.sum(harmonics * (bins < _FFT_SIZE // 2), axis=1) * 2 / periods
+        levels[batch] = np.log(means + 1e-30) / 2
+    return levels
+
+
+def match_level(samples: Floats, original: Floats, rate: int, speed: float = 1.0) -> Floats:
+    """Give the samples the level of `original`, which they play `speed` times as fast."""
+    hop = round(_HOP_SECONDS * rate)
+    centres = np.arange(len(samples) // hop + 2) * hop * speed
+    return match_powers(samples, _powers(original, centres, round(hop * speed)), hop)
+
+
+def match_powers(samples: Floats, powers: Floats, hop: int, most_gain: float = 8.0) -> Floats:
+    """Bring the samples to the powers of frames `hop` apart, with a slowly changing gain."""
+    times = np.arange(len(powers)) * float(hop)
+    wanted, found = (
+        moving_average(values, _REACH_HOPS) + 1e-20
+        for values in (powers, _powers(samples, times, hop))
+    )
+    return apply_gains(samples, times, np.minimum(np.sqrt(wanted / found), most_gain))
+
+
+def apply_gains(samples: Floats, times: Floats, gains: Floats) -> Floats:
+    """Multiply the samples by a curve through these points."""
+    return samples * np.interp(np.arange(len(samples)), times, gains).astype(np.float32)
+
+
+def _powers(samples: Floats, centres: Floats, width: int) -> Floats:
+    starts = centres.astype(np.intp) - width // 2
+    frames = (cut(samples, starts[batch], width) for batch in batches(len(starts)))
+    return np.concatenate([np.mean(np.square(part, dtype=np.float64), axis=1) for part in frames])

@@ -1,0 +1,83 @@
+"""Speaking, against hts_engine and against Festival's text2wave with its HTS voice."""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from benchmarks.bench import Bench, Row
+from benchmarks.processes import HMMTTS, Command
+from hmmtts.corpus.load import load_corpus
+
+SENTENCE = "The last train to the coast leaves at a quarter past nine tonight."
+
+_RECORDING_SECONDS = 6
+_SHORT_REPEATS = 3  # a command of under a second runs this many times as often
+
+# A new process for each figure, so that it holds what the first call after loading costs.
+_FIRST_CHUNK = """
+import sys, time, hmmtts
+voice = hmmtts.load("slt")
+start = time.process_time()
+next(iter(hmmtts.stream(sys.argv[1], voice=voice)))
+print(time.process_time() - start)
+"""
+
+
+def labels(bench: Bench) -> Iterator[Row]:
+    theirs, seconds = bench.engine
+    command = [*_say(bench), "--voice", bench.htsvoice, "--labels", bench.joined_labels]
+    bench.run(command)  # fills the caches of bytecode and files
+    (ours,) = bench.medians([command], bench.repeats)
+    detail = f"{ours:.2f} s against {theirs:.2f} s, for {seconds:.0f} s of speech"
+    yield Row("say --labels", theirs / ours, "times faster", detail, 2.5, 6, more_is_better=True)
+
+
+def sentence(bench: Bench) -> Iterator[Row]:
+    yield _against_festival(bench, "say, one sentence", [*_say(bench), SENTENCE], 1.2, 0.6)
+
+
+def like(bench: Bench) -> Iterator[Row]:
+    command = [*_say(bench), SENTENCE, "--like", _recording(bench)]
+    yield _against_festival(bench, f"say --like, {_RECORDING_SECONDS} s", command, 6, 3)
+
+
+def stream(bench: Bench) -> Iterator[Row]:
+    command = [sys.executable, "-c", _FIRST_CHUNK, SENTENCE]
+    festival = _text2wave(bench)
+    rounds = [
+        (float(bench.run(command).output), bench.run(festival).cpu)
+        for _ in range(bench.repeats * _SHORT_REPEATS + 1)
+    ]
+    ours, theirs = np.median(rounds[1:], axis=0).tolist()
+    detail = f"{1000 * ours:.1f} ms against {1000 * theirs:.0f} ms"
+    yield Row("first chunk of stream", ours / theirs, "of text2wave", detail, 1 / 10, 1 / 30)
+
+
+def _against_festival(bench: Bench, job: str, command: Command, must: float, aim: float) -> Row:
+    commands = [command, _text2wave(bench)]
+    bench.medians(commands, 1)  # fills the caches of bytecode, kernels and files
+    ours, theirs = bench.medians(commands, bench.repeats * _SHORT_REPEATS)
+    detail = f"{ours:.2f} s against {theirs:.2f} s"
+    return Row(job, ours / theirs, "of text2wave", detail, must, aim)
+
+
+def _say(bench: Bench) -> Command:
+    return [*HMMTTS, "say", "-o", bench.scratch / "said.wav"]
+
+
+def _text2wave(bench: Bench) -> Command:
+    text = bench.scratch / "sentence.txt"
+    text.write_text(SENTENCE + "\n")
+    voice = ["-eval", "(voice_cmu_us_slt_arctic_hts)"]
+    return [bench.program("text2wave"), *voice, text, "-o", bench.scratch / "festival.wav"]
+
+
+def _recording(bench: Bench) -> Path:
+    clips = [u.read() for u in load_corpus([bench.folder("slt_test")]).utterances[:6]]
+    samples = np.concatenate([clip.samples for clip in clips])
+    path = bench.scratch / "recording.wav"
+    soundfile.write(path, samples[: _RECORDING_SECONDS * clips[0].rate], clips[0].rate)
+    return path

@@ -1,0 +1,82 @@
+"""Training: its CPU time in units of H, what a second job gains, and how it grows."""
+
+import shutil
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from benchmarks.bench import Bench, Row
+from benchmarks.processes import HMMTTS, Cost
+from hmmtts.corpus.load import load_corpus
+from hmmtts.corpus.manifest import Manifest, Utterance
+from hmmtts.corpus.manifest_file import write_manifest
+
+_UTTERANCES = 200
+_WARM_UP_UTTERANCES = 12
+# HTS 2.3alpha's demo recipe on the same utterances, in H for a second of speech.
+_HTS_IN_ALL, _HTS_AFTER_ANALYSIS = 37, 33
+
+
+def train(bench: Bench) -> Iterator[Row]:
+    corpus, seconds = _first_utterances(bench)
+    whole = _train(bench, corpus, "whole")
+    shutil.copytree(bench.scratch / "whole/features", bench.scratch / "analysed/features")
+    rest = _train(bench, corpus, "analysed")
+    for job, cost, hts, must, aim in (
+        (f"train, {_UTTERANCES} utterances", whole, _HTS_IN_ALL, 3.1, 1.2),
+        ("the same, after analysis", rest, _HTS_AFTER_ANALYSIS, 1.65, 0.65),
+    ):
+        ratio = cost.cpu / seconds / bench.yardstick
+        detail = f"{cost.cpu:.1f} s for {seconds:.0f} s of speech, {hts / ratio:.0f} times HTS"
+        yield Row(job, ratio, "H", f"{detail}; H = {bench.yardstick:.4f} s", must, aim)
+
+
+def jobs(bench: Bench) -> Iterator[Row]:
+    """Both speed-ups are over one job alone, whose time therefore cancels."""
+    corpus, _ = _first_utterances(bench)
+    together = _train(bench, corpus, "together", "--jobs", "2").wall
+    with ThreadPoolExecutor(2) as pool:
+        pair = pool.map(lambda name: _train(bench, corpus, name, "--jobs", "1"), ["one", "other"])
+        apart = max(cost.wall for cost in pair)
+    detail = f"{together:.1f} s with two jobs; {apart:.1f} s for two one-job runs side by side"
+    share = 100 * apart / (2 * together)
+    yield Row("speed-up from two jobs", share, "% of two processes", detail, 85, 95, True)
+
+
+def scale(bench: Bench) -> Iterator[Row]:
+    """The small corpus is every tenth utterance, so both have the same speakers."""
+    utterances = load_corpus([bench.folder("libri_train")]).utterances
+    _warm_up(bench, utterances)
+    parts = {"tenth": utterances[::10], "all": utterances}
+    small, large = (_train(bench, _write(bench, name, part), name) for name, part in parts.items())
+    few, many = (sum(u.seconds for u in part) / 3600 for part in parts.values())
+    span = f"from {few:.2f} to {many:.2f} hours"
+    for clock, first, last in ("wall", small.wall, large.wall), ("CPU", small.cpu, large.cpu):
+        yield Row(f"{clock} time {span}", last / first, "times", f"{first:.0f} s, {last:.0f} s", 12)
+    detail = f"{small.memory / 1e9:.2f} GB for {few:.2f} hours"
+    yield Row(f"peak memory for {many:.2f} hours", large.memory / 1e9, "GB", detail, 3)
+
+
+def _first_utterances(bench: Bench) -> tuple[Path, float]:
+    utterances = load_corpus([bench.folder("slt_train")]).utterances[:_UTTERANCES]
+    _warm_up(bench, utterances)
+    return _write(bench, "first", utterances), sum(u.seconds for u in utterances)
+
+
+def _warm_up(bench: Bench, utterances: Sequence[Utterance]) -> None:
+    """Have the kernels compiled, which happens once after installing."""
+    if not (bench.scratch / "warm-up").exists():
+        corpus = _write(bench, "warm-up", utterances[:_WARM_UP_UTTERANCES])
+        _train(bench, corpus, "warm-up", "--jobs", "1")
+
+
+def _write(bench: Bench, name: str, utterances: Sequence[Utterance]) -> Path:
+    path = bench.scratch / f"{name}.json"
+    write_manifest(Manifest(tuple(utterances)), path)
+    return path
+
+
+def _train(bench: Bench, corpus: Path, name: str, *options: str) -> Cost:
+    work = bench.scratch / name
+    command = [*HMMTTS, "train", corpus, "-o", f"{work}.voice", "--work", work, *options]
+    return bench.run(command, workers=True)

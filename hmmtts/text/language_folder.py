@@ -62,9 +62,7 @@ def _read_phones(path: Path) -> dict[str, list[str]]:
         phones[phone] = [name.lower() for name in classes]
     if not any("vowel" in classes for classes in phones.values()):
         cause = "has no vowel" if path.exists() else "no such file"
-        raise InputError(
-            f"{path}: {cause}; list each phone with its classes, like: a vowel low"
-        )
+        raise InputError(f"{path}: {cause}; list each phone with its classes, like: a vowel low")
     return phones
 
 

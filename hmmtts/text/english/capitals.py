@@ -18,7 +18,9 @@ from hmmtts.text.english.rules import (
 from hmmtts.text.english.unknown_words import spell
 from hmmtts.text.english.word_classes import word_set
 
-_TWO_LETTER_WORDS = word_set("am an as at be by do go he if in is me my no of oh on or so to up we")
+_TWO_LETTER_WORDS = word_set(
+    "ah am an as at be by do go ha he hi if in is me my no of oh on or ow ox so to uh um up we ye"
+)
 # Initials that the dictionary knows only as words or names.
 _INITIALS = word_set(
     "ada aka ami api apr asap ats ceo cia dea diy doe doj eta ets eu faq gop hud icu imo ios ip "

@@ -11,11 +11,11 @@ from hmmtts.text.characters import clean
 from hmmtts.text.english import prosody
 from hmmtts.text.english.abbreviations import ABBREVIATIONS
 from hmmtts.text.english.dates import MONTHS
-from hmmtts.text.english.units import unit_name
 from hmmtts.text.english.dictionary import look_up
 from hmmtts.text.english.heteronyms import choose_heteronym
 from hmmtts.text.english.normalise import add_spoken, normalise, prepare
 from hmmtts.text.english.phones import ONSETS, PHONES, VOWELS
+from hmmtts.text.english.units import unit_name
 from hmmtts.text.english.unknown_words import guess, spell
 from hmmtts.text.english.weak_forms import weak_form
 from hmmtts.text.english.word_classes import LABEL_CLASS, UNACCENTED

@@ -18,6 +18,9 @@ _SUFFIXES = {
     "in'": "ih0 n",
     "ness": "n ax0 s",
     "less": "l ax0 s",
+    "man": "m ax0 n",
+    "men": "m ax0 n",
+    "let": "l ax0 t",
     "ment": "m ax0 n t",
     "ful": "f ax0 l",
     "ship": "sh ih2 p",
@@ -37,7 +40,7 @@ _SUFFIXES = {
     "y": "iy0",
 }
 _PREFIXES = {
-    "un": "ax0 n",
+    "un": "ah2 n",
     "re": "r iy0",
     "de": "d iy0",
     "pre": "p r iy0",
@@ -62,11 +65,13 @@ _PREFIXES = {
 # British spellings and the American ones that the dictionary lists.
 _RESPELLINGS = (
     ("our", "or"), ("ise", "ize"), ("isi", "izi"), ("isa", "iza"), ("yse", "yze"), ("tre", "ter"),
-    ("ence", "ense"), ("ae", "e"), ("oe", "e"), ("lled", "led"), ("lling", "ling"),
+    ("bre", "ber"), ("ence", "ense"), ("ae", "e"), ("oe", "e"),
+    ("lled", "led"), ("lling", "ling"), ("llor", "lor"), ("mme", "m"),
 )  # fmt: skip
 _MOST_AFFIXES = 3
-# The dictionary's many short names would split almost any word.
-_SHORTEST_PART = 4
+_SHORTEST_PART = 3
+# These also begin and end words by chance, as in "decree" and "monkey".
+_DOUBTFUL = ("de", "re", "pre", "y", "er", "ist", "ish", "est", "eth", "man", "men", "let")
 
 
 def add_s(stem: Pronunciation) -> Pronunciation:
@@ -88,9 +93,33 @@ def derive(word: str, look_up: LookUp) -> Pronunciation | None:
             return phones
     cuts = range(_SHORTEST_PART, len(word) - _SHORTEST_PART + 1)
     for cut in sorted(cuts, key=lambda cut: abs(2 * cut - len(word))):
-        if (first := look_up(word[:cut])) and (second := _with_affixes(word[cut:], look_up, 1)):
+        left, right = word[:cut], word[cut:]
+        if not (first := look_up(left)) or not _is_common(left, look_up):
+            continue
+        stems = [right, *(stem for stem, _ in _splits(right))]
+        if any(_is_common(stem, look_up) for stem in stems) and not _is_digraph(left, right):
+            second = _with_affixes(right, look_up, 1) or ()
             return first + tuple(phone.replace("1", "2") for phone in second)
     return None
+
+
+def _is_common(word: str, look_up: LookUp) -> bool:
+    """Tell a word from the dictionary's many names, which would split almost anything: it is
+    listed with endings too."""
+    if not look_up(word):
+        return False
+    stems = (word.removesuffix("e"), word + word[-1], word.removesuffix("y") + "i")
+    forms = {word + ending for ending in ("s", "es", "ly", "ness", "less")}
+    forms |= {stem + ending for stem in stems for ending in ("ed", "ing", "est")}
+    return sum(look_up(form) is not None for form in forms) >= (2 if len(word) < 4 else 1)
+
+
+def _is_digraph(left: str, right: str) -> bool:
+    """Say whether a cut after a short word is more likely to fall within one sound."""
+    is_short = min(len(left), len(right)) == _SHORTEST_PART
+    if is_short and left[-1] == right[0]:
+        return True
+    return is_short and (right[0] in "aeiouy" or left[-1] + right[0] in ("ch", "ph", "sh", "th"))
 
 
 def _with_affixes(word: str, look_up: LookUp, affixes: int) -> Pronunciation | None:
@@ -101,12 +130,19 @@ def _with_affixes(word: str, look_up: LookUp, affixes: int) -> Pronunciation | N
             return phones
     if not affixes:
         return None
+    for ending, whole in (("ically", "ic"), ("bly", "ble")):
+        if word.endswith(ending) and (phones := look_up(word.removesuffix(ending) + whole)):
+            return (*(phones if whole == "ic" else phones[:-2]), "l", "iy0")
     for stem, ending in _splits(word):
+        if ending in _DOUBTFUL and not _is_common(stem, look_up):
+            continue
         if phones := _with_affixes(stem, look_up, affixes - 1):
             return _inflect(phones, ending)
     for prefix, sounds in _PREFIXES.items():
         stem = word.removeprefix(prefix)
-        is_prefixed = _SHORTEST_PART <= len(stem) < len(word)
+        is_prefixed = _SHORTEST_PART < len(stem) < len(word)
+        if is_prefixed and prefix in _DOUBTFUL:
+            is_prefixed = _is_common(stem, look_up)
         if is_prefixed and (phones := _with_affixes(stem, look_up, affixes - 1)):
             return (*sounds.split(), *phones)
     return None
@@ -124,6 +160,8 @@ def _splits(word: str) -> Iterator[tuple[str, str]]:
             yield stem[:-1] + "y", ending
         if ending == "es" and not stem.endswith(("s", "x", "z", "ch", "sh", "o")):
             continue
+        if ending == "'d" and stem[-1] in "cg":  # "emerg'd"
+            yield stem + "e", ending
         if ending[0] in "aeiy" and ending != "es":
             if stem[-1] == stem[-2] and stem[-1] not in "ls":
                 yield stem[:-1], ending
@@ -144,6 +182,8 @@ def _inflect(stem: Pronunciation, ending: str) -> Pronunciation:
     if ending == "'":
         return stem
     sounds = tuple(_SUFFIXES[ending].split())
+    if ending in ("n't", "'ll", "'ve") and stem[-1].endswith("1"):
+        return stem + sounds[1:]
     if ending == "ly" and stem[-1] == "iy0":  # "huskily"
         return (*stem[:-1], "ax0", *sounds)
     return stem + (sounds[1:] if stem[-1] == sounds[0] == "l" else sounds)

@@ -41,9 +41,7 @@ def read_symbol(match: Match) -> str | None:
     if run in _OPERATORS and is_between_numbers and not is_other_use:
         return _OPERATORS[sign]
     if sign in "<>":
-        is_comparison = (
-            after[:1].isdigit() or after[:1] == "=" or is_spaced
-        )
+        is_comparison = after[:1].isdigit() or after[:1] == "=" or is_spaced
         return _OPERATORS[sign] if is_comparison else ""
     if sign == "=" and before[-1:] in ("<", ">"):
         return "or equal to"

@@ -29,6 +29,10 @@ def guess(word: str, overrides: Mapping[str, Pronunciation]) -> Pronunciation:
     plain = without_accents(word)
     if word.endswith("é") and not known(plain):  # as in "soufflé"
         return (*guess(plain[:-1], overrides), "ey2")
+    # "didnt" and "youre"
+    for ending in ("t", "re", "ve", "ll"):
+        if plain.endswith(ending) and (phones := known(f"{plain[: -len(ending)]}'{ending}")):
+            return phones
     return derive(plain, known) or _from_spelling(plain)
 
 

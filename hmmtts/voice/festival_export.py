@@ -8,6 +8,7 @@ import numpy as np
 
 from hmmtts.errors import InputError, warn
 from hmmtts.files.output import PathLike, make_folder, write_atomically
+from hmmtts.labels.dialects import festival_patterns
 from hmmtts.labels.questions import PatternQuestions
 from hmmtts.voice.hts_export import encode_htsvoice, export_losses
 from hmmtts.voice.model import Voice
@@ -48,23 +49,15 @@ def export_festival(voice: Voice, folder: PathLike) -> list[str]:
 
 
 def _for_festival_labels(voice: Voice) -> Voice:
-    """Let questions from the HTS demo's dialect ask of h2 and h3 in Festival's."""
     questions = voice.questions
-    if not isinstance(questions, PatternQuestions) or questions.dialect != "hts":
+    if not isinstance(questions, PatternQuestions):
         return voice
-    is_phrase = re.compile(r"\*(=[\d?x]+\^|\^[\d?x]+=)\*").fullmatch
-    patterns = tuple(
-        tuple(p.replace("^", "@") if is_phrase(p) else p for p in group)
-        for group in questions.patterns
-    )
-    return replace(voice, questions=replace(questions, patterns=patterns))
+    patterns = tuple(festival_patterns(group, questions.dialect) for group in questions.patterns)
+    return replace(voice, questions=replace(questions, patterns=patterns, dialect="festival"))
 
 
 def _gender(voice: Voice) -> str:
     pitch = voice.streams["lf0"]
     weights = np.ones(len(pitch.means)) if pitch.voiced is None else pitch.voiced[:, 0] > 0.5
-    return (
-        "female"
-        if weights @ (pitch.means[:, 0] > np.log(_WOMAN_HZ)) > weights.sum() / 2
-        else "male"
-    )
+    is_high = weights @ (pitch.means[:, 0] > np.log(_WOMAN_HZ)) > weights.sum() / 2
+    return "female" if is_high else "male"

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hmmtts.dsp.bands import band_interpolation
+from hmmtts.dsp.bands import noise_share_db
 from hmmtts.dsp.cepstrum import log_spectrum, spectrum_to_cepstra
 from hmmtts.dsp.features import Settings
 from hmmtts.voice.hts_import import FULL_SCALE
@@ -46,7 +46,7 @@ def _plain_cepstra(stream: Stream, settings: Settings) -> Stream:
 
 def _lowpass(bap: Stream, settings: Settings) -> Stream:
     """Give each leaf a filter h, so that h * pulses + (delta - h) * noise has its mix."""
-    decibels = np.minimum(bap.means[:, : bap.size], 0) @ band_interpolation(settings, _FFT_SIZE)
+    decibels = noise_share_db(bap.means[:, : bap.size], settings, _FFT_SIZE)
     noise = 10 ** (np.minimum(decibels, 0) / 20)
     pulses = np.sqrt(1 - noise**2)
     half = round(_LOWPASS_SECONDS * settings.rate / 2)

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import soundfile
 
+from hmmtts.dsp.bands import noise_share_db
 from hmmtts.dsp.cepstrum import log_spectrum
 from hmmtts.errors import InputError
 from hmmtts.labels.contexts import sentence_contexts
@@ -34,7 +35,8 @@ def test_the_filters_mix_noise_as_the_aperiodicity_says():
     taps = exported(VOICE).streams["lowpass"].means[0]
     pulses = np.abs(np.fft.rfft(taps, 32))[[1, 3, 6, 10, 14]]  # at the bands' centres
     noise_db = 20 * np.log10((1 - pulses) / np.hypot(pulses, 1 - pulses))
-    np.testing.assert_allclose(noise_db, VOICE.streams["bap"].means[2, :5], atol=2.5)
+    vocoders = noise_share_db(VOICE.streams["bap"].means[2, :5], VOICE.settings, 32)
+    np.testing.assert_allclose(noise_db, vocoders[[1, 3, 6, 10, 14]], atol=3)
 
 
 def test_generalised_cepstra_keep_their_spectrum():

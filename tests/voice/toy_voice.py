@@ -49,7 +49,7 @@ def toy_voice(order=12):
     streams = {
         "mcep": mcep,
         "lf0": stream([np.log(180)], 0.03, voiced=voiced, global_variance=variance(1, 0.001)),
-        "bap": stream([-30, -20, -12, -6, -3], 0.5),
+        "bap": stream([-9, -6, -3, -1.5, -1], 0.2),
     }
     durations = Gaussians(*gaussians(np.full(5, 3.4), 0.5, 1))
     return Voice(Settings(order=order), language, questions, streams, durations, history={"a": [1]})

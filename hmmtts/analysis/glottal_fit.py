@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hmmtts.analysis.iaif import tract_inverse_filter
-from hmmtts.analysis.windows import windowed_spectra
 from hmmtts.arrays import Bools, Complexes, Floats, Ints
+from hmmtts.dsp.frames import hann_spectra
 from hmmtts.dsp.lf import RD_RANGE, LFPulse, shape_from_rd
 from hmmtts.dsp.lpc import response
 
@@ -22,10 +22,10 @@ _RETURN_PHASES = np.geomspace(0.002, 0.2, 20)
 _OFFSETS = 128
 _FIT_HZ, _FIT_HARMONICS = 4000.0, 32  # the waveform is matched up to the lower of these
 _TOP_HZ, _HARMONICS = 7000.0, 96  # and its spectrum up to the lower of these
-_JOINT_FROM_HZ, _JOINT_ORDER = 150.0, 12
-_JOINT_TRUST = 0.97  # a worse joint fit is drawn to the tensest pulse, and IAIF's is kept
+_JOINT_PITCHES = (125.0, 300.0)  # Hz; above these, too few harmonics are left to fit a tract too
+_JOINT_HZ, _JOINT_ORDER = 3000.0, 10
+_JOINT_TRUST = 0.92  # a worse joint fit is drawn to the tensest pulse, and IAIF's is kept
 _BATCH = 64
-DBG=[]
 
 
 class PulseFit(NamedTuple):
@@ -52,7 +52,8 @@ def find_polarity(samples: Floats, rate: int, centres: Floats, f0: Floats) -> fl
     few = slice(None, None, len(centres) // 40 + 1)
     frames = _Frames(samples, rate, centres[few], f0[few])
     correlation = _correlate(frames.glottal, frames.below(_FIT_HZ))
-    return float(np.copysign(1, np.sum(correlation.max(axis=(1, 2)) + correlation.min(axis=(1, 2)))))
+    upright, inverted = correlation.max(axis=(1, 2)), -correlation.min(axis=(1, 2))
+    return 1.0 if upright.sum() >= inverted.sum() else -1.0
 
 
 class _Frames:
@@ -64,14 +65,14 @@ class _Frames:
         self.hz = np.outer(f0, np.arange(1, _HARMONICS + 1))
         self.nyquist = rate / 2
         places = np.minimum(self.hz * size / rate, size // 2 - 1)
-        power = np.abs(windowed_spectra(samples, centres, WINDOW_PERIODS * periods, size)) ** 2
+        power = np.abs(hann_spectra(samples, centres, WINDOW_PERIODS * periods, size)) ** 2
         inverse = _sample(response(tract_inverse_filter(power, rate), size + 1), 2 * places)
 
         def harmonics(middles: Floats) -> Complexes:
             # A Hann window of two periods lets no harmonic leak into another.
             lead = (middles - np.ceil(middles - periods)).astype(np.float32)
             turn = np.outer(lead, np.linspace(0, np.pi, size + 1, dtype=np.float32))
-            spectra = windowed_spectra(samples, middles, 2 * periods, 2 * size)
+            spectra = hann_spectra(samples, middles, 2 * periods, 2 * size)
             return _sample(spectra * (np.cos(turn) + 1j * np.sin(turn)), 2 * places)
 
         early, late = harmonics(centres - periods / 2), harmonics(centres + periods / 2)
@@ -90,11 +91,10 @@ def _fit_batch(samples: Floats, rate: int, centres: Floats, f0: Floats) -> Pulse
     frames = _Frames(samples, rate, centres, f0)
     correlation = _correlate(frames.glottal, frames.below(_FIT_HZ)).max(axis=2)
     best = correlation.argmax(axis=1)
-    high = f0 > _JOINT_FROM_HZ
+    high = (f0 > _JOINT_PITCHES[0]) & (f0 < _JOINT_PITCHES[1])
     if high.any():
-        band = min(_FIT_HZ, frames.nyquist)
-        joint, explained = _fit_with_tract(frames.speech[high], frames.hz[high] / band)
-        best[high] = np.where(explained > _JOINT_TRUST, joint, best[high]); DBG.extend(explained)
+        joint, explained = _fit_with_tract(frames.speech[high], frames.hz[high] / _JOINT_HZ)
+        best[high] = np.where(explained > _JOINT_TRUST, joint, best[high])
     heard = frames.below(_TOP_HZ)
     power = frames.glottal_power * heard + 1e-30
     total = power.sum(axis=1, keepdims=True)
@@ -125,7 +125,7 @@ def _fit_with_tract(speech: Complexes, band_parts: Floats) -> tuple[Ints, Floats
     At a high pitch IAIF takes the first harmonics for formants. Least squares of A(z) S - g P has
     no such bias, and is a correlation once the past of the speech is projected out of both.
     """
-    count = int(_FIT_HZ / _JOINT_FROM_HZ)
+    count = int(_JOINT_HZ / _JOINT_PITCHES[0])
     band_parts, pulses = band_parts[:, :count], _shifted_pulses(0.5)[:, :, :count]
     used = band_parts < 1
     weighted = speech[:, :count] * np.sqrt(np.arange(1, count + 1)) * used

@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hmmtts.analysis.glottal_fit import NOISE_FROM_HZ, WINDOW_PERIODS, find_polarity, fit_pulses
-from hmmtts.analysis.windows import windowed_spectra
 from hmmtts.arrays import Floats, Ints
-from hmmtts.dsp.frames import batches, moving_average, runs
+from hmmtts.dsp.frames import batches, hann_spectra, moving_average, runs
 from hmmtts.dsp.lf import LFPulse
 from hmmtts.dsp.lpc import fit_all_pole, power_response, to_lsf
 
@@ -68,7 +67,7 @@ def _fit_tract(
     size = 1 << int(WINDOW_PERIODS * periods.max()).bit_length()
     size=max(size,1024)
     hz = np.fft.rfftfreq(size, 1 / rate)
-    power = np.abs(windowed_spectra(samples, centres, E('WP',3.5) * periods, size)).astype(float) ** 2
+    power = np.abs(hann_spectra(samples, centres, E('WP',3.5) * periods, size)).astype(float) ** 2
     numbers = np.arange(1.0, int(periods.max() / 2) + 2)
     pulse = np.abs(LFPulse(shapes).spectrum(numbers)) ** 2
     pulse /= pulse.sum(axis=1, keepdims=True)

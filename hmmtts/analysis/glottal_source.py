@@ -14,8 +14,8 @@ from hmmtts.voice.glottal import PITCH_HEADROOM, GlottalSource
 
 Clip = tuple[Floats, Features]
 
-_PIECE_SECONDS, _MOST_PIECES = 8.0, 8
-_FITTED_FRAMES = 48  # of each piece
+_PIECE_SECONDS, _MOST_PIECES = 4.0, 10
+_FITTED_FRAMES = 24  # of each piece
 _FEWEST_VOICED_FRAMES = 8
 # The reference pulse is flattened anyway; inside these limits each control has room to act.
 _QUOTIENT_LIMITS = ((0.5, 0.85), (2.0, 4.0), (0.03, 0.08))
@@ -24,7 +24,7 @@ _QUOTIENT_LIMITS = ((0.5, 0.85), (2.0, 4.0), (0.03, 0.08))
 def fit_glottal_source(
     clips: Sequence[Clip], settings: Settings, fallback: GlottalSource | None = None
 ) -> GlottalSource:
-    """Fit conditioned clips and their features; at most about a minute of them is used.
+    """Fit conditioned clips and their features; at most 40 seconds of them are used.
 
     What the clips have too little voiced speech for is taken from `fallback`, or from the default.
     """
@@ -52,7 +52,12 @@ def fit_glottal_source(
     loop, loop_marks = choose_loop(stretches, settings.rate)
     pulses, periods, neighbours = choose_codebook(stretches, settings.rate)
     return replace(
-        source, loop=loop, loop_marks=loop_marks, pulses=pulses, periods=periods, neighbours=neighbours
+        source,
+        loop=loop,
+        loop_marks=loop_marks,
+        pulses=pulses,
+        periods=periods,
+        neighbours=neighbours,
     )
 
 
@@ -63,9 +68,14 @@ def _voiced_pieces(clips: Sequence[Clip], settings: Settings) -> list[Clip]:
         for samples, features in clips
         for first in range(0, len(features), step)
     ]
-    pieces = [piece for piece in pieces if piece[1].voiced.sum() >= _FEWEST_VOICED_FRAMES]
+    pieces = [piece for piece in pieces if _is_usable(*piece)]
     chosen = np.linspace(0, len(pieces) - 1, min(len(pieces), _MOST_PIECES))
     return [pieces[round(place)] for place in chosen]
+
+
+def _is_usable(samples: Floats, features: Features) -> bool:
+    is_sound = np.isfinite(samples).all() and np.isfinite(features.mcep).all() and samples.any()
+    return bool(is_sound and features.voiced.sum() >= _FEWEST_VOICED_FRAMES)
 
 
 def _fit_shapes(samples: Floats, features: Features, settings: Settings) -> Floats:

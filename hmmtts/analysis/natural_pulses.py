@@ -51,7 +51,9 @@ def inverse_filter(samples: Floats, features: Features, settings: Settings) -> l
         for marks in stretches
     ]
     middle = np.median(np.concatenate(levels))
-    return [Stretch(residual, m, level - middle) for m, level in zip(stretches, levels, strict=True)]
+    return [
+        Stretch(residual, m, level - middle) for m, level in zip(stretches, levels, strict=True)
+    ]
 
 
 def choose_loop(stretches: list[Stretch], rate: int) -> tuple[Floats, Floats]:
@@ -80,7 +82,9 @@ def choose_loop(stretches: list[Stretch], rate: int) -> tuple[Floats, Floats]:
 def choose_codebook(stretches: list[Stretch], rate: int) -> tuple[Floats, Ints, Ints]:
     """Cluster the louder pulses; return a member of each cluster, its period and its neighbours."""
     marks = [_aligned(stretch, rate) for stretch in stretches]
-    shapes = np.concatenate([_shapes(s.residual, m, rate) for s, m in zip(stretches, marks, strict=True)])
+    shapes = np.concatenate(
+        [_shapes(s.residual, m, rate) for s, m in zip(stretches, marks, strict=True)]
+    )
     periods = np.rint(np.concatenate([np.gradient(s.marks) for s in stretches])).astype(np.int32)
     owners = np.repeat(np.arange(len(stretches)), [len(part) for part in marks])
     levels = np.concatenate([stretch.levels for stretch in stretches])

@@ -9,6 +9,7 @@ from hmmtts.dsp.lpc import fit_all_pole, response
 _SEARCH = 0.12  # how far a period may be from the pitch track, as a part of it
 _TRUSTED = 0.5  # below this correlation, the pitch track is followed instead
 _DRIFT_PERIODS = 10
+_SHORTEST_PERIOD = 4  # samples
 
 
 def mark_periods(samples: Floats, f0: Floats, rate: int, hop: int) -> list[Floats]:
@@ -80,7 +81,8 @@ def _onto_closures(marks: Floats, energy: Floats) -> Floats:
     weights = energy[places] ** 1.5
     owners, turns = np.rint(cycles).astype(np.intp), 2 * np.pi * cycles
     total, real, imaginary = (
-        np.bincount(owners, weights * part, len(marks)) for part in (1, np.cos(turns), np.sin(turns))
+        np.bincount(owners, weights * part, len(marks))
+        for part in (1, np.cos(turns), np.sin(turns))
     )
     pulls = (real + 1j * imaginary) / (total + 1e-30) ** (2 / 3)
     window = np.hanning(2 * _DRIFT_PERIODS + 1)
@@ -88,7 +90,9 @@ def _onto_closures(marks: Floats, energy: Floats) -> Floats:
     wanted = np.unwrap(np.angle(pulls)) / (2 * np.pi)
     shifts = np.concatenate([[0], np.cumsum(np.clip(np.diff(wanted), -0.005, 0.005))])
     shifts += np.angle(np.sum(pulls * np.exp(-2j * np.pi * shifts))) / (2 * np.pi)
-    return marks + shifts * np.gradient(marks)
+    marks = marks + shifts * np.gradient(marks)
+    # Where the pitch track leaps, the shift can carry a mark past its neighbour.
+    return marks[np.r_[True, marks[1:] > np.maximum.accumulate(marks)[:-1] + _SHORTEST_PERIOD]]
 
 
 def _residual(samples: Floats, rate: int) -> Floats:

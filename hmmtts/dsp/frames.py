@@ -39,6 +39,20 @@ def asymmetric_hann(times: Floats, before: Floats, after: Floats) -> Floats:
     return 0.5 + 0.5 * np.cos(np.pi * np.minimum(parts, 1), dtype=np.float32)
 
 
+def hann_spectra(samples: Floats, centres: Floats, widths: Floats, size: int) -> Complexes:
+    """Return spectra (len(centres), size // 2 + 1) under Hann windows of unit energy.
+
+    Centres and widths are in samples and may be fractional. Each window starts at sample
+    ceil(centre - width / 2), which is also its time zero.
+    """
+    starts = np.ceil(centres - widths / 2).astype(np.intp)
+    times = np.arange(int(widths.max()) + 1, dtype=np.float32)
+    times = times + (starts - centres).astype(np.float32)[:, None]
+    halves = (widths / 2).astype(np.float32)
+    windows = asymmetric_hann(times, halves, halves) * np.sqrt(4 / (3 * halves))[:, None]
+    return np.fft.rfft(cut(samples, starts, times.shape[1]) * windows, size)
+
+
 def phasors(angles: Floats) -> Complexes:
     """Return exp(1j * angles) in single precision, which is many times faster."""
     angles = angles.astype(np.float32, copy=False)

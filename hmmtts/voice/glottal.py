@@ -29,6 +29,38 @@ class GlottalSource:
     periods: Ints | None = None  # (pulses,) their periods in samples, rising
     neighbours: Ints | None = None  # (pulses, choices) the pulses that may follow each
 
+    def __post_init__(self) -> None:
+        """Raise ValueError for what no fit gives, as a damaged voice file may hold it."""
+        if not (
+            0 < self.return_quotient < self.open_quotient / 2 < 0.5
+            and 1 < self.speed_quotient < 100
+            and 1e-4 < self.shortest_period < 0.1
+        ):
+            raise ValueError("the reference glottal pulse is not a pulse")
+        if not (self._is_loop_whole() and self._is_codebook_whole()):
+            raise ValueError("the natural glottal pulses do not match their marks and periods")
+
+    def _is_loop_whole(self) -> bool:
+        loop, marks = self.loop, self.loop_marks
+        if loop is None or marks is None:
+            return loop is marks
+        if loop.ndim != 1 or marks.ndim != 1 or len(marks) < 2:
+            return False
+        return bool((np.diff(marks) > 1).all() and marks[0] >= 0 and marks[-1] < len(loop))
+
+    def _is_codebook_whole(self) -> bool:
+        pulses, periods, neighbours = self.pulses, self.periods, self.neighbours
+        if pulses is None or periods is None or neighbours is None:
+            return pulses is periods is neighbours
+        if periods.ndim != 1 or neighbours.ndim != 2 or not neighbours.size:
+            return False
+        return bool(
+            pulses.shape == ((periods + 2 * FADE).sum(),)
+            and len(neighbours) == len(periods)
+            and periods.min() > 1
+            and 0 <= neighbours.min() <= neighbours.max() < len(periods)
+        )
+
 
 def splice_lead(periods: Floats | Ints, rate: int) -> Floats:
     """Return how many samples before its closure a period starts (Pearson et al., section 2.2)."""

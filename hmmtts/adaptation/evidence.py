@@ -95,7 +95,7 @@ def row_statistics(
     pulls = stream.means.reshape(shape)[:, :, :size] * precisions
     upper = np.triu_indices(size + 1)
     packed, k, frames = np.zeros((size, len(upper[0]))), np.zeros((size, size + 1)), 0.0
-    for values, leaves, weights in _blocks(evidence, chosen):
+    for values, leaves, weights in blocks(evidence, chosen):
         extended = np.zeros((len(values), windows, size + 1), np.float32)
         extended[:, :, :size] = values.reshape(len(values), windows, -1)[:, :, :size]
         extended[:, 0, size] = 1
@@ -109,9 +109,10 @@ def row_statistics(
     return RowStatistics(g, k, frames, windows)
 
 
-def _blocks(
-    evidence: Sequence[Evidence], chosen: Bools | None
+def blocks(
+    evidence: Sequence[Evidence], chosen: Bools | None = None
 ) -> Iterator[tuple[Floats, Ints, Floats]]:
+    """Yield the spectral observations, leaves and weights of a bounded number of rows."""
     for part in evidence:
         leaves = part.leaves["mcep"]
         rows = np.arange(len(leaves)) if chosen is None else np.flatnonzero(chosen[leaves])

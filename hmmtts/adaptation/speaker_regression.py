@@ -12,9 +12,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hmmtts.adaptation.evidence import Evidence, leaf_sums
 from hmmtts.adaptation.regression_tree import membership
 from hmmtts.arrays import Floats
-from hmmtts.voice.model import Stream
+from hmmtts.voice.model import Stream, Voice
 from hmmtts.voice.speaker_space import LeafUsage
 
 FRAMES_PER_OBSERVATION = 12.0  # neighbouring frames are far from independent
@@ -58,16 +59,34 @@ def describe(stream: Stream, usage: LeafUsage) -> Descriptors:
     return Descriptors(values, deviations)
 
 
-def leaf_weights(counts: Floats, variances: Floats) -> Floats:
-    """The precision of a leaf's observed offset about the regression."""
-    return counts / (variances * (FRAMES_PER_OBSERVATION + OWN_VARIANCE * counts))
+def speaker_equations(
+    stream: Stream, descriptors: Descriptors, counts: Floats, sums: Floats, start: Floats
+) -> NormalEquations:
+    """From each leaf's frames, the sum of their statics, and the means that offsets are from."""
+    seen = np.flatnonzero(counts[:, 0] > 0)
+    counts, x = counts[seen], descriptors.values[seen]
+    offsets = sums[seen] / counts - start[seen]
+    # The precision of a leaf's observed offset about the regression.
+    variances = stream.variances[seen, : stream.size]
+    weights = counts / (variances * (FRAMES_PER_OBSERVATION + OWN_VARIANCE * counts))
+    scaled = (x * np.sqrt(column)[:, None] for column in weights.T)
+    return NormalEquations(np.array([y.T @ y for y in scaled]), (weights * offsets).T @ x)
 
 
-def normal_equations(descriptors: Descriptors, offsets: Floats, weights: Floats) -> NormalEquations:
-    seen = np.flatnonzero(weights[:, 0] > 0)
-    x = descriptors.values[seen]
-    scaled = (x * np.sqrt(column)[:, None] for column in weights[seen].T)
-    return NormalEquations(np.array([y.T @ y for y in scaled]), (weights * offsets)[seen].T @ x)
+def own_means(
+    stream: Stream, evidence: Sequence[Evidence], name: str, variance: float | None = None
+) -> Floats:
+    """MAP: move each leaf towards its own frames. `variance` is as `OWN_VARIANCE`."""
+    counts, sums = leaf_sums(evidence, name, stream)
+    prior_frames = FRAMES_PER_OBSERVATION / (variance or OWN_VARIANCE)
+    return (sums + prior_frames * stream.means) / (counts + prior_frames)
+
+
+def voice_prior(voice: Voice, descriptors: Descriptors) -> Prior:
+    assert voice.usage is not None
+    if space := voice.speaker_space:
+        return Prior(space.eigenvoices, space.spread, space.scales)
+    return plain_prior(voice.streams["mcep"], voice.usage, descriptors)
 
 
 def plain_prior(stream: Stream, usage: LeafUsage, descriptors: Descriptors) -> Prior:

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from hmmtts.adaptation.evidence import Evidence, RowStatistics
+from hmmtts.adaptation.evidence import Evidence, RowStatistics, blocks
+from hmmtts.adaptation.methods import WarpSettings
 from hmmtts.adaptation.regression_tree import node_statistics
 from hmmtts.adaptation.warp_prior import log_prior
 from hmmtts.arrays import Floats
@@ -18,28 +18,6 @@ BOUND = 0.1
 GRID_STEP = 0.005
 GRID = np.linspace(-BOUND, BOUND, round(2 * BOUND / GRID_STEP) + 1)
 _LEAST_CLASS_FRAMES = 400  # a class with less speech takes its parent's warp
-
-
-@dataclass(frozen=True)
-class WarpSettings:
-    jacobian: bool = True
-    prior_scale: float = 0.0
-    likelihood_scale: float = 1.0
-    coefficients: int | None = 13  # None: all of them
-
-    def size(self, stream: Stream) -> int:
-        return min(self.coefficients or stream.size, stream.size)
-
-
-TECHNIQUES = {  # Table IV
-    "t1": WarpSettings(coefficients=None),
-    "t2": WarpSettings(jacobian=False, coefficients=None),
-    "t3": WarpSettings(prior_scale=10, coefficients=None),
-    "t4": WarpSettings(likelihood_scale=3, coefficients=None),
-    "t5": WarpSettings(prior_scale=10, likelihood_scale=3, coefficients=None),
-    "t6": WarpSettings(),
-    "t7": WarpSettings(jacobian=False),
-}
 
 
 def log_jacobian(alpha: float, size: int) -> float:
@@ -81,6 +59,30 @@ def best_warp(
     return _maximise(lambda alpha: auxiliary(statistics, alpha, settings, prior, biased))
 
 
+def grid_warp(
+    evidence: Sequence[Evidence], stream: Stream, settings: WarpSettings, prior: Floats
+) -> float:
+    """The baseline: warp the frames by every value of the grid, and score them (equation 1)."""
+    size, windows = settings.size(stream.size), len(stream.windows)
+
+    def by_window(values: Floats) -> Floats:
+        return values.reshape(len(values), windows, -1)[:, :, :size]
+
+    matrices = [warping_matrix(alpha, size - 1).T for alpha in GRID]
+    squares, level_errors, level_weight, frames = np.zeros(len(GRID)), np.zeros(len(GRID)), 0.0, 0.0
+    for values, leaves, weights in blocks(evidence):
+        precisions = by_window(weights[:, None] / stream.variances[leaves])
+        for place, matrix in enumerate(matrices):
+            errors = by_window(values) @ matrix - by_window(stream.means[leaves])
+            squares[place] += np.sum(errors**2 * precisions)
+            level_errors[place] += errors[:, 0, 0] @ precisions[:, 0, 0]
+        level_weight += precisions[:, 0, 0].sum()
+        frames += weights.sum()
+    fits = -0.5 * (squares - level_errors**2 / level_weight)  # with the best bias for c0
+    penalties = [penalty(alpha, frames * windows, size, settings, prior) for alpha in GRID]
+    return round(float(GRID[np.argmax(settings.likelihood_scale * fits + penalties)]), 6)
+
+
 def class_warps(
     evidence: Sequence[Evidence],
     stream: Stream,
@@ -91,9 +93,8 @@ def class_warps(
 ) -> Floats:
     """Return a warp for each regression node, given a prior for each (section III-B4)."""
     warps = np.zeros(len(usage.parents))
-    for node, statistics in enumerate(
-        node_statistics(evidence, stream, usage, settings.size(stream))
-    ):
+    nodes = node_statistics(evidence, stream, usage, settings.size(stream.size))
+    for node, statistics in enumerate(nodes):
         if node == 0 or statistics.frames >= _LEAST_CLASS_FRAMES:
             warps[node] = best_warp(statistics, settings, priors[node], biased)
         else:

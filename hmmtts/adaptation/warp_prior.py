@@ -26,6 +26,12 @@ def usual_warp_prior() -> Floats:
     return np.array([_beta_by_moments(mean, 0.02) for mean in (-0.03, 0.03)])
 
 
+def shifted_prior(prior: Floats, shift: float) -> Floats:
+    """Move every component of (..., p and q) along the axis, and keep its width."""
+    total = prior.sum(axis=-1, keepdims=True)
+    return prior + total * shift / 2 * np.array([1, -1], prior.dtype)
+
+
 def log_prior(prior: Floats, alpha: float) -> float:
     """Each component is normalised; the paper's sum leaves that out, which favours the wider."""
     terms = [

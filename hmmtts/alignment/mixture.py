@@ -9,6 +9,8 @@ from hmmtts.arrays import Bools, Floats, Ints
 from hmmtts.voice.model import Stream
 
 _COEFFICIENTS = 13
+_KEPT_LEAVES = 8
+_SOFTENING = 0.5  # diagonal Gaussians over deltas count the same evidence twice
 _BLOCK = 256  # frames
 
 
@@ -27,6 +29,19 @@ def leaf_scores(
         scores = np.hstack([x, x * x]) @ weights
         scores += constants
         yield block, scores
+
+
+def likely_leaves(stream: Stream, spectrum: Floats, shares: Floats) -> tuple[Ints, Floats]:
+    """Return each frame's most probable leaves and their probabilities, both (frames, few)."""
+    kept = min(_KEPT_LEAVES, len(shares))
+    leaves, weights = np.empty((len(spectrum), kept), np.intp), np.empty((len(spectrum), kept))
+    log_shares = np.log(shares + 1e-12).astype(np.float32)
+    for block, scores in leaf_scores(stream, spectrum):
+        scores = _SOFTENING * scores + log_shares
+        leaves[block] = np.argpartition(scores, -kept, axis=1)[:, -kept:]
+        best = np.take_along_axis(scores, leaves[block], axis=1)
+        weights[block] = np.exp(best - best.max(axis=1, keepdims=True))
+    return leaves, (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
 
 
 def transcript_misfit(

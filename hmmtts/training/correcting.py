@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hmmtts.adaptation.reshaping import halved
 from hmmtts.arrays import Floats
 from hmmtts.training.clustering import state_questions
 from hmmtts.training.items import Model, Progress
@@ -95,11 +96,6 @@ def _train(
         )
         heads[name] = Head(layer, halved(share * (leaf_values[name] - centre)))
     return Correction(tuple(Layer(halved(x.weights), x.bias) for x in hidden), heads)
-
-
-def halved(values: Floats) -> Floats:
-    """Round to values that a voice file stores in half the space."""
-    return values.astype(np.float16).astype(np.float32)
 
 
 def _leaf_values(model: Model, name: str) -> Floats:

@@ -8,7 +8,8 @@ import numpy as np
 
 from hmmtts.adaptation.cmllr import estimate_transform
 from hmmtts.adaptation.evidence import Evidence, aligned_evidence, leaf_sums, row_statistics
-from hmmtts.adaptation.vtln import TECHNIQUES, best_warp, warp_transform
+from hmmtts.adaptation.methods import TECHNIQUES
+from hmmtts.adaptation.vtln import best_warp, warp_transform
 from hmmtts.adaptation.warp_prior import usual_warp_prior
 from hmmtts.alignment.observations import observe
 from hmmtts.training.items import Model, Normalisation, Progress, Shard
@@ -48,7 +49,7 @@ def _estimate(model: Model, shard: Shard, kind: Transform) -> Normalisation:
     statistics = row_statistics(evidence, mcep, mcep.size)
     alpha = 0.0
     if kind != "mean":
-        low = row_statistics(evidence, mcep, TECHNIQUES["t6"].size(mcep))
+        low = row_statistics(evidence, mcep, TECHNIQUES["t6"].size(mcep.size))
         alpha = best_warp(low, TECHNIQUES["t6"], usual_warp_prior(), biased=mcep.size)
     transform = warp_transform(statistics, alpha, biased=mcep.size)
     if kind == "cmllr":

@@ -56,12 +56,13 @@ def train_voice(
         reports.append(StageReport(stage, round(seconds, 3), cached, likelihood))
         run.reporter.note(f"{stage}: " + ("already done" if cached else f"done in {seconds:.1f} s"))
 
-    scripts = _scripts(manifest, front_end)
-    manifest = _skip(manifest, {k: x for k, x in scripts.by_id.items() if isinstance(x, str)}, name)
+    scripts = read_scripts(manifest, front_end)
+    unsaid = {key: script for key, script in scripts.by_id.items() if isinstance(script, str)}
+    manifest = skip_faulty(manifest, unsaid, name)
     report("text", False)
     with run.work.locked(run.reporter.note):
         analysed = analyse_corpus(manifest, recipe.settings, run)
-        manifest = _skip(manifest, faults(scripts, analysed), name)
+        manifest = skip_faulty(manifest, faults(scripts, analysed), name)
         progress = first_progress(manifest, recipe.settings, scripts, analysed)
         report("analysis", not any(x.fresh for x in analysed.values() if isinstance(x, Analysed)))
         keys = _keys(progress, recipe, run.seed)
@@ -78,7 +79,7 @@ def train_voice(
     return Trained(voice, manifest, tuple(reports))
 
 
-def _scripts(manifest: Manifest, front_end: FrontEnd) -> Scripts:
+def read_scripts(manifest: Manifest, front_end: FrontEnd) -> Scripts:
     texts = [utterance.text for utterance in manifest.utterances]
     language = load_language(front_end.language, front_end.lexicon, texts)
     if front_end.labels:
@@ -86,7 +87,7 @@ def _scripts(manifest: Manifest, front_end: FrontEnd) -> Scripts:
     return text_scripts(manifest, language, front_end.questions)
 
 
-def _skip(manifest: Manifest, reasons: dict[str, str], name: str) -> Manifest:
+def skip_faulty(manifest: Manifest, reasons: dict[str, str], name: str) -> Manifest:
     """An id that the manifest lacks, such as labels with no recording, is listed too."""
     known = {x.id for x in manifest.utterances} | {x.id for x in manifest.skipped}
     manifest = manifest.skip(reasons)

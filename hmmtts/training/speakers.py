@@ -5,20 +5,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hmmtts.adaptation.evidence import leaf_sums, row_statistics
+from hmmtts.adaptation.habits import measure_habits
+from hmmtts.adaptation.methods import TECHNIQUES
 from hmmtts.adaptation.regression_tree import build_usage
+from hmmtts.adaptation.reshaping import halved
 from hmmtts.adaptation.speaker_regression import (
     NormalEquations,
     describe,
     fit_prior,
-    leaf_weights,
-    normal_equations,
     plain_prior,
+    speaker_equations,
 )
-from hmmtts.adaptation.vtln import TECHNIQUES, best_warp, class_warps
+from hmmtts.adaptation.vtln import best_warp, class_warps
 from hmmtts.adaptation.warp_prior import fit_warp_prior, usual_warp_prior
 from hmmtts.arrays import Floats
 from hmmtts.dsp.warping import warping_matrix
-from hmmtts.training.correcting import halved
 from hmmtts.training.items import Model, Progress, Shard
 from hmmtts.training.normalising import speaker_evidence
 from hmmtts.training.run import Run
@@ -26,6 +27,7 @@ from hmmtts.voice.speaker_space import SpeakerSpace
 
 _LEAST_SPEAKERS = 4
 _MOST_SPEAKERS = 200  # each keeps 3 MB of statistics in memory
+_HABIT_FRAMES = 100_000  # of all speakers
 _SAMPLE_FRAMES = 60_000  # of each speaker
 
 
@@ -41,7 +43,9 @@ def speaker_space(progress: Progress, run: Run) -> Progress:
     counts = sum(run.map("usage", _count_frames, [(model, shard) for shard in progress.shards()]))
     assert isinstance(counts, np.ndarray)
     usage = build_usage(stream, counts[0], counts[1] > counts[0])
-    model = replace(model, voice=replace(model.voice, usage=usage))
+    sample = progress.samples(_HABIT_FRAMES // len(progress.sexes) + 1).values()
+    habits = measure_habits(features for shard in sample for _, features in shard)
+    model = replace(model, voice=replace(model.voice, usage=usage, habits=habits))
     samples = progress.samples(_SAMPLE_FRAMES)
     names = list(samples)[:: -(-len(samples) // _MOST_SPEAKERS)]
     if len(names) < _LEAST_SPEAKERS:
@@ -87,6 +91,4 @@ def _describe_speaker(model: Model, shard: Shard) -> _Speaker:
     )
     counts, sums = (part[:, :size] for part in leaf_sums(evidence, "mcep", stream))
     warped = stream.means[:, :size] @ warping_matrix(-alpha, size - 1).T
-    offsets = sums / np.maximum(counts, 1e-9) - warped
-    weights = leaf_weights(counts, stream.variances[:, :size])
-    return _Speaker(warps, normal_equations(describe(stream, usage), offsets, weights))
+    return _Speaker(warps, speaker_equations(stream, describe(stream, usage), counts, sums, warped))

@@ -11,7 +11,7 @@ from hmmtts.text.language import Language
 from hmmtts.voice.correction import Correction
 from hmmtts.voice.forest import Forest
 from hmmtts.voice.glottal import GlottalSource
-from hmmtts.voice.speaker_space import LeafUsage, SpeakerSpace
+from hmmtts.voice.speaker_space import Habits, LeafUsage, SpeakerSpace
 
 WINDOWS = ((1.0,), (-0.5, 0.0, 0.5), (1.0, -2.0, 1.0))  # static, delta, delta-delta
 
@@ -52,6 +52,7 @@ class Voice:
     imported: bool = False  # from an .htsvoice: generate exactly as hts_engine does
     corrections: tuple[Correction, ...] = ()  # no two have the same head
     usage: LeafUsage | None = None
+    habits: Habits | None = None
     speaker_space: SpeakerSpace | None = None
     glottal: GlottalSource | None = None
     history: dict[str, Any] = field(default_factory=dict)  # how it was made; plain JSON values

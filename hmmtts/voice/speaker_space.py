@@ -18,6 +18,15 @@ class LeafUsage:
 
 
 @dataclass(frozen=True)
+class Habits:
+    """How the voice's own speech measures, to set beside a new speaker's."""
+
+    pitch_level: float  # the median of ln F0
+    pitch_spread: float  # its interquartile range within an utterance
+    pace: float  # frames in which the spectrum loses half of its correlation; 0 if unknown
+
+
+@dataclass(frozen=True)
 class SpeakerSpace:
     warps: Floats  # (speakers,) the training speakers' T6 warps
     pitches: Floats  # (speakers,) their mean F0 in Hz

@@ -1,0 +1,138 @@
+"""Each method's change to the spectral leaves."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hmmtts.adaptation import speaker_regression as regression
+from hmmtts.adaptation.cmllr import estimate_transform, structural_transforms
+from hmmtts.adaptation.evidence import Evidence, leaf_sums, row_statistics
+from hmmtts.adaptation.methods import Method
+from hmmtts.adaptation.regression_tree import node_statistics
+from hmmtts.adaptation.reshaping import transformed, with_model
+from hmmtts.adaptation.takes import Take, gather
+from hmmtts.adaptation.vtln import class_warps
+from hmmtts.adaptation.warp_search import Warp, search_warp, warp_priors, with_bias
+from hmmtts.arrays import Floats
+from hmmtts.dsp.warping import warping_matrix
+from hmmtts.voice.model import Stream, Voice
+from hmmtts.voice.speaker_space import LeafUsage
+
+PRIOR_FRAMES = 3000.0  # the strength of a linear transform's prior
+REGRESSION_PASSES = 2
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    stream: Stream
+    matrix: Floats  # the linear part of the change, at the root
+    evidence: list[Evidence]
+    alpha: float = 0.0
+    node_warps: Floats | None = None  # (regression nodes,)
+    bias: Floats | None = None  # of the constrained transform at the root
+
+
+def adapt_spectrum(
+    voice: Voice, takes: Sequence[Take], transform: Floats, method: Method
+) -> Spectrum:
+    stream, usage = voice.streams["mcep"], voice.usage
+    assert usage is not None
+    if method.name == "none":
+        return Spectrum(stream, np.eye(stream.size), gather(voice, takes, transform))
+    warp = Warp(0.0, transform)
+    if method.name != "cmllr":
+        warp = search_warp(voice, takes, transform, method)
+    evidence = gather(voice, takes, warp.transform)
+    if method.warp_alone:
+        return _warped(voice, usage, evidence, warp.alpha, method)
+    if method.name in ("cmllr", "csmaplr", "map"):
+        found = _constrained(stream, usage, evidence, warp, structural=method.name != "cmllr")
+    else:
+        found = _regressed(voice, usage, takes, evidence, warp.alpha)
+    if method.name in ("map", "auto"):
+        means = regression.own_means(found.stream, found.evidence, "mcep")
+        found = replace(found, stream=replace(found.stream, means=means))
+    return found
+
+
+def _warped(
+    voice: Voice, usage: LeafUsage, evidence: list[Evidence], alpha: float, method: Method
+) -> Spectrum:
+    stream = voice.streams["mcep"]
+    warps = np.full(len(usage.parents), alpha)
+    if method.multi_class:
+        warps = class_warps(evidence, stream, usage, method.warp, warp_priors(voice))
+    # A(-alpha) stands for the inverse, which is ill-conditioned at this order (section III-C).
+    inverses = {x: warping_matrix(-x, stream.size - 1) for x in set(warps)}
+    matrices = np.array([inverses[x] for x in warps])
+    moved = _by_class(stream, usage, matrices, np.zeros(matrices.shape[:2]))
+    return Spectrum(moved, matrices[0], evidence, alpha, warps)
+
+
+def _constrained(
+    stream: Stream, usage: LeafUsage, evidence: list[Evidence], warp: Warp, structural: bool
+) -> Spectrum:
+    # The speaker's frames are unwarped first, for the warp's inverse is ill-conditioned.
+    matrix, unwarp = warp.transform[:, :-1], warping_matrix(-warp.alpha, stream.size - 1)
+    warped = [
+        replace(part, observations={"mcep": transformed(part.observations["mcep"], matrix)})
+        for part in evidence
+    ]
+    prior = with_bias(np.eye(stream.size), warped, stream)
+    if structural:
+        statistics = node_statistics(warped, stream, usage, stream.size)
+        transforms = structural_transforms(statistics, usage.parents, prior, PRIOR_FRAMES)
+    else:
+        root = estimate_transform(row_statistics(warped, stream, stream.size), prior, PRIOR_FRAMES)
+        transforms = np.tile(root, (len(usage.parents), 1, 1))
+    matrices = unwarp @ np.linalg.inv(transforms[:, :, :-1])
+    moved = _by_class(stream, usage, matrices, -(matrices @ transforms[:, :, -1:])[:, :, 0])
+    return Spectrum(moved, matrices[0], evidence, warp.alpha, bias=transforms[0, :, -1])
+
+
+def _regressed(
+    voice: Voice, usage: LeafUsage, takes: Sequence[Take], evidence: list[Evidence], alpha: float
+) -> Spectrum:
+    stream, size = voice.streams["mcep"], voice.streams["mcep"].size
+    descriptors = regression.describe(stream, usage)
+    prior = regression.voice_prior(voice, descriptors)
+    unwarp, speech = warping_matrix(-alpha, size - 1), usage.classes >= 0
+    warped = stream.means[:, :size] @ unwarp.T
+    found = Spectrum(stream, np.eye(size), evidence)
+    for done in range(REGRESSION_PASSES):
+        if done:
+            listener = with_model(voice, "mcep", found.stream, found.matrix)
+            evidence = gather(listener, takes, np.eye(size, size + 1))
+        counts, sums = (part[:, :size] for part in leaf_sums(evidence, "mcep", stream))
+        equations = regression.speaker_equations(stream, descriptors, counts, sums, warped)
+        theta = regression.most_probable(equations, prior)
+        matrix = unwarp + (theta[:size] / descriptors.deviations[:, None]).T
+        means = transformed(stream.means, matrix)
+        means[:, :size] = warped + descriptors.values @ theta
+        moved = replace(
+            stream,
+            means=np.where(speech[:, None], means, stream.means),
+            variances=np.where(
+                speech[:, None], _variances(stream.variances, unwarp), stream.variances
+            ),
+        )
+        found = Spectrum(moved, matrix, evidence, alpha)
+    return found
+
+
+def _by_class(stream: Stream, usage: LeafUsage, matrices: Floats, biases: Floats) -> Stream:
+    """Transform each leaf by its regression node's matrix and bias. Pauses stay as they are."""
+    means, variances = stream.means.copy(), stream.variances.copy()
+    for node in np.unique(usage.classes[usage.classes >= 0]):
+        leaves = usage.classes == node
+        means[leaves] = transformed(means[leaves], matrices[node])
+        means[leaves, : stream.size] += biases[node]
+        variances[leaves] = _variances(variances[leaves], matrices[node])
+    return replace(stream, means=means, variances=variances)
+
+
+def _variances(variances: Floats, matrix: Floats) -> Floats:
+    """The diagonal of the new covariance. Truncation empties the last rows of a warp, so each
+    variance keeps at least a part of what it was."""
+    return np.maximum(transformed(variances, matrix**2), variances / 4)

@@ -1,1 +1,1 @@
-"""The command line: parse, delegate, print."""
+"""The command line: each module parses, delegates and prints."""

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from hmmtts.dsp.audio import Audio
 from hmmtts.dsp.audio_files import read_audio
-from hmmtts.errors import InputError
+from hmmtts.errors import InputError, warn
 
 
 @dataclass(frozen=True)
@@ -85,6 +85,10 @@ class Manifest:
             f"{name}: no usable utterances among {len(unused)}; "
             f"for example {example.id}: {example.reason}"
         )
+
+    def warn_of_skipped(self) -> None:
+        for item in self.skipped:
+            warn(f"skipped {item.id}: {item.reason}")
 
     def _split(self, reasons: Mapping[str, str]) -> tuple[tuple[Utterance, ...], list[Skipped]]:
         kept = tuple(u for u in self.utterances if u.id not in reasons)

@@ -4,7 +4,6 @@ import json
 import os
 import unicodedata
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,13 @@ from hmmtts.corpus.entries import Entry
 from hmmtts.corpus.manifest import Manifest, Utterance
 from hmmtts.corpus.speakers import parse_sex
 from hmmtts.errors import InputError
-from hmmtts.files.output import PathLike, check_writable, is_stream, write_atomically
+from hmmtts.files.output import (
+    PathLike,
+    check_not_inside,
+    check_writable,
+    is_stream,
+    write_atomically,
+)
 
 FORMAT = "hmmtts-manifest"
 VERSION = 1
@@ -31,13 +36,7 @@ _UNUSED: dict[str, tuple[type, ...]] = {"id": (str,), "reason": (str,)}
 def check_manifest_path(path: PathLike, corpora: Sequence[PathLike]) -> None:
     """Refuse an output that cannot be written, or that would replace one of a corpus's files."""
     check_writable(path, corpora)
-    real = Path(os.path.realpath(path))
-    inside = any(real.is_relative_to(os.path.realpath(corpus)) for corpus in corpora)
-    if inside and real.is_file() and real.stat().st_size:
-        with suppress(OSError), real.open("rb") as file:
-            if FORMAT.encode() in file.read(100):
-                return
-        raise InputError(f"{path}: is one of the corpus's files; choose another name for output")
+    check_not_inside(path, corpora, lambda head: FORMAT.encode() in head)
 
 
 def write_manifest(manifest: Manifest, path: PathLike) -> None:

@@ -3,11 +3,11 @@
 import os
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path, PurePosixPath
 
-from hmmtts.errors import warn
+from hmmtts.errors import InputError, warn
 from hmmtts.files.text import unreadable
 
 # Formats that cannot be read are here too, so that they are reported and not passed over.
@@ -109,6 +109,25 @@ class Tree:
         if len(fits := exact or fits) > 1:
             fits = [path for path in fits if bases[0] in path.parents]
         return fits[0] if len(fits) == 1 else None
+
+
+def recordings_in(folder: Path, outputs: Path | None = None) -> dict[str, Path]:
+    """Return a folder's recordings by stem; where stems clash, by more of their path.
+
+    `outputs` is passed over if it is a subfolder, so that a repeated command finds the same files.
+    """
+    files = Tree.scan(folder).audio()
+    if outputs and folder.resolve() in outputs.resolve().parents:
+        files = [path for path in files if outputs.resolve() not in path.resolve().parents]
+    if not files:
+        raise InputError(f"{folder}: holds no recordings; give a folder of audio files")
+    names = {path: path.stem for path in files}
+    for with_suffix in (False, True):
+        uses = Counter(map(fold, names.values()))
+        for path in [path for path in files if uses[fold(names[path])] > 1]:
+            place = path.relative_to(folder)
+            names[path] = (place if with_suffix else place.with_suffix("")).as_posix()
+    return {name: path for path, name in names.items()}
 
 
 def _walk(folder: Path, depth: int, above: frozenset[str]) -> Iterator[Path]:

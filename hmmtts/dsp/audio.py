@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from hmmtts.arrays import Floats
 from hmmtts.dsp.audio_wav import encode_wav, write_wav_stream
@@ -21,6 +22,9 @@ class Audio:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "samples", np.asarray(self.samples, np.float32))
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Floats:
+        return np.array(self.samples, dtype, copy=copy)
 
     @property
     def seconds(self) -> float:

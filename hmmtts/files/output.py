@@ -4,7 +4,7 @@ import errno
 import io
 import os
 import stat
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -22,13 +22,38 @@ def check_writable(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
         if is_stream(path):
             _check_permission(path)
             return
-        if os.path.isfile(path):
-            for source in inputs:
-                if os.path.exists(source) and os.path.samefile(path, source):
-                    raise InputError(f"{path}: is also an input; choose another name for output")
+        check_not_inputs([path], inputs)
         temporary, file = _create_beside(_target(path))
         file.close()
         temporary.unlink()
+
+
+def check_not_inputs(paths: Iterable[PathLike], inputs: Iterable[PathLike]) -> None:
+    """Refuse outputs that are inputs, under any name or link."""
+    outputs = {_identity(path): path for path in paths if os.path.isfile(path)}
+    for source in inputs if outputs else ():
+        if os.path.exists(source) and (path := outputs.get(_identity(source))):
+            raise InputError(f"{path}: is also an input; choose another name for output")
+
+
+def check_not_inside(
+    path: PathLike, folders: Iterable[PathLike], is_ours: Callable[[bytes], bool]
+) -> None:
+    """Refuse to replace a file in an input folder, unless it starts as our own output does."""
+    real = Path(os.path.realpath(path))
+    if not os.path.isfile(real):
+        return
+    for folder in folders:
+        if real.is_relative_to(os.path.realpath(folder)):
+            with _reporting(path), real.open("rb") as file:
+                head = file.read(256)
+            if head and not is_ours(head):
+                raise InputError(f"{path}: is one of the files of {folder}; choose another name")
+
+
+def _identity(path: PathLike) -> tuple[int, int]:
+    status = os.stat(path)
+    return status.st_dev, status.st_ino
 
 
 def make_folder(path: PathLike) -> Path:

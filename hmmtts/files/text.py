@@ -4,6 +4,7 @@ import codecs
 import os
 import re
 import unicodedata
+from typing import BinaryIO
 
 from hmmtts.errors import InputError, warn
 
@@ -30,14 +31,20 @@ def read_text(path: str | os.PathLike[str]) -> str:
     """Return a file's text as `decode_text` does. Pipes are read too."""
     try:
         with open(path, "rb") as file:
-            data = bytearray()
-            while len(data) <= MAX_TEXT_BYTES and (block := file.read(2**20)):
-                data += block
+            return read_text_stream(file, str(path))
+    except InputError:
+        raise
     except (OSError, ValueError) as error:
         raise unreadable(path, error) from None
+
+
+def read_text_stream(file: BinaryIO, name: str) -> str:
+    data = bytearray()
+    while len(data) <= MAX_TEXT_BYTES and (block := file.read(2**20)):
+        data += block
     if len(data) > MAX_TEXT_BYTES:
-        raise InputError(f"{path}: over the {MAX_TEXT_BYTES >> 20} MiB limit for text; split it")
-    return decode_text(bytes(data), str(path))
+        raise InputError(f"{name}: over the {MAX_TEXT_BYTES >> 20} MiB limit for text; split it")
+    return decode_text(bytes(data), name)
 
 
 def unreadable(path: str | os.PathLike[str], error: Exception) -> InputError:

@@ -1,0 +1,127 @@
+"""Adapting a voice to recordings or to a corpus."""
+
+import os
+from collections.abc import Sequence
+from numbers import Real
+from pathlib import Path
+from typing import NamedTuple
+
+from hmmtts.adaptation.adapt import Adapted, adapt_voice
+from hmmtts.adaptation.methods import Method, choose_method
+from hmmtts.adaptation.recordings import Clip, Recording, prepare_recordings
+from hmmtts.api.voices import VoiceLike, load
+from hmmtts.corpus.manifest import Manifest
+from hmmtts.dsp.audio_files import AudioLike, as_audio, audio_info
+from hmmtts.errors import InputError, warn
+from hmmtts.files.output import PathLike
+from hmmtts.voice.model import Voice
+
+Texts = str | Sequence[str | None] | None
+
+MAX_RECORDING_SECONDS = 1200.0
+_LIST_SUFFIXES = (".json", ".csv", ".tsv", ".psv", ".txt", ".ndx", ".manifest")
+
+
+class Speech(NamedTuple):
+    """What there is to adapt to."""
+
+    recordings: list[Recording]
+    manifest: Manifest | None = None  # if they come from a corpus
+
+
+def adapt(
+    voice: VoiceLike,
+    recordings: AudioLike | Sequence[AudioLike],
+    text: Texts = None,
+    *,
+    method: str = "auto",
+    spectrum_only: bool = False,
+    jacobian: bool | None = None,
+    prior_scale: float | None = None,
+    likelihood_scale: float | None = None,
+    coefficients: int | None = None,
+) -> Voice:
+    """Return a voice like the speaker of one recording, a list of them, or a corpus.
+
+    `text` is what is said, one for each recording; it may be left out. The last four settings
+    replace those of a VTLN method.
+    """
+    chosen = choose_method(method, jacobian, prior_scale, likelihood_scale, coefficients)
+    return adapt_to(load(voice), recordings, text, chosen, spectrum_only).voice
+
+
+def adapt_to(
+    voice: Voice,
+    given: AudioLike | Sequence[AudioLike],
+    text: Texts,
+    method: Method,
+    spectrum_only: bool = False,
+) -> Adapted:
+    return adapt_voice(voice, read_speech(voice, given, text).recordings, method, spectrum_only)
+
+
+def read_speech(
+    voice: Voice, given: AudioLike | Sequence[AudioLike], text: Texts, part: str | None = None
+) -> Speech:
+    """A recording that is named must be usable; a corpus's faulty ones are skipped."""
+    sources = _as_list(given)
+    texts = [text] if isinstance(text, str) else list(text or ())
+    corpora = [x for x in sources if isinstance(x, str | os.PathLike) and _is_corpus(x)]
+    if corpora and len(corpora) < len(sources):
+        raise InputError(f"{corpora[0]}: is a corpus among recordings; give one kind or the other")
+    if corpora and texts:
+        raise InputError(f"{corpora[0]}: a corpus has its own transcripts; leave the text out")
+    if corpora:
+        return _read_corpora(voice, corpora, part)
+    if part is not None:
+        raise InputError("--part chooses from a corpus; leave it out for recordings")
+    if texts and len(texts) != len(sources):
+        raise InputError(
+            f"the recordings are {len(sources)} and the texts {len(texts)}; "
+            "give one text for each, in the same order, or none"
+        )
+    clips = []
+    for number, source in enumerate(sources):
+        name = str(source) if isinstance(source, str | os.PathLike) else f"recording {number + 1}"
+        said = (texts[number] or "").strip() if texts else ""
+        clips.append(Clip(name, as_audio(source, MAX_RECORDING_SECONDS), said or None))
+    return Speech(prepare_recordings(voice, clips))
+
+
+def _as_list(given: AudioLike | Sequence[AudioLike]) -> list[AudioLike]:
+    """A sequence that has a number at either end is samples, or samples with their rate."""
+    if not isinstance(given, list | tuple):
+        return [given]  # type: ignore[list-item]
+    if not given:
+        raise InputError("no recording was given; name at least one")
+    is_one = isinstance(given[0], Real) or isinstance(given[-1], Real)
+    return [given] if is_one else list(given)  # type: ignore[list-item, arg-type]
+
+
+def _is_corpus(path: PathLike) -> bool:
+    if os.path.isfile(path) and Path(path).suffix.lower() in _LIST_SUFFIXES:
+        try:
+            audio_info(path)  # audio is known by its contents, whatever its name
+        except InputError:
+            return True
+    return os.path.isdir(path)
+
+
+def _read_corpora(voice: Voice, paths: Sequence[PathLike], part: str | None) -> Speech:
+    from hmmtts.corpus.load import load_corpus
+
+    name = ", ".join(map(str, paths))
+    manifest = load_corpus(paths, require_text=False, part=part, max_seconds=MAX_RECORDING_SECONDS)
+    faults: dict[str, str] = {}
+    recordings = []
+    for utterance in manifest.utterances:  # one by one, so that no audio is kept
+        try:
+            clip = Clip(utterance.id, utterance.read(), utterance.text or None)
+            recordings += prepare_recordings(voice, [clip])
+        except InputError as error:
+            faults[utterance.id] = str(error)
+    manifest = manifest.skip(faults).require_usable(name)
+    manifest.warn_of_skipped()
+    if len(manifest.speakers) > 1:
+        warn(f"{name}: has {len(manifest.speakers)} speakers, and the voice will be their blend")
+    return Speech(recordings, manifest)

@@ -1,0 +1,123 @@
+"""Measuring: the distortion between recordings, and what adaptation gains on a corpus."""
+
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from statistics import fmean
+from typing import TYPE_CHECKING, Any
+
+from hmmtts.api.arguments import whole_number
+from hmmtts.api.voices import ADAPTING_VOICE, VoiceLike, load
+from hmmtts.corpus.tree import recordings_in
+from hmmtts.dsp.audio_files import AudioLike, as_audio
+from hmmtts.errors import InputError, warn
+from hmmtts.files.output import PathLike, make_folder
+
+if TYPE_CHECKING:
+    from hmmtts.evaluation.scores import Evaluation
+
+DEFAULT_METHODS = ("none", "t6", "auto")
+MAX_MCD_SECONDS = 300.0
+
+
+def mcd(reference: AudioLike, synthetic: AudioLike) -> float:
+    """Return the mel-cepstral distortion in dB between two recordings, aligned by DTW.
+
+    For two folders, it is the mean over the files that have the same name in both.
+    """
+    return fmean(file_mcds(reference, synthetic).values())
+
+
+def file_mcds(reference: AudioLike, synthetic: AudioLike) -> dict[str, float]:
+    from hmmtts.evaluation.distortion import audio_mcd
+
+    results = {}
+    for key, pair in _pairs(reference, synthetic).items():
+        recordings = [as_audio(given, MAX_MCD_SECONDS) for given in pair]
+        names = [str(x) if isinstance(x, str | os.PathLike) else "the audio array" for x in pair]
+        results[key] = audio_mcd(recordings[0], recordings[1], (names[0], names[1]))
+    return results
+
+
+def _pairs(reference: AudioLike, synthetic: AudioLike) -> dict[str, tuple[AudioLike, AudioLike]]:
+    paths = [Path(x) for x in (reference, synthetic) if isinstance(x, str | os.PathLike)]
+    folders = [path for path in paths if os.path.isdir(path)]
+    if not folders:
+        return {paths[0].stem if paths else "": (reference, synthetic)}
+    if len(folders) == 1:
+        for path in paths:
+            if not os.path.exists(path):
+                raise InputError(f"{path}: no such folder or file; check the path")
+        raise InputError(f"{folders[0]}: is a folder and the other is not; give two of one kind")
+    first, second = map(recordings_in, folders)
+    if not first.keys() & second.keys():
+        raise InputError(
+            f"{folders[0]} and {folders[1]}: no recording has the same name in both; "
+            "name them alike"
+        )
+    for key in sorted(first.keys() ^ second.keys()):
+        warn(f"{first.get(key) or second[key]}: has no partner in the other folder, so is left out")
+    return {key: (first[key], second[key]) for key in first if key in second}
+
+
+def evaluate(
+    corpus: PathLike,
+    voice: VoiceLike = ADAPTING_VOICE,
+    *,
+    method: str | Sequence[str] | None = None,
+    adapt_on: int | None = None,
+    transcripts: bool = True,
+    recipe: PathLike | None = None,
+    part: str | None = None,
+    report: PathLike | None = None,
+    jacobian: bool | None = None,
+    prior_scale: float | None = None,
+    likelihood_scale: float | None = None,
+    coefficients: int | None = None,
+) -> dict[str, Any]:
+    """Adapt to each speaker of a corpus and measure the MCD on their other utterances.
+
+    The options are those of `hmmtts evaluate`, and the result is what its --json prints.
+    """
+    settings = (jacobian, prior_scale, likelihood_scale, coefficients)
+    return run_experiment(
+        corpus, voice, method, settings, adapt_on, transcripts, recipe, part, report
+    ).to_json()
+
+
+def run_experiment(
+    corpus: PathLike,
+    voice: VoiceLike,
+    method: str | Sequence[str] | None,
+    settings: tuple[bool | None, float | None, float | None, int | None],
+    adapt_on: int | None,
+    transcripts: bool,
+    recipe: PathLike | None,
+    part: str | None,
+    report: PathLike | None,
+    progress: Callable[[str], object] = lambda line: None,
+) -> "Evaluation":
+    """What is not given comes from the recipe's [experiment] table, and then from the defaults."""
+    from hmmtts.adaptation.methods import choose_method
+    from hmmtts.corpus.load import load_corpus
+    from hmmtts.evaluation.protocol import evaluate_corpus
+
+    planned = {} if recipe is None else _experiment(recipe)
+    method = planned.get("methods", DEFAULT_METHODS) if method is None else method
+    listed = method.split(",") if isinstance(method, str) else map(str, method)
+    names = dict.fromkeys(name.strip() for name in listed if name.strip())
+    methods = [choose_method(name, *settings) for name in names or [""]]
+    adapt_on = planned.get("adapt_on", 1) if adapt_on is None else adapt_on
+    adapt_on = whole_number("--adapt-on", adapt_on, 1, 1_000_000)
+    voice = load(voice)
+    manifest = load_corpus(corpus, part=part or planned.get("part"))
+    folder = None if report is None else make_folder(report)
+    return evaluate_corpus(voice, manifest, methods, adapt_on, transcripts, folder, progress)
+
+
+def _experiment(name: PathLike) -> dict[str, Any]:
+    from hmmtts.training.recipe import load_recipe
+
+    recipe = load_recipe(name)
+    # A recipe that trains on one part of a corpus is tested on the held-out one.
+    return ({"part": "test"} if recipe.part not in (None, "all") else {}) | recipe.experiment

@@ -1,0 +1,61 @@
+"""Speaking text, and changing a recording, under the same controls."""
+
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hmmtts.api.arguments import as_controls, as_seed
+from hmmtts.api.voices import SPEAKING_VOICE, VoiceLike, load
+from hmmtts.dsp.audio import Audio
+from hmmtts.synthesis.speech import speak
+
+if TYPE_CHECKING:
+    from hmmtts.dsp.audio_files import AudioLike
+
+
+def say(
+    text: str | Iterable[str],
+    voice: VoiceLike = SPEAKING_VOICE,
+    *,
+    ssml: bool = False,
+    vocoder: str | None = None,
+    seed: int = 0,
+    **controls: Any,
+) -> Audio:
+    """Speak text. The controls are those of `hmmtts say`, such as rate=1.5 or mean_pitch=120."""
+    voice = load(voice)
+    chunks = stream(text, voice, ssml=ssml, vocoder=vocoder, seed=seed, **controls)
+    blocks = [np.zeros(0, np.float32), *(chunk.samples for chunk in chunks)]
+    return Audio(np.concatenate(blocks), voice.settings.rate)
+
+
+def stream(
+    text: str | Iterable[str],
+    voice: VoiceLike = SPEAKING_VOICE,
+    *,
+    ssml: bool = False,
+    vocoder: str | None = None,
+    seed: int = 0,
+    **controls: Any,
+) -> Iterator[Audio]:
+    """Yield the speech of `say` in chunks, as it is made.
+
+    Text may come in pieces, such as an open file's lines; they are read as they are needed.
+    """
+    if isinstance(text, bytes) or not isinstance(text, Iterable):
+        raise TypeError(f"text is a string or an iterable of them, not {type(text).__name__}")
+    voice = load(voice)
+    blocks = speak(text, voice, as_controls(controls), vocoder, as_seed(seed), ssml)
+    return (Audio(block, voice.settings.rate) for block in blocks)
+
+
+def transform(
+    audio: "AudioLike", *, vocoder: str | None = None, seed: int = 0, **controls: Any
+) -> Audio:
+    """Apply the controls to a recording, keeping its sample rate."""
+    from hmmtts.dsp.audio_files import as_audio
+    from hmmtts.vocoder.transform import transform as resynthesise
+
+    checked, seed = as_controls(controls), as_seed(seed)
+    return resynthesise(as_audio(audio), checked, vocoder, seed)

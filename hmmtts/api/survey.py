@@ -1,0 +1,97 @@
+"""What `prepare` finds in a corpus: the faults that training would find, and what is scarce."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from hmmtts.arrays import Floats
+from hmmtts.corpus.manifest import Manifest, Utterance
+from hmmtts.dsp.features import Settings
+from hmmtts.training.analysing import Analysed, analyse_corpus
+from hmmtts.training.feature_store import find_features
+from hmmtts.training.pipeline import FrontEnd, read_scripts, skip_faulty
+from hmmtts.training.preparing import faults
+from hmmtts.training.run import Run
+from hmmtts.training.scripts import Script, Scripts
+
+RARE_PHONE = 5  # occurrences
+_CLIPPED_SHARE = 1e-4  # of the samples: a few in a sentence are not heard
+_TASK_UTTERANCES = 20
+
+
+@dataclass(frozen=True)
+class SpeakerSurvey:
+    utterances: int
+    minutes: float
+    sex: str | None
+    pitch_hz: list[int]  # the 5th, 50th and 95th percentiles
+
+
+@dataclass(frozen=True)
+class Survey:
+    manifest: Manifest
+    by_speaker: dict[str, SpeakerSurvey]
+    clipped: dict[str, float]  # id -> percent of its samples, the worst first
+    guessed_words: dict[str, int]  # the commonest first
+    rare_phones: dict[str, int]
+
+
+def survey(
+    manifest: Manifest, name: str, settings: Settings, front_end: FrontEnd, run: Run
+) -> Survey:
+    scripts = read_scripts(manifest, front_end)
+    unsaid = {key: script for key, script in scripts.by_id.items() if isinstance(script, str)}
+    manifest = skip_faulty(manifest, unsaid, name)
+    with run.work.locked(run.reporter.note):
+        analysed = analyse_corpus(manifest, settings, run)
+        manifest = skip_faulty(manifest, faults(scripts, analysed), name)
+        paths = {key: x.path for key, x in analysed.items() if isinstance(x, Analysed)}
+        pairs = [(utterance, paths[utterance.id]) for utterance in manifest.utterances]
+        tasks = [(pairs[i : i + _TASK_UTTERANCES],) for i in range(0, len(pairs), _TASK_UTTERANCES)]
+        heard = {k: x for part in run.map("measuring", _measure, tasks) for k, x in part.items()}
+    speakers = {
+        speaker: _speaker(group, np.concatenate([heard[u.id][1] for u in group]))
+        for speaker, group in manifest.by_speaker().items()
+    }
+    worst_first = sorted(heard, key=lambda key: -heard[key][0])
+    clipped = {k: round(100 * heard[k][0], 2) for k in worst_first if heard[k][0] > _CLIPPED_SHARE}
+    guessed = {} if front_end.labels else _guessed_words(manifest, scripts)
+    return Survey(manifest, speakers, clipped, guessed, _rare_phones(manifest, scripts))
+
+
+def clipped_share(samples: Floats) -> float:
+    """Return the share of samples in flat tops, which stay flat if the level is lowered later."""
+    at_peak = (samples >= 0.999 * samples.max()) | (samples <= 0.999 * samples.min())
+    return float((at_peak[1:] & at_peak[:-1]).sum() / len(samples))
+
+
+def _measure(pairs: Sequence[tuple[Utterance, Path]]) -> dict[str, tuple[float, Floats]]:
+    """Return each recording's clipped share, and a sample of its log F0."""
+    found = {}
+    for utterance, path in pairs:
+        features = find_features(path)
+        lf0 = np.zeros(0) if features is None else features.lf0[features.voiced][::10].copy()
+        found[utterance.id] = clipped_share(utterance.read().samples), lf0
+    return found
+
+
+def _speaker(group: Sequence[Utterance], lf0: Floats) -> SpeakerSurvey:
+    pitch = [round(hertz) for hertz in np.exp(np.percentile(lf0, [5, 50, 95])).tolist()]
+    minutes = round(sum(utterance.seconds for utterance in group) / 60, 2)
+    return SpeakerSurvey(len(group), minutes, group[0].sex, pitch)
+
+
+def _guessed_words(manifest: Manifest, scripts: Scripts) -> dict[str, int]:
+    language = scripts.language
+    words = (word for u in manifest.utterances if language for word in language.words(u.text))
+    return dict(Counter(word.text for word in words if word.guessed).most_common())
+
+
+def _rare_phones(manifest: Manifest, scripts: Scripts) -> dict[str, int]:
+    said = (scripts.by_id[utterance.id] for utterance in manifest.utterances)
+    counts = Counter(phone for x in said if isinstance(x, Script) for phone in x.phones)
+    known = {*counts, *(scripts.language.phones if scripts.language else ())} - {*scripts.pauses}
+    return {phone: counts[phone] for phone in sorted(known) if counts[phone] < RARE_PHONE}

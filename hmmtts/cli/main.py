@@ -1,0 +1,104 @@
+"""The `hmmtts` command: choose a subcommand, import only that, and turn failures into one line."""
+
+import gc
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from hmmtts.cli.console import Parser, print_result, printing_warnings, tell
+from hmmtts.errors import InputError
+
+COMMANDS = {
+    "say": "speak text, SSML or HTS labels",
+    "adapt": "make a voice like the speaker of some recordings",
+    "transform": "change the voice in a recording",
+    "prepare": "check a corpus and report on it",
+    "train": "train a voice on corpora",
+    "evaluate": "measure what adaptation gains on a corpus",
+    "mcd": "measure the mel-cepstral distortion between recordings",
+    "align": "find the times of a corpus's phones and words",
+    "export": "write a voice for hts_engine or Festival",
+    "label": "print the full-context labels or the words of a text",
+    "info": "show what a voice holds and how it was made",
+    "studio": "serve the studio's web page",
+}
+BAD_INPUT, INTERRUPTED = 2, 130
+
+_THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+def main() -> None:
+    # Our matrices are small: a pool of BLAS threads costs more to start than it saves.
+    os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"), VECLIB_MAXIMUM_THREADS="1")
+    gc.set_threshold(50_000)  # imports make many objects and no garbage
+    status = run(sys.argv[1:])
+    try:
+        if sys.stdout:
+            sys.stdout.flush()
+    except OSError:  # dealt with in `run`; Python would complain again as it exits
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    gc.freeze()  # spares a last collection
+    sys.exit(status)
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command line, and return its exit status."""
+    try:
+        with printing_warnings():
+            _dispatch(arguments)
+    except InputError as error:
+        tell(f"error: {error}")
+        return BAD_INPUT
+    except BrokenPipeError:
+        return 0  # the reader has all that it wants
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except MemoryError:
+        tell("error: out of memory; give less at once, or use fewer --jobs")
+        return 1
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        tell(f"error: {place}{error.strerror or error}; check the path and the free space")
+        return BAD_INPUT
+    except SystemExit as done:  # argparse, after --help
+        return int(done.code or 0)
+    return 0
+
+
+def _dispatch(arguments: Sequence[str]) -> None:
+    name, *rest = arguments or ["--help"]
+    if name in ("-h", "--help", "help"):
+        print_result(_overview())
+    elif name == "--version":
+        from importlib.metadata import version
+
+        print_result(f"hmmtts {version('hmmtts')}")
+    elif name not in COMMANDS:
+        raise InputError(f"{name!r} is not a command; start with one of {', '.join(COMMANDS)}")
+    else:
+        command = import_module(f"hmmtts.cli.commands.{name}")
+        options = parser_for(name).parse(rest)
+        if result := command.run(options):
+            result.show(options.json)
+
+
+def parser_for(name: str) -> Parser:
+    command = import_module(f"hmmtts.cli.commands.{name}")
+    parser = Parser(prog=f"hmmtts {name}", description=command.__doc__, allow_abbrev=False)
+    command.add_arguments(parser)
+    if name != "studio":
+        parser.add_argument("--json", action="store_true", help="print the result as JSON")
+    return parser
+
+
+def _overview() -> str:
+    lines = [f"  {name:<11}{job}" for name, job in COMMANDS.items()]
+    return "\n".join(
+        [
+            "usage: hmmtts COMMAND [options]\n",
+            "HMM speech synthesis: train a voice, adapt it from one sentence, speak and measure.\n",
+            *lines,
+            "\n`hmmtts COMMAND --help` lists a command's options; `hmmtts --version` the version.",
+        ]
+    )

@@ -1,0 +1,105 @@
+"""The options that several commands share, and reading their values."""
+
+import sys
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+
+from hmmtts.api.arguments import as_controls
+from hmmtts.cli.console import tell
+from hmmtts.errors import InputError
+from hmmtts.files.output import PathLike
+from hmmtts.files.text import read_text, read_text_stream
+from hmmtts.vocoder.controls import CONTROLS, VOCODERS, Controls
+
+VtlnSettings = tuple[bool | None, float | None, float | None, int | None]
+
+METHOD_HELP = (
+    "none, t1 to t7, t1-multi to t7-multi, grid, vtln, cmllr, csmaplr, eigenvoice, map, auto"
+)
+
+
+def add_voice(parser: ArgumentParser, default: str) -> None:
+    parser.add_argument(
+        "--voice",
+        metavar="NAME_OR_FILE",
+        help=f"slt, average, or a .voice or .htsvoice file (default: {default})",
+    )
+    add_lexicon(parser)
+
+
+def add_lexicon(parser: ArgumentParser) -> None:
+    parser.add_argument("--lexicon", metavar="FILE", help="pronunciations that go ahead of ours")
+
+
+def add_language(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--language", metavar="NAME_OR_DIR", help="english (default), letters, or a language folder"
+    )
+
+
+def add_part(parser: ArgumentParser) -> None:
+    parser.add_argument("--part", metavar="NAME", help="use one part of the corpus, such as train")
+
+
+def add_seed(parser: ArgumentParser) -> None:
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="for all that is random")
+
+
+def add_text(parser: ArgumentParser) -> None:
+    parser.add_argument("text", nargs="*", metavar="TEXT", help="default: standard input")
+    parser.add_argument("--text-file", metavar="FILE", help="read the text from a file")
+
+
+def given_text(options: Namespace) -> tuple[str, str]:
+    """Return the text, and its name for messages."""
+    if options.text and options.text_file is not None:
+        raise InputError("both TEXT and --text-file were given; keep one")
+    if options.text_file not in (None, "-"):
+        return read_text(options.text_file), options.text_file
+    if options.text not in ([], ["-"]):
+        return " ".join(options.text), "the text"
+    if sys.stdin is None:
+        raise InputError("there is no text; give TEXT or --text-file")
+    if sys.stdin.isatty():
+        tell("Type the text, then Ctrl-D.")
+    return read_text_stream(sys.stdin.buffer, "standard input"), "standard input"
+
+
+def add_controls(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("voice controls")
+    group.add_argument(
+        "--vocoder", metavar="NAME", help=f"{', '.join(VOCODERS)} (default: by the controls)"
+    )
+    for control in CONTROLS.values():
+        help = f"{control.help} ({control.allowed})".replace("%", "%%")
+        group.add_argument(control.flag, metavar=control.metavar, help=help)
+
+
+def given_controls(options: Namespace) -> Controls:
+    texts = {name: text for name in CONTROLS if (text := getattr(options, name)) is not None}
+    return as_controls({name: CONTROLS[name].read(text) for name, text in texts.items()})
+
+
+def add_vtln_settings(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("VTLN settings, in place of the method's own").add_argument
+    add("--jacobian", action=BooleanOptionalAction, help="count the warp's Jacobian")
+    add("--prior-scale", type=float, metavar="X", help="the weight of the prior on the warp")
+    add("--likelihood-scale", type=float, metavar="X", help="the weight of the likelihood")
+    add("--coefficients", type=int, metavar="N", help="how many cepstra estimate the warp")
+
+
+def given_vtln_settings(options: Namespace) -> VtlnSettings:
+    return options.jacobian, options.prior_scale, options.likelihood_scale, options.coefficients
+
+
+def given_paths(options: Namespace, *names: str) -> list[PathLike]:
+    """Return the files that these options name, so that no output replaces one."""
+    values = [getattr(options, name) for name in names]
+    lists = [value if isinstance(value, list) else [value] for value in values if value]
+    return [path for paths in lists for path in paths]
+
+
+def refuse(options: Namespace, names: tuple[str, ...], reason: str) -> None:
+    """An option that would have no effect is an error, never ignored."""
+    for name in names:
+        if getattr(options, name) not in (None, []):
+            raise InputError(f"--{name.replace('_', '-')} {reason}")

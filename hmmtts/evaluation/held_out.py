@@ -1,0 +1,84 @@
+"""Part a speaker's utterances into those that adapt and those, aligned once, that test."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hmmtts.adaptation.aligning import align_recording
+from hmmtts.adaptation.recordings import Clip, Recording, prepare_recordings
+from hmmtts.arrays import Bools, Floats, Ints
+from hmmtts.corpus.manifest import Skipped, Utterance
+from hmmtts.dsp.features import Features
+from hmmtts.errors import InputError
+from hmmtts.evaluation.distortion import frame_distortion, mel_cepstra
+from hmmtts.labels.contexts import Contexts
+from hmmtts.synthesis.generation import generate
+from hmmtts.voice.model import Voice
+
+
+@dataclass(frozen=True, eq=False)
+class HeldOut:
+    """A test utterance, as the unadapted voice aligns it."""
+
+    utterance: Utterance
+    features: Features  # the plain analysis
+    contexts: Contexts
+    frames: Ints  # (states,) their lengths
+    speech: Bools  # (frames,) outside pauses
+
+    def distortions(self, voice: Voice) -> Floats:
+        """Return the MCD in dB of each frame outside pauses."""
+        generated = generate(voice, self.contexts, self.frames, global_variance=False)
+        natural, synthetic = (
+            mel_cepstra(features.mcep[self.speech], voice.settings)
+            for features in (self.features, generated)
+        )
+        return frame_distortion(natural, synthetic)
+
+
+@dataclass(frozen=True, eq=False)
+class Split:
+    adapting: list[Recording]
+    tests: list[HeldOut]
+    skipped: list[Skipped]
+
+    def mcd(self, voice: Voice) -> float:
+        """Every test frame weighs the same, so a long utterance counts for more."""
+        return float(np.concatenate([test.distortions(voice) for test in self.tests]).mean())
+
+
+def split_speaker(
+    voice: Voice, utterances: Sequence[Utterance], adapt_on: int, transcripts: bool = True
+) -> Split:
+    """The first `adapt_on` usable utterances by id adapt; without `transcripts`, as audio alone."""
+    split = Split([], [], [])
+    for utterance in sorted(utterances, key=lambda utterance: utterance.id):
+        try:
+            if len(split.adapting) < adapt_on:
+                split.adapting.append(_prepare(voice, utterance, transcripts))
+            else:
+                split.tests.append(_hold_out(voice, utterance))
+        except InputError as error:
+            split.skipped.append(
+                Skipped(utterance.id, str(error).removeprefix(f"{utterance.id}: "))
+            )
+    return split
+
+
+def _prepare(voice: Voice, utterance: Utterance, with_text: bool) -> Recording:
+    text = (utterance.text or None) if with_text else None
+    return prepare_recordings(voice, [Clip(utterance.id, utterance.read(), text)])[0]
+
+
+def _hold_out(voice: Voice, utterance: Utterance) -> HeldOut:
+    if not utterance.text:
+        raise InputError("has no transcript, which a test utterance needs; add one")
+    recording = _prepare(voice, utterance, with_text=True)
+    alignment = align_recording(voice, recording)
+    if alignment.mismatched:
+        raise InputError("its transcript does not match the recording; correct the transcript")
+    frames = np.diff(np.ravel(alignment.ends), prepend=0)
+    spoken = [phone not in voice.pauses for phone in alignment.contexts.phones]
+    speech = np.repeat(np.repeat(spoken, voice.states), frames)
+    return HeldOut(utterance, recording.features, alignment.contexts, frames, speech)

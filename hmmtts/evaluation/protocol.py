@@ -1,0 +1,68 @@
+"""Adapt a voice to each speaker of a corpus, and measure the MCD on that speaker's other speech."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from hmmtts.adaptation.adapt import adapt_voice
+from hmmtts.adaptation.methods import Method, choose_method
+from hmmtts.corpus.manifest import Manifest, Skipped, in_order
+from hmmtts.errors import InputError
+from hmmtts.evaluation.held_out import split_speaker
+from hmmtts.evaluation.scores import UNADAPTED, Evaluation, Score
+from hmmtts.voice.model import Voice
+
+
+def evaluate_corpus(
+    voice: Voice,
+    manifest: Manifest,
+    methods: Sequence[Method],
+    adapt_on: int = 1,
+    transcripts: bool = True,
+    report: Path | None = None,
+    progress: Callable[[str], object] = lambda line: None,
+) -> Evaluation:
+    """Score the unadapted voice and each method, on the same speakers and the same frames.
+
+    Without `transcripts` the adaptation gets audio alone; the test utterances always need theirs.
+    """
+    if adapt_on < 1:
+        raise InputError(f"--adapt-on cannot be {adapt_on}: give a number of utterances, from 1")
+    asked = {method.name: method for method in (choose_method(UNADAPTED), *methods)}
+    speakers: dict[str, dict[str, Score]] = {}
+    skipped, skipped_speakers, tests = list(manifest.skipped), [], 0
+    groups = manifest.by_speaker()
+    for number, (speaker, utterances) in enumerate(groups.items(), 1):
+        progress(f"speaker {number} of {len(groups)}")
+        try:
+            _require_enough(len(utterances), adapt_on)
+            split = split_speaker(voice, utterances, adapt_on, transcripts)
+            skipped += split.skipped
+            _require_enough(len(split.adapting) + len(split.tests), adapt_on, split.skipped)
+            adapted = {
+                name: adapt_voice(voice, split.adapting, method, spectrum_only=True)
+                for name, method in asked.items()
+            }
+        except InputError as error:
+            skipped_speakers.append(Skipped(speaker, str(error)))
+            continue
+        speakers[speaker] = {
+            name: Score(split.mcd(result.voice), float(result.alpha))
+            for name, result in adapted.items()
+        }
+        tests += len(split.tests)
+    if not speakers:
+        example = "".join(f"; speaker {item.id} {item.reason}" for item in skipped_speakers[:1])
+        raise InputError(f"none of the corpus's {len(groups)} speakers can be evaluated{example}")
+    return Evaluation(
+        speakers, adapt_on, transcripts, tests, in_order(skipped), tuple(skipped_speakers)
+    )
+
+
+def _require_enough(usable: int, adapt_on: int, faults: Sequence[Skipped] = ()) -> None:
+    if usable <= adapt_on:
+        cause = "".join(f" ({fault.id}: {fault.reason})" for fault in faults[:1])
+        remedy = "add recordings" + (" or lower --adapt-on" if adapt_on > 1 else "")
+        raise InputError(
+            f"needs {adapt_on + 1} usable utterances, {adapt_on} to adapt on and one to test, "
+            f"and has {usable}{cause}; {remedy}"
+        )

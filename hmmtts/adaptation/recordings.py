@@ -81,7 +81,8 @@ def _words(voice: Voice, clip: Clip) -> tuple[Word, ...]:
     if voice.language is None:
         warn(f"{clip.name}: the voice has no front end for text, so the transcript is not used")
         return ()
-    words = tuple(voice.language.words(clip.text))
-    if not words:
-        warn(f"{clip.name}: the transcript has no words that the voice can say, so it is not used")
-    return words
+    try:
+        return tuple(voice.language.words(clip.text))
+    except InputError as error:
+        warn(f"{clip.name}: the transcript is not used: {error}")
+        return ()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from hmmtts.adaptation.adapt import Adapted, adapt_voice
 from hmmtts.adaptation.methods import Method, choose_method
-from hmmtts.adaptation.recordings import Clip, Recording, prepare_recordings
+from hmmtts.adaptation.recordings import MAX_RECORDING_SECONDS, Clip, Recording, prepare_recordings
 from hmmtts.api.voices import VoiceLike, load
 from hmmtts.corpus.manifest import Manifest
 from hmmtts.dsp.audio_files import AudioLike, as_audio, audio_info
@@ -18,7 +18,7 @@ from hmmtts.voice.model import Voice
 
 Texts = str | Sequence[str | None] | None
 
-MAX_RECORDING_SECONDS = 1200.0
+MAX_CORPUS_HOURS = 5  # all of it is held in memory
 _LIST_SUFFIXES = (".json", ".csv", ".tsv", ".psv", ".txt", ".ndx", ".manifest")
 
 
@@ -95,7 +95,7 @@ def _as_list(given: AudioLike | Sequence[AudioLike]) -> list[AudioLike]:
     if not given:
         raise InputError("no recording was given; name at least one")
     is_one = isinstance(given[0], Real) or isinstance(given[-1], Real)
-    return [given] if is_one else list(given)  # type: ignore[list-item, arg-type]
+    return [given] if is_one else list(given)
 
 
 def _is_corpus(path: PathLike) -> bool:
@@ -112,14 +112,18 @@ def _read_corpora(voice: Voice, paths: Sequence[PathLike], part: str | None) -> 
 
     name = ", ".join(map(str, paths))
     manifest = load_corpus(paths, require_text=False, part=part, max_seconds=MAX_RECORDING_SECONDS)
+    if manifest.seconds > 3600 * MAX_CORPUS_HOURS:
+        raise InputError(
+            f"{name}: is over the limit of {MAX_CORPUS_HOURS} hours for adapting; train on it"
+        )
     faults: dict[str, str] = {}
-    recordings = []
-    for utterance in manifest.utterances:  # one by one, so that no audio is kept
+    clips = []
+    for utterance in manifest.utterances:
         try:
-            clip = Clip(utterance.id, utterance.read(), utterance.text or None)
-            recordings += prepare_recordings(voice, [clip])
+            clips.append(Clip(utterance.id, utterance.read(), utterance.text or None))
         except InputError as error:
             faults[utterance.id] = str(error)
+    recordings = prepare_recordings(voice, clips, faults.__setitem__) if clips else []
     manifest = manifest.skip(faults).require_usable(name)
     manifest.warn_of_skipped()
     if len(manifest.speakers) > 1:

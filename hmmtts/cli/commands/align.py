@@ -53,6 +53,9 @@ def run(options: Namespace) -> Result:
 
 
 def _aligned(voice: Voice, utterance: Utterance, kind: str) -> str:
+    if voice.language is None:
+        raise InputError("the voice has no front end for text; align with another --voice")
+    voice.language.words(utterance.text)  # a word that cannot be said is a fault here
     clip = Clip(str(utterance.audio), utterance.read(), utterance.text)
     (recording,) = prepare_recordings(voice, [clip])
     found = align_recording(voice, recording)

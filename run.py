@@ -1,0 +1,83 @@
+"""Run hmmtts from a checkout, on a machine that has only Python.
+
+    python run.py demo [RECORDING...]   speak, adapt to one recording, and measure the gain
+    python run.py test [ARGUMENT...]    run the tests; the arguments go to pytest
+    python run.py lint                  check style, types and the layers of imports
+
+Each first installs what it needs into .venv, beside this file.
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+TOOLS = VENV / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = TOOLS / "python"
+OLDEST_PYTHON = (3, 11)
+
+
+def install(*extras: str) -> None:
+    """Install the checkout with these extras, unless that is done and still up to date."""
+    definition = (ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)
+    stamps = VENV / f"installed-{hashlib.sha256(definition).hexdigest()[:12]}"
+    wanted = [stamps / name for name in ("core", *extras)]
+    if all(stamp.exists() for stamp in wanted) and (PYTHON.exists() or os.name == "nt"):
+        return
+    print(f"Installing into {VENV}", file=sys.stderr, flush=True)
+    if not (stamps.exists() and PYTHON.exists()):
+        venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
+    target = f".[{','.join(extras)}]" if extras else "."
+    # Python compiles the few modules that are used far sooner than pip compiles them all.
+    call(PYTHON, "-m", "pip", "install", "--quiet", "--no-compile", "--editable", target)
+    stamps.mkdir(exist_ok=True)
+    for stamp in wanted:
+        stamp.touch()
+
+
+def call(*command: object, folder: Path = ROOT) -> None:
+    status = subprocess.call([str(part) for part in command], cwd=folder)
+    if status:
+        sys.exit(status)
+
+
+def demo(arguments: list[str]) -> None:
+    install()
+    call(PYTHON, ROOT / "scripts" / "demo.py", *arguments, folder=Path.cwd())
+
+
+def test(arguments: list[str]) -> None:
+    install("test", "cluster", "studio")
+    workers = min(os.cpu_count() or 1, 4)
+    call(PYTHON, "-m", "pytest", "-q", f"-n{workers}", "--dist=loadfile", *arguments)
+
+
+def lint(arguments: list[str]) -> None:
+    install("lint", "cluster", "studio")
+    call(TOOLS / "ruff", "check", *arguments)
+    call(TOOLS / "ruff", "format", "--check")
+    call(TOOLS / "mypy")
+    call(TOOLS / "lint-imports")
+
+
+def main() -> None:
+    commands = {"demo": demo, "test": test, "lint": lint}
+    name, *arguments = sys.argv[1:] or [""]
+    if name not in commands:
+        print(__doc__)
+        sys.exit(0 if name in ("-h", "--help") else 2)
+    if sys.version_info < OLDEST_PYTHON:
+        sys.exit("hmmtts needs Python {}.{} or later".format(*OLDEST_PYTHON))
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+    try:
+        commands[name](arguments)
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+if __name__ == "__main__":
+    main()

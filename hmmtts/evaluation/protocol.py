@@ -1,14 +1,15 @@
 """Adapt a voice to each speaker of a corpus, and measure the MCD on that speaker's other speech."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from hmmtts.adaptation.adapt import adapt_voice
+from hmmtts.adaptation.adapt import Adapted, adapt_voice
 from hmmtts.adaptation.methods import Method, choose_method
 from hmmtts.corpus.manifest import Manifest, Skipped, in_order
 from hmmtts.errors import InputError
-from hmmtts.evaluation.held_out import split_speaker
+from hmmtts.evaluation.held_out import Split, split_speaker
 from hmmtts.evaluation.scores import UNADAPTED, Evaluation, Score
+from hmmtts.files.output import make_folder
 from hmmtts.voice.model import Voice
 
 
@@ -24,10 +25,46 @@ def evaluate_corpus(
     """Score the unadapted voice and each method, on the same speakers and the same frames.
 
     Without `transcripts` the adaptation gets audio alone; the test utterances always need theirs.
+    A `report` also runs the VTLN paper's methods, which the result leaves out.
     """
     if adapt_on < 1:
         raise InputError(f"--adapt-on cannot be {adapt_on}: give a number of utterances, from 1")
-    asked = {method.name: method for method in (choose_method(UNADAPTED), *methods)}
+    asked = {_label(method): method for method in (choose_method(UNADAPTED), *methods)}
+    renamed = {method.name: label for label, method in asked.items()}
+    if report is None:
+        return _run(voice, manifest, asked, adapt_on, transcripts, progress).only(renamed)
+
+    # Only a report needs matplotlib and scipy.stats, which take a second to import.
+    from hmmtts.evaluation.report.page import write_report
+    from hmmtts.evaluation.report.study import PAPER_METHODS, Study, study_speaker
+
+    folder = make_folder(report)
+    studied = []
+
+    def observe(split: Split, adapted: Mapping[str, Adapted]) -> None:
+        studied.append(study_speaker(voice, split, adapted))
+
+    every = {name: choose_method(name) for name in (UNADAPTED, *PAPER_METHODS)} | asked
+    evaluation = _run(voice, manifest, every, adapt_on, transcripts, progress, observe)
+    write_report(Study(voice, evaluation, studied), folder)
+    return evaluation.only(renamed)
+
+
+def _label(method: Method) -> str:
+    """A method with other settings than its own must not take its place in the paper's tables."""
+    is_usual = method.name == UNADAPTED or method == choose_method(method.name)
+    return method.name if is_usual else f"{method.name} with your settings"
+
+
+def _run(
+    voice: Voice,
+    manifest: Manifest,
+    methods: Mapping[str, Method],
+    adapt_on: int,
+    transcripts: bool,
+    progress: Callable[[str], object],
+    observe: Callable[[Split, Mapping[str, Adapted]], None] | None = None,
+) -> Evaluation:
     speakers: dict[str, dict[str, Score]] = {}
     skipped, skipped_speakers, tests = list(manifest.skipped), [], 0
     groups = manifest.by_speaker()
@@ -40,7 +77,7 @@ def evaluate_corpus(
             _require_enough(len(split.adapting) + len(split.tests), adapt_on, split.skipped)
             adapted = {
                 name: adapt_voice(voice, split.adapting, method, spectrum_only=True)
-                for name, method in asked.items()
+                for name, method in methods.items()
             }
         except InputError as error:
             skipped_speakers.append(Skipped(speaker, str(error)))
@@ -50,6 +87,8 @@ def evaluate_corpus(
             for name, result in adapted.items()
         }
         tests += len(split.tests)
+        if observe:
+            observe(split, adapted)
     if not speakers:
         example = "".join(f"; speaker {item.id} {item.reason}" for item in skipped_speakers[:1])
         raise InputError(f"none of the corpus's {len(groups)} speakers can be evaluated{example}")

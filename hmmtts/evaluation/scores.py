@@ -1,6 +1,6 @@
 """The result of the adaptation protocol, as JSON and as a table for the terminal."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any, NamedTuple
 
@@ -40,8 +40,12 @@ class Evaluation:
         """Return how far the method lowers each speaker's MCD."""
         return self.mcds(UNADAPTED) - self.mcds(method)
 
-    def only(self, methods: Sequence[str]) -> "Evaluation":
-        kept = {key: {m: scores[m] for m in methods} for key, scores in self.speakers.items()}
+    def only(self, methods: Mapping[str, str]) -> "Evaluation":
+        """Keep some of the methods, given as {new name: present name}."""
+        kept = {
+            speaker: {new: scores[old] for new, old in methods.items()}
+            for speaker, scores in self.speakers.items()
+        }
         return replace(self, speakers=kept)
 
     def to_json(self) -> dict[str, Any]:

@@ -1,0 +1,120 @@
+"""The numbers behind the page. Each function makes one of the CSV files."""
+
+from itertools import combinations
+
+import numpy as np
+
+from hmmtts.adaptation.vtln import BOUND, log_jacobian
+from hmmtts.arrays import Floats
+from hmmtts.evaluation.report import findings
+from hmmtts.evaluation.report.spreadsheet import Cell, Sheet
+from hmmtts.evaluation.report.statistics import correlation, mean_interval, signed_rank
+from hmmtts.evaluation.report.study import TECHNIQUES, Study
+
+JACOBIAN_SIZES = (13, 25, 40)
+JACOBIAN_WARPS = np.linspace(-BOUND, BOUND, 41).round(6)
+
+
+def all_sheets(study: Study) -> dict[str, Sheet]:
+    """Return the sheets by the names of their files."""
+    verdicts = [(f.claim, f.verdict, f.evidence, f.test) for f in paper_findings(study)]
+    return {
+        "table-v.csv": method_means(study),
+        "wilcoxon.csv": method_pairs(study),
+        "findings.csv": Sheet(("claim", "verdict", "evidence", "test"), verdicts),
+        "scores.csv": scores(study),
+        "mcd-and-bias.csv": mcd_and_bias(study),
+        "training-warps.csv": training_warps(study),
+        "jacobian.csv": jacobian(),
+        "class-warps.csv": class_warps(study),
+        "warp-and-pitch.csv": warp_and_pitch(study),
+        "skipped.csv": skipped(study),
+    }
+
+
+def paper_findings(study: Study) -> list[findings.Finding]:
+    t1, t2, t6 = map(study.evaluation.alphas, ("t1", "t2", "t6"))
+    return [
+        findings.too_narrow(t1, t6),
+        findings.runs_to_bounds(t2, t6),
+        findings.separates_sexes(t6[study.of_sex("f")], t6[study.of_sex("m")]),
+    ]
+
+
+def method_means(study: Study) -> Sheet:
+    rows = []
+    for method in study.evaluation.methods:
+        mcds, gains = study.evaluation.mcds(method), study.evaluation.gains(method)
+        counts = int(np.sum(gains > 0)), len(gains)
+        rows.append(
+            (method, *mean_interval(mcds), *mean_interval(gains), signed_rank(gains), *counts)
+        )
+    columns = "method mcd mcd_low mcd_high gain gain_low gain_high p helped speakers"
+    return Sheet(tuple(columns.split()), rows)
+
+
+def method_pairs(study: Study) -> Sheet:
+    rows = []
+    for first, second in combinations(study.evaluation.methods, 2):
+        differences = study.evaluation.mcds(first) - study.evaluation.mcds(second)
+        rows.append((first, second, float(differences.mean()), signed_rank(differences)))
+    return Sheet(("first", "second", "mcd_difference", "p"), rows)
+
+
+def scores(study: Study) -> Sheet:
+    rows = [
+        (speaker.id, speaker.sex, method, *score)
+        for speaker in study.speakers
+        for method, score in study.evaluation.speakers[speaker.id].items()
+    ]
+    return Sheet(("speaker", "sex", "method", "mcd", "alpha"), rows)
+
+
+def mcd_and_bias(study: Study) -> Sheet:
+    rows = []
+    for number, speaker in enumerate(study.speakers, 1):
+        own = study.evaluation.speakers[speaker.id]
+        values = speaker.pitch, own["t6"].alpha, own["none"].mcd, own["t6"].mcd, speaker.bias
+        rows.append((number, speaker.id, speaker.sex, *values))
+    columns = "number speaker sex pitch_hz t6_alpha unadapted_mcd t6_mcd cmllr_bias"
+    return Sheet(tuple(columns.split()), rows)
+
+
+def training_warps(study: Study) -> Sheet:
+    space = study.voice.speaker_space
+    rows = zip(space.sexes, space.pitches, space.warps, strict=True) if space else ()
+    return Sheet(("sex", "pitch_hz", "t6_alpha"), list(rows))
+
+
+def jacobian() -> Sheet:
+    rows = [(a, *(log_jacobian(a, size) + 0 for size in JACOBIAN_SIZES)) for a in JACOBIAN_WARPS]
+    return Sheet(("alpha", *(f"log_det_{size}" for size in JACOBIAN_SIZES)), rows)
+
+
+def class_warps(study: Study) -> Sheet:
+    rows = [
+        (speaker.id, speaker.sex, method, kind, warp)
+        for speaker in study.speakers
+        for method, warps in speaker.class_warps.items()
+        for kind, warp in warps.items()
+    ]
+    return Sheet(("speaker", "sex", "method", "phone_class", "alpha"), rows)
+
+
+def warp_and_pitch(study: Study) -> Sheet:
+    def correlate(name: str, warps: Floats, pitches: Floats, sexes: np.ndarray) -> tuple[Cell, ...]:
+        groups = (np.ones(len(sexes), bool), sexes == "f", sexes == "m")
+        return (name, *(value for g in groups for value in correlation(warps[g], pitches[g])))
+
+    sexes = np.array([speaker.sex for speaker in study.speakers])
+    rows = [correlate(t, study.evaluation.alphas(t), study.pitches, sexes) for t in TECHNIQUES]
+    if space := study.voice.speaker_space:
+        rows.append(correlate("t6, training", space.warps, space.pitches, np.array(space.sexes)))
+    return Sheet(("method", "r_all", "p_all", "r_women", "p_women", "r_men", "p_men"), rows)
+
+
+def skipped(study: Study) -> Sheet:
+    evaluation = study.evaluation
+    rows = [("speaker", item.id, item.reason) for item in evaluation.skipped_speakers]
+    rows += [("utterance", item.id, item.reason) for item in evaluation.skipped]
+    return Sheet(("kind", "id", "reason"), rows)

@@ -1,22 +1,28 @@
 """Train the letter-to-sound network on the English dictionary, and measure it on held-out words.
 
-python scripts/train_letter_to_sound.py              # train, save and measure
-python scripts/train_letter_to_sound.py --measure    # measure the saved network
+python scripts/train_letter_to_sound.py FOLDER              # FOLDER holds cmudict.dict
+python scripts/train_letter_to_sound.py FOLDER --measure    # only measure the saved network
 """
 
 import argparse
+import io
 import zlib
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from functools import partial
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
+from build_lexicon import read_variants
 from letter_alignment import align
 from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
+from hmmtts.files.output import write_atomically
 from hmmtts.text.english import letter_to_sound as lts
-from hmmtts.text.english.dictionary import DICTIONARY
+from hmmtts.text.english.dictionary import DICTIONARY, look_up
+from hmmtts.text.english.morphology import derive
 from hmmtts.text.tokens import Pronunciation
 
 HELD_OUT_ONE_IN = 20
@@ -111,11 +117,13 @@ def save(network: lts.Network) -> None:
     arrays = {"embedding": network.embedding}
     for i, (weight, bias) in enumerate(zip(network.weights, network.biases, strict=True)):
         arrays |= {f"weight{i}": weight, f"bias{i}": bias}
+    saved = io.BytesIO()
     np.savez(
-        lts.MODEL,
+        saved,
         sounds=[" ".join(sound) for sound in network.sounds],
         **{name: array.astype(np.float16) for name, array in arrays.items()},
     )
+    write_atomically(lts.MODEL, saved.getvalue())
 
 
 def without_stress(phones: Pronunciation) -> list[str]:
@@ -123,20 +131,38 @@ def without_stress(phones: Pronunciation) -> list[str]:
     return [phone.rstrip("012").replace("ax", "ah") for phone in phones]
 
 
-def measure(network: lts.Network, entries: Mapping[str, Pronunciation]) -> None:
-    pairs = [(network.read(word), phones) for word, phones in entries.items()]
-    exact = np.mean([without_stress(ours) == without_stress(right) for ours, right in pairs])
-    stressed = np.mean([ours == right for ours, right in pairs])
-    print(f"{len(pairs)} held-out words: {exact:.1%} right ignoring stress, {stressed:.1%} with it")
+def measure(held_out: Iterable[str], cmudict: Mapping[str, list[Pronunciation]]) -> None:
+    """Score against CMUdict as it is published, not as our dictionary repairs it."""
+    words = [word for word in held_out if word in cmudict]
+    readings = {word: lts.trained_network().read(word) for word in words}
+    derived = {word: derive(word, partial(_look_up_other, word)) for word in words}
+    print(f"{len(words)} held-out words; the share that is exactly right, ignoring stress:")
+    for name, results in (
+        ("the network alone", readings),
+        ("known parts, else the network", {w: derived[w] or readings[w] for w in words}),
+    ):
+        matches = [
+            [without_stress(results[word]) == without_stress(listed) for listed in cmudict[word]]
+            for word in words
+        ]
+        first, either = np.mean([m[0] for m in matches]), np.mean([any(m) for m in matches])
+        print(f"  {name}: {first:.1%} by the first pronunciation, {either:.1%} by any")
+
+
+def _look_up_other(hidden: str, word: str) -> Pronunciation | None:
+    return None if word == hidden else look_up(word)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
     parser.add_argument("--measure", action="store_true", help="do not train")
+    arguments = parser.parse_args()
+    cmudict = read_variants(arguments.folder / "cmudict.dict")
     training, held_out = split_dictionary()
-    if not parser.parse_args().measure:
+    if not arguments.measure:
         save(train(training))
-    measure(lts.trained_network(), held_out)
+    measure(held_out, cmudict)
 
 
 if __name__ == "__main__":

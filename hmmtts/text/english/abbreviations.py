@@ -1,6 +1,7 @@
 """Read abbreviations, some of which depend on their neighbours."""
 
 from hmmtts.text.english.rules import (
+    COMPASS,
     END,
     Match,
     Rule,
@@ -27,7 +28,7 @@ _TITLES = table(
 _AFTER_NAME = table(
     """st=street, dr=drive, rd=road, ave=avenue, av=avenue, blvd=boulevard, ln=lane, ct=court,
     pl=place, sq=square, hwy=highway, pkwy=parkway, jr=junior, sr=senior, esq=esquire, co=company,
-    corp=corporation, inc=incorporated, ltd=limited, bros=brothers, calif=california, fla=florida"""
+    corp=corporation, inc=incorporated, ltd=limited, bros=brothers"""
 )
 _BEFORE_NUMBER = table(
     """no=number, nos=numbers, p=page, pp=pages, pg=page, vol=volume, vols=volumes, ch=chapter,
@@ -41,27 +42,40 @@ _ANYWHERE = table(
     """etc=et cetera, vs=versus, approx=approximately, dept=department, govt=government,
     misc=miscellaneous, blvd=boulevard, bldg=building, asst=assistant, assn=association,
     attn=attention, avg=average, qty=quantity, cf=compare, viz=namely, ltd=limited, jr=junior,
-    intl=international, mgr=manager, appt=appointment, lbs=pounds, oz=ounces, hrs=hours, yrs=years,
+    intl=international, mgr=manager, appt=appointment, lbs=pounds, oz=ounces, hr=hour, hrs=hours,
     tbsp=tablespoon, tsp=teaspoon, km=kilometers, kg=kilograms, mph=miles per hour, ok=okay,
-    phd=P H D"""
+    yrs=years, phd=P H D"""
 )
 _WITH_STOP = table(
     """jan=january, feb=february, apr=april, aug=august, sep=september, sept=september, oct=october,
     nov=november, dec=december, mon=monday, tue=tuesday, tues=tuesday, thu=thursday, thur=thursday,
     thurs=thursday, fri=friday, univ=university, assoc=association, incl=including, ave=avenue,
-    excl=excluding, esp=especially, prof=professor, inc=incorporated, corp=corporation"""
+    excl=excluding, esp=especially, prof=professor, inc=incorporated, corp=corporation,
+    calif=california, fla=florida, acct=account, amt=amount, natl=national, inst=institute"""
 )
 _DAYS = table(
     "mon=monday, tue=tuesday, wed=wednesday, thu=thursday, fri=friday, sat=saturday, sun=sunday"
 )
-_COMPASS = table("N=north, S=south, E=east, W=west")
+_BEFORE_WORD = table("min=minimum, max=maximum, est=estimated")
+_STATES = table(
+    """ala=alabama, ariz=arizona, ark=arkansas, colo=colorado, conn=connecticut, ga=georgia,
+    ill=illinois, ind=indiana, kan=kansas, ky=kentucky, md=maryland, mass=massachusetts,
+    mich=michigan, minn=minnesota, neb=nebraska, nev=nevada, okla=oklahoma, ore=oregon,
+    penn=pennsylvania, tenn=tennessee, tex=texas, va=virginia, vt=vermont, wash=washington,
+    wis=wisconsin, wyo=wyoming"""
+)
+# A letter after one of these is a label, and the stop behind it ends the sentence.
+_LETTERED = word_set(
+    "plan vitamin grade type option class group gate row block exhibit appendix section part point "
+    "size model level letter hepatitis figure table an"
+)
 _DOTTED = table("eg=for example, ie=that is")
 _SLASHED = table("w/o=without, w/=with, c/o=care of, and/or=and or, n/a=N A, i/o=I O, a/c=A C")
 # Also words or names, so that only a stop marks them as titles.
 _TITLES_NEEDING_STOP = word_set("gen col rev hon gov sen rep pres det maj adm fr ft")
 
 ABBREVIATIONS = frozenset().union(
-    _TITLES, _AFTER_NAME, _BEFORE_NUMBER, _ANYWHERE, _WITH_STOP, _DAYS, ["al", "v"]
+    _TITLES, _AFTER_NAME, _BEFORE_NUMBER, _ANYWHERE, _WITH_STOP, _DAYS, _STATES, ["al", "v"]
 )
 
 
@@ -75,11 +89,16 @@ def _follows_name(match: Match) -> bool:
     )
 
 
+def _follows_town(match: Match) -> bool:
+    before = word_before(match)
+    return before.endswith(",") and is_name(before[:-1])
+
+
 def _title_or_place(match: Match) -> str | None:
     written, has_stop = match[1], bool(match[2])
     short, after = written.lower(), word_after(match)
     if written.isupper() and not has_stop and short not in ("mr", "mrs"):
-        is_shouted = after.isupper() and short in ("dr", "st")
+        is_shouted = (after or word_before(match)).isupper() and short in ("dr", "st")
         if not is_shouted:
             return None
     before, earlier = words_before(match)
@@ -117,7 +136,13 @@ def _abbreviation(match: Match) -> str | None:
         return _BEFORE_NUMBER[short]
     if spoken := _title_or_place(match):
         return spoken
-    if short in _ANYWHERE:
+    if has_stop and short == "no" and after == "of":
+        return "number"
+    if has_stop and short in _BEFORE_WORD and after.islower() and written != "Max":
+        return _BEFORE_WORD[short]
+    if has_stop and short in _STATES and written.istitle() and _follows_town(match):
+        return _STATES[short] + full_stop(match)
+    if short in _ANYWHERE and written != "HR":
         ends = short == "etc" and has_stop and after[:1].isupper() and after != "I"
         leads_on = short in ("vs", "cf", "viz", "approx")
         return _ANYWHERE[short] + (" ." if ends else "" if leads_on else full_stop(match))
@@ -141,7 +166,7 @@ def _labels_number(match: Match) -> bool:
     if not match[2] and written not in ("pp", "pg", "Vol", "vol", "Ext", "ext", "Apt", "Fig"):
         return False
     takes_letters = written in ("Vol", "vol", "Ch", "ch", "Pt", "Apt", "Fig")
-    return text_after(match).lstrip()[:1].isdigit() or (takes_letters and after.isupper())
+    return text_after(match).lstrip(" (")[:1].isdigit() or (takes_letters and after.isupper())
 
 
 def _is_day(match: Match) -> bool:
@@ -162,8 +187,10 @@ def _dotted(match: Match) -> str:
 def _initial(match: Match) -> str | None:
     """Read the "F." of "John F. Kennedy", whose stop ends nothing."""
     after, before = word_after(match), word_before(match)
-    if match[1] in _COMPASS and before.isdigit() and after[:1].isalnum():
-        return _COMPASS[match[1]]
+    if match[1] in COMPASS and before.isdigit() and after[:1].isalnum():
+        return COMPASS[match[1]]
+    if before.lower() in _LETTERED and after[:1].isupper():
+        return None
     is_initial_next = text_after(match).lstrip()[1:2] == "."
     if match[1] == "I" and not (is_initial_next or is_name(before) or starts_sentence(match)):
         return None

@@ -25,6 +25,10 @@ SIGNS = {
     "~": "tilde", "\\": "backslash",
 }  # fmt: skip
 _SHORT_WORDS = word_set("i an at be by co do go he hi if in is it me my no of on or so to up we")
+_BEFORE_RANGE = word_set("pages pp lines years between")
+_BEFORE_TELEPHONE = word_set("call dial phone ring tel telephone fax number text")
+# Codes that are also words or other initials, so that only a ZIP code shows them to be states.
+_AMBIGUOUS_STATES = word_set("AL AR CO CT DE HI ID IN LA MA MD ME MI MS OH OK OR PA VA")
 _ENDINGS = (
     "com|org|net|edu|gov|mil|int|info|biz|io|ai|app|dev|co|uk|de|fr|eu|ca|au|nz|jp|ru|cn|nl|ch|tv|"
     "txt|pdf|docx?|xlsx?|csv|json|xml|html?|md|py|js|exe|zip|wav|mp[34]|png|jpe?g|gif|toml"
@@ -62,14 +66,20 @@ def digit_groups(written: str) -> str:
 
 
 def _local_number(match: Match) -> str | None:
-    is_range = match[0].endswith("00") and match[0][2] == "0" and match[0][4] != "0"
+    before = word_before(match).lower().rstrip(".:")
+    is_round = match[0].endswith("00") and match[0][2] == "0" and match[0][4] != "0"
+    is_range = before in _BEFORE_RANGE or (is_round and before not in _BEFORE_TELEPHONE)
     return None if is_range else digit_groups(match[0])
 
 
 def _state_and_zip(match: Match) -> str | None:
     if match[1] not in _STATES or not word_before(match)[:1].isupper():
         return None
-    return f"{_STATES[match[1]]} {digit_groups(match[2])}"
+    if match[2]:
+        return f"{_STATES[match[1]]} {digit_groups(match[2])}"
+    town = word_before(match)
+    is_state = town.endswith(",") and town.istitle() and match[1] not in _AMBIGUOUS_STATES
+    return _STATES[match[1]] if is_state else None
 
 
 WEB_RULES: tuple[Rule, ...] = (
@@ -77,11 +87,12 @@ WEB_RULES: tuple[Rule, ...] = (
     (rf"(?i:[a-z]{{2,8}}://|www\.|[a-z]:\\){_PATH}", _address),
     (rf"(?:{_LABEL}\.){{1,6}}(?:{_ENDINGS}|COM|ORG|NET){END}(?:[/:](?:{_PATH}))?", _address),
 )
-STATE_RULE: Rule = (rf"([A-Z]{{2}}),? (\d{{5}}(?:-\d{{4}})?){END}", _state_and_zip)
+STATE_RULE: Rule = (rf"([A-Z]{{2}})(?:,? (\d{{5}}(?:-\d{{4}})?))?{END}", _state_and_zip)
 TELEPHONE_RULES: tuple[Rule, ...] = (
     (r"\+\d{1,3}(?:[ .-]?\(\d{1,4}\))?(?:[ .-]?\d){7,12}(?!\d)", lambda m: digit_groups(m[0])),
     (r"(?:1[ .-])?(?:\(\d{3}\) ?|\d{3}[ .-])\d{3}[ .-]\d{4}(?!\d)", lambda m: digit_groups(m[0])),
     (r"0\d{2,4}(?: \d{3,6}){1,2}(?!\d)|\d{4}(?: \d{4}){3}(?!\d)", lambda m: digit_groups(m[0])),
+    (r"(?:1-)?8\d\d-(?=[A-Z]{3})", lambda m: digit_groups(m[0]) + " ,"),
     (r"(?=[\d-]{8})\d+(?:-\d+){2,}", lambda m: digit_groups(m[0])),
     (r"\d{3}-\d{4}(?!\d)", _local_number),
 )

@@ -22,9 +22,11 @@ _TWO_LETTER_WORDS = word_set(
     "ah am an as at be by do go ha he hi if in is me my no of oh on or ow ox so to uh um up we ye"
 )
 # Initials that the dictionary knows only as words or names.
-_INITIALS = word_set(
-    "ada aka ami api apr asap ats ceo cia dea diy doe doj eta ets eu faq gop hud icu imo ios ip "
-    "ira irs iso mit mph nih oem pac pos sec sos suv uae ufo upi url usa usb vat vip who"
+_INITIALS = word_set("ada ami ats doe doj est eta ets hud ira mit pac pos sec vat who")
+# Initials that look like words, and are none in any case.
+_ALWAYS_INITIALS = word_set(
+    "aclu adhd aka api asap ceo cia dea diy eu faq gop icu idk ieee imo ios ip irs iso nih oecd "
+    "oem omg rsvp sos suv uae ucla ufo upi url usa usaf usb usda vip ymca ywca"
 )
 _ONSET = r"(?:[bcdfgptk]?[lr]|s?[cpkt][lrh]?|s[mnwlh]|[tdg]w|wh|q|[^aeiouy])?"
 _CODA = r"(?:[lrnms]?[^aeiouy]|[cstgp]h|ck|ct|ft|pt)?s?"
@@ -71,6 +73,8 @@ def _read(written: str, is_shouted: bool) -> str:
     stem = written.removesuffix("s").removesuffix("'") if written[-1] == "s" else written
     if is_shouted:
         stem = written.removesuffix("'S")
+    if word in _ALWAYS_INITIALS and written != "Eu":
+        return spelled(word)
     if len(stem) > 1 and stem.isupper() and stem.isalpha():
         if _is_initials(stem.lower(), is_shouted):
             return spelled(stem) + ("'s" if stem != written else "")
@@ -80,9 +84,11 @@ def _read(written: str, is_shouted: bool) -> str:
         return spelled(word) if is_spelled else word
     if not (written.islower() or written.isupper() or written.istitle() or "'" in word):
         parts = re.findall("[A-Z]?[a-z]+|[A-Z]+(?![a-z])", written)
+        if len(parts[-1]) == 2 and parts[-1][0].isupper() and parts[-1][1] == "s":  # "PhDs"
+            return _read(written[:-1], False) + "'s"
         if parts[0] not in ("Mc", "Mac", "De", "Di", "La", "Le"):
             return " ".join(spelled(p) if len(p) == 1 else _read(p, False) for p in parts)
-    if word.isalpha() and not any(letter in "aeiouy" for letter in word):
+    if word.isalpha() and _cannot_be_word(word):
         return spelled(word)
     # "soooo"
     shortened = (re.sub(r"(.)\1\1+", keep, word) for keep in (r"\1\1", r"\1"))
@@ -90,6 +96,8 @@ def _read(written: str, is_shouted: bool) -> str:
 
 
 def _is_initials(word: str, is_shouted: bool) -> bool:
+    if word in _ALWAYS_INITIALS:
+        return True
     if look_up(word):
         if _is_spelled_out(word):
             return True
@@ -98,10 +106,15 @@ def _is_initials(word: str, is_shouted: bool) -> bool:
         is_short = len(word) == 2 and word not in _TWO_LETTER_WORDS
         return is_short or word in _INITIALS or not any(letter in "aeiouy" for letter in word)
     if is_shouted:
-        return not any(letter in "aeiouy" for letter in word)
+        return _cannot_be_word(word)
     if len(word) <= 3 or word in _INITIALS:
         return True
     return len(word) <= 6 and not is_pronounceable(word) and not derive(word, look_up)
+
+
+def _cannot_be_word(word: str) -> bool:
+    has_vowel = any(letter in "aeiouy" for letter in word)
+    return not has_vowel or (len(word) <= 3 and not is_pronounceable(word))
 
 
 def _is_spelled_out(word: str) -> bool:
@@ -116,13 +129,29 @@ def _is_shouted(match: Match) -> bool:
     """Say whether the words around are in capitals too, so that capitals mean nothing."""
     before, after = text_before(match), text_after(match)
     around = before[-_NEAR:] + after[:_NEAR]
-    if around.isupper():
-        return True
     left, right = before.split()[::-1][:2], after.lstrip(".,!?;:\"'").split()[:2]
+    if match[0] == "US" and left[:1] == ["THE"]:
+        return False
+    # A list of initials is no shouting.
+    if not any(map(_is_word_in_capitals, (before + " " + after).split())):
+        return False
+    if around.isupper() or (match[0] in ("US", "IT") and left and _is_verb_in_capitals(left[0])):
+        return True
     runs = (left, right, left[:1] + right[:1])
     return any(
         len(run) == 2 and all(w.isupper() and not w.endswith(",") for w in run) for run in runs
     )
+
+
+def _is_word_in_capitals(item: str) -> bool:
+    word = item.strip(".,!?;:\"'()").replace("'", "")
+    return len(word) > 1 and word.isupper() and word.isalpha() and _read(word, False).islower()
+
+
+def _is_verb_in_capitals(item: str) -> bool:
+    """Tell "HELP US" from "NATO US"."""
+    word = item.lower().removesuffix("e")
+    return item.isupper() and any(look_up(stem + "ing") for stem in (word, word + word[-1:]))
 
 
 def _single_letter(match: Match) -> str:

@@ -1,7 +1,16 @@
 """Read dates, decades and times of day."""
 
 from hmmtts.text.english import numbers
-from hmmtts.text.english.rules import END, Match, Rule, full_stop, spelled, word_after, word_before
+from hmmtts.text.english.rules import (
+    END,
+    Match,
+    Rule,
+    full_stop,
+    is_plural,
+    spelled,
+    word_after,
+    word_before,
+)
 from hmmtts.text.english.word_classes import UNACCENTED, word_set
 
 _MONTH_NAMES = (
@@ -11,6 +20,7 @@ _MONTH_NAMES = (
 MONTHS = {form: name for name in _MONTH_NAMES for form in (name, name[:3])} | {"sept": "september"}
 
 _BEFORE_DURATION = word_set("about after every for in lasted lasts takes took wait within")
+_BEFORE_TIME = word_set("at by from until till after before around about")
 _MONTH = rf"(?P<month>(?i:{'|'.join(MONTHS)}))\b"
 _DAY = r"(?P<day>3[01]|[12]\d|0?[1-9])(?P<suffix>(?i:st|nd|rd|th))?"
 _YEAR = rf"(?P<year>[12]\d{{3}}){END}"
@@ -35,6 +45,9 @@ def _is_month(match: Match) -> bool:
 def _month_first(match: Match) -> str | None:
     if not _is_month(match) and not (match["year"] or match["suffix"]):
         return None
+    is_bare = not (match["year"] or match["suffix"])
+    if is_bare and word_before(match).lower() == "in" and is_plural(word_after(match)):
+        return None  # "In May 5 people came"
     last = f"to {numbers.ordinal(match['last'])}" if match["last"] else ""
     year = numbers.year(match["year"]) if match["year"] else ""
     return f"{MONTHS[match['month'].lower()]} {numbers.ordinal(match['day'])} {last} {year}"
@@ -64,6 +77,11 @@ def _figures(match: Match) -> str | None:
     return as_american or as_european
 
 
+def _year_first(match: Match) -> str | None:
+    date = spoken_date(match[4], match[3], match[1])
+    return date and date + " at" * match[0].endswith("T")
+
+
 def _month_and_day(match: Match) -> str | None:
     is_date = word_before(match).lower() in ("on", "due", "until", "since", "dated")
     return spoken_date(match[2], match[1], "") if is_date and word_after(match) != "of" else None
@@ -73,8 +91,11 @@ def _time(match: Match) -> str | None:
     hour, minute, second, half = match["hour"], match["minute"], match["second"], match["half"]
     if not half and (not minute or match["mark"] == "."):
         return None
-    if half == "am" and not minute and word_after(match) == "I":
+    is_timed = word_before(match).lower() in _BEFORE_TIME
+    if half == "am" and not minute and word_after(match) == "I" and not is_timed:
         return None
+    if match[0] in ("0:00", "00:00"):
+        return "midnight"
     words = numbers.cardinal(hour)
     if minute and minute != "00":
         words += f" {numbers.two_digits(minute)}"
@@ -103,14 +124,19 @@ MONTH_RULES: tuple[Rule, ...] = (
         rf"{_MONTH}(?:(?<=\b\w{{3}})(?<!May)\.|(?<=Sept)\.)?,?\s{_YEAR}",
         lambda m: f"{MONTHS[m['month'].lower()]} {numbers.year(m['year'])}",
     ),
+    (
+        rf"(?=[A-Z]){_MONTH}\.?-(?=[A-Z])(?P<last>(?i:{'|'.join(MONTHS)}))\b",
+        lambda m: f"{MONTHS[m['month'].lower()]} to {MONTHS[m['last'].lower()]}",
+    ),
 )
 RULES: tuple[Rule, ...] = (
     (
         r"([12]\d{3})([-/.])(\d\d?)\2(\d\d?)(?:T(?=\d\d:)|(?![-/.]?\d))",
-        lambda m: spoken_date(m[4], m[3], m[1]),
+        _year_first,
     ),
     (r"(\d\d?)([-/.])(\d\d?)\2([12]\d{3}|\d\d)(?![-/.]?\d)", _figures),
     (r"(\d\d?)/(\d\d?)(?![/\d])", _month_and_day),
+    (r"(\d\d?)/((?:19|20)(?!00)\d\d)(?![/\d])", lambda m: spoken_date("", m[1], m[2])),
     (
         rf"(?:(?P<first>[1-3]?\d)-)?{_DAY}(?:\s(?:of\s)?|-){_MONTH}"
         rf"(?:(?:(?<=\b\w{{3}})\.)?[,-]?\s?{_YEAR}|\.)?",
@@ -122,5 +148,6 @@ RULES: tuple[Rule, ...] = (
         _time,
     ),
     (rf"([1-9]0|[12]\d\d0|[1-9]00)'?[sS]{END}", _decade),
+    (rf"(?<=')00s{END}", lambda m: "two thousands"),
     (rf"(?<=\s')\d\d{END}", lambda m: numbers.two_digits(m[0])),
 )

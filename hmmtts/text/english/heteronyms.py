@@ -9,6 +9,7 @@ from hmmtts.text.english.heteronym_table import (
     USUALLY_VERBS,
 )
 from hmmtts.text.english.morphology import add_ed, add_s
+from hmmtts.text.english.rules import is_plural
 from hmmtts.text.english.word_classes import (
     DETERMINERS,
     FORMS_OF_BE,
@@ -29,8 +30,11 @@ _ADJECTIVES = word_set(
     "new old good bad big small great little strong cold warm long short first last next own other "
     "fresh many much few several such more most one two three four five nine whole same main real"
 )
+_BEFORE_BARE_VERB = MODALS | word_set("let lets help helps helped make made go come now first")
+_KEEPING = word_set("keep keeps kept keeping hold held")
+_LINKING = word_set("makes seems looks stays remains comes gets feels sounds")
 _PAST_CUES = word_set("yesterday ago last earlier was were had said when once already aloud")
-_HABIT_CUES = word_set("every always often usually daily now nowadays each can will")
+_HABIT_CUES = word_set("every always often usually daily now nowadays each can will tomorrow next")
 _PAST_TENSES = word_set("sat took went stood came got lay woke found saw")
 
 # Each form of a noun-or-verb heteronym -> its stem and its ending.
@@ -101,6 +105,17 @@ def _is_verb(before: list[str], after: str, ends_in_s: bool) -> bool | None:
         return not (previous == "to" and (ends_in_s or after == "of"))
     if previous == "it":
         return ends_in_s or before[1] in MODALS or before[1] == "let"
+    if not after and _KEEPING.intersection(before[1:]):
+        return False  # "keep them separate"
+    has_auxiliary = before[1] in _BEFORE_BARE_VERB or (
+        before[2] in _BEFORE_BARE_VERB and before[1] in DETERMINERS
+    )
+    is_content = bool(previous) and previous not in UNACCENTED | DETERMINERS | _BEFORE_BARE_VERB
+    if is_content and not ends_in_s and before[1] != "and":
+        if has_auxiliary and before[1] in DETERMINERS and not after:
+            return True  # "how long does a dog live"
+        if not has_auxiliary and not is_plural(previous):
+            return False  # a verb would need an s: "the science project this week"
     takes_object = after in DETERMINERS or after in OBJECTS
     if previous in ("this", "that") and ends_in_s:
         return True
@@ -110,11 +125,12 @@ def _is_verb(before: list[str], after: str, ends_in_s: bool) -> bool | None:
         return False
     if takes_object or (previous in OBJECTS and not ends_in_s):
         return True
-    is_plural = previous.endswith("s") and not previous.endswith(("ss", "us", "is"))
-    if is_plural and previous not in UNACCENTED and not ends_in_s:
+    if is_plural(previous) and previous not in _LINKING and not ends_in_s:
         return True  # "farmers produce milk"
     if before[1] in ("a", "an") and not ends_in_s:
         return False  # "a sharp increase"
+    if before[1] in PREPOSITIONS - {"to"} and not ends_in_s:
+        return False  # "for home use"
     return None
 
 
@@ -123,6 +139,8 @@ def _is_past(before: list[str], after: str, near: set[str]) -> bool:
     previous = before[0]
     if previous in FORMS_OF_HAVE | FORMS_OF_BE or previous in ("well", "get", "got"):
         return True
+    if previous.endswith("'d") and near & {"never", "already", "before", "just"}:
+        return True  # "'d" is "had" here
     if not previous or previous in _BEFORE_VERB - {"who"} or previous.endswith(("'ll", "'d")):
         return False
     if previous in DETERMINERS - {"this"} or previous in _ADJECTIVES | (OBJECTS - SUBJECTS):

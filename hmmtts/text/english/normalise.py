@@ -8,7 +8,7 @@ import re
 from collections.abc import Container, Sequence
 
 from hmmtts.text.characters import check_length, clean, without_accents
-from hmmtts.text.english import abbreviations, addresses, dates, numbers, quantities, symbols
+from hmmtts.text.english import abbreviations, addresses, dates, money, numbers, quantities, symbols
 from hmmtts.text.english.capitals import read_letters
 from hmmtts.text.english.dictionary import look_up
 from hmmtts.text.english.roman_numerals import read_roman
@@ -20,6 +20,10 @@ _LONGEST_WORD = 45  # letters; a longer run is read in pieces
 _ZERO_WIDTH = "[\u200b-\u200d\u2060\ufeff]+"
 _NEXT = re.compile(r"\s*(?:([A-Za-z]+(?:'[A-Za-z]+)*)(?=[.,;:!?\"')]*(?:\s|$))|(\S))")
 _LIST_MARK = r"(?:[-*•>]|#+|\d\d?[.)]) "
+# "20 000" and "1 234 567", but not "12 500 ml bottles" or a telephone number.
+_SPACED_THOUSANDS = (
+    r"(?<![\w.,:/+-])(?<!\d )(?:[1-9]\d{0,2}(?= 0)(?: \d{3})+|[1-9]\d?(?: \d{3}){2,})(?! ?\d|-\d)"
+)
 _SIGN = r"(?s)(.)\1*"
 _LETTERS = r"[^\W\d_]+(?:'[^\W\d_]+)*"
 _TRIGGERS = abbreviations.ABBREVIATIONS.union(dates.MONTHS, map(str.lower, CURRENCIES))
@@ -51,12 +55,12 @@ _NUMBER_RULES: tuple[Rule, ...] = (
 _WORD_RULES: tuple[Rule, ...] = (
     *dates.MONTH_RULES,
     *abbreviations.RULES,
-    quantities.MONEY_RULE,
+    money.SIGN_FIRST,
 )
 _JOINED_RULES: tuple[Rule, ...] = (
     *addresses.WEB_RULES,
     (r"(?<=\d)x(?=\d)", _times),
-    (r"[vV](?=\d+\.\d)", lambda m: "version"),
+    (r"v(?=\d+\b)|V(?=\d+\.\d)", lambda m: "version"),
     (rf"WW(II?|[12]){END}", lambda m: "world war " + ("one" if m[1] in "I1" else "two")),
     *_WORD_RULES,
 )
@@ -72,6 +76,10 @@ def normalise(text: str, listed: Container[str], unspoken: list[str]) -> list[To
         if listed and (word := _listed_word(text, at, listed)):
             tokens.append(Token(word.lower(), offset=at))
             at += len(word)
+            continue
+        if found[2] == "'" and tokens and _is_loose_possessive(text, at, tokens[-1]):
+            tokens[-1].text += "'s"
+            at += 2
             continue
         match, spoken = _read_next(text, at, found[1])
         if spoken is None:
@@ -107,10 +115,13 @@ def prepare(text: str) -> str:
         text = re.sub(r"[^\D0-9]", lambda digit: str(int(digit[0])), clean(text))
     # One space between words, so that no rule need allow for more.
     lines = [" ".join(words) for line in clean(text).splitlines() if (words := line.split())]
-    if len(lines) < 2:
-        return "".join(lines)
-    text = re.sub(r"\b([A-Za-z]+)-\n([a-z]+)", _mend_hyphenation, "\n".join(lines))
-    return re.sub(rf"\n(?!{_LIST_MARK})", " ", text)
+    text = "\n".join(lines)
+    if len(lines) > 1:
+        text = re.sub(r"\b([A-Za-z]+)-\n([a-z]+)", _mend_hyphenation, text)
+        text = re.sub(rf"\n(?!{_LIST_MARK})", " ", text)
+    if any(digit in text for digit in "0123456789"):
+        text = re.sub(_SPACED_THOUSANDS, lambda number: number[0].replace(" ", ","), text)
+    return text
 
 
 def _mend_hyphenation(match: Match) -> str:
@@ -122,6 +133,13 @@ def _join_or_part(match: Match) -> str:
     parts = re.split(_ZERO_WIDTH, match[0])
     are_words = all(look_up(p.lower()) and (len(p) > 1 or p in "aAI") for p in parts)
     return (" " if are_words and not look_up("".join(parts).lower()) else "").join(parts)
+
+
+def _is_loose_possessive(text: str, at: int, owner: Token) -> bool:
+    """Find the "'s" that a rule has left behind, as in "2024's" and "the U.S.'s"."""
+    is_joined = text[at - 1].isalnum() or text[at - 1] == "."
+    is_ending = text[at + 1 : at + 2] in ("s", "S") and not text[at + 2 : at + 3].isalnum()
+    return is_joined and is_ending and not owner.punctuation and "'" not in owner.text
 
 
 def _listed_word(text: str, at: int, listed: Container[str]) -> str:
@@ -155,7 +173,7 @@ def _read_next(text: str, at: int, plain_word: str | None) -> tuple[Match, str |
     elif first.isalpha():
         rules = _JOINED_RULES
     elif first in CURRENCIES:
-        rules = (quantities.MONEY_RULE,)
+        rules = (money.SIGN_FIRST,)
     elif first in "+(" and second.isdecimal():
         rules = addresses.TELEPHONE_RULES
     for pattern, read in rules:

@@ -56,6 +56,8 @@ def asks_for_information(words: Sequence[Word]) -> bool:
     falls = False
     for i in clause_starts:
         opening = [word.text for word in words[i : i + 4]]
+        if opening[0] == "or" and start < i == clause_starts[-1]:
+            return True  # the last of several choices
         while len(opening) > 1 and opening[0] in _CONJUNCTIONS | PREPOSITIONS | {"then", "well"}:
             del opening[0]
         if opening[0].partition("'")[0] in QUESTION_WORDS:

@@ -1,71 +1,31 @@
-"""Read numbers by what stands around them: money, measures, fractions, years and counts."""
+"""Read numbers by what stands around them: measures, fractions, ordinals and decimals."""
 
 import re
 
-from hmmtts.text.english import numbers
-from hmmtts.text.english.dates import MONTHS
+from hmmtts.text.english import money, numbers
+from hmmtts.text.english.integers import is_house_number, read_integer
 from hmmtts.text.english.rules import (
+    COMPASS,
     END,
     INTEGER,
     NUMBER,
     Match,
     Rule,
     full_stop,
-    is_name,
-    table,
+    is_attributive,
+    is_plural,
     text_after,
     text_before,
     word_after,
-    word_before,
 )
-from hmmtts.text.english.units import CURRENCIES, unit_name
-from hmmtts.text.english.word_classes import PREPOSITIONS, UNACCENTED, word_set
+from hmmtts.text.english.units import unit_name
 
-_SCALES = table("k=thousand, m=million, mm=million, mn=million, b=billion, bn=billion, t=trillion")
-_SCALE = rf"(?i:[ -]?(?:thousand|[mb]illion|trillion|bn)|mm|mn|[kmbt]){END}"
-_CURRENCY = "|".join(map(re.escape, CURRENCIES))
 _UNIT = r"(?:(?:sq|cu|fl)\.? )?(?:° ?[CF]\b|°[A-Zcf]?|[%‰¢]|[A-Za-zμΩ]{1,4}[23]?)"
 _UNIT_END = rf"(?:(?<=[%‰¢°])|{END})(?!'[a-z])"
+_LONGEST_QUOTATION = 400  # characters
 _FRACTION = r"(\d{1,3})/(\d{1,4})(?![/\d]|\.\d)"
+_ELECTRICAL = r"\d ?[VW]\b|\b(?:current|fuse|draws?|volts?|breaker|charger)\b"
 _PERIODS = "hour|day|week|month|year|night|person|minute|second|gallon|pound|mile"
-_BEFORE_YEAR = word_set(
-    "in since until till year circa c. ca. during spring summer fall autumn winter early late mid "
-    "born died copyright © ad a.d."
-)
-_BEFORE_CODE = word_set("code pin zip id extension ext. passcode password isbn serial account")
-_IRREGULAR_PLURALS = word_set("people men women children feet staff sheep fish")
-_LONGEST_COUNT = 9  # digits; a longer run with no commas is an identifier unless it is round
-
-
-def _is_attributive(match: Match) -> bool:
-    """Tell "a 5 km run", whose unit is singular, from "run 5 km"."""
-    after = word_after(match).lower()
-    is_noun = after.isalpha() and after not in UNACCENTED and after not in PREPOSITIONS
-    return is_noun and word_before(match).lower() in ("a", "an")
-
-
-def _money(match: Match) -> str:
-    per = match["per"] and (unit_name(match["per"], True) or match["per"].lower())
-    return _sum_of_money(match) + (f" per {per}" if per else "")
-
-
-def _sum_of_money(match: Match) -> str:
-    one, many, small_one, small_many = CURRENCIES[match["currency"]]
-    name = one if _is_attributive(match) else many
-    if word_after(match) in (one, many):  # "$5 million dollars"
-        one = name = ""
-    scale = (match["scale"] or "").strip(" -").lower()
-    whole, _, part = match["amount"].partition(".")
-    units = (whole or "0").replace(",", "").lstrip("0")
-    if scale or match["upper"] or len(part) > 2 or (part and not small_one):
-        upper = f"to {numbers.decimal(match['upper'])}" if match["upper"] else ""
-        return f"{numbers.decimal(match['amount'])} {upper} {_SCALES.get(scale, scale)} {name}"
-    cents = int(part.ljust(2, "0"))
-    large = f"{numbers.cardinal(whole or 0)} {one if units == '1' else name}"
-    small = f"{numbers.cardinal(cents)} {small_one if cents == 1 else small_many}"
-    if not cents:
-        return large
-    return f"{large} and {small}" if units else small
 
 
 def _amount(written: str) -> str:
@@ -82,10 +42,16 @@ def _measure(match: Match) -> str | None:
     amount, gap, unit, per = match["amount"], match["gap"], match["unit"], match["per"]
     is_range = text_before(match).endswith("-") and text_before(match)[-2:-1].isdigit()
     is_one = (amount == "1" and not is_range) or re.fullmatch(r"\d+/\d+", amount) is not None
-    name = unit_name(unit, is_one or gap == "-" or _is_attributive(match))
+    name = unit_name(unit, is_one or gap == "-" or is_attributive(match))
     per_name = per and (unit_name(per, True) or (per if re.fullmatch(_PERIODS, per) else None))
     if not name or (per and not per_name):
         return None
+    if unit in COMPASS and is_house_number(match):
+        return None
+    if unit == "A" and not re.search(_ELECTRICAL, text_before(match)[-20:] + text_after(match)):
+        return None  # "seat 5A"
+    if re.fullmatch(r"(?!1/)\d+/\d+", amount) and gap != "-" and not is_attributive(match):
+        name = ("of an " if name.startswith(("in", "ou", "hour")) else "of a ") + name
     # "5 in the morning" is no length.
     if (
         unit == "in"
@@ -94,6 +60,11 @@ def _measure(match: Match) -> str | None:
     ):
         return None
     return f"{_amount(amount)} {name}" + (f" per {per_name}" if per else "") + _stop(match)
+
+
+def _large_measure(match: Match) -> str | None:
+    name = None if match[3] in ("in", "A") else unit_name(match[3], False)
+    return name and f"{numbers.decimal(match[1])} {match[2]} {name}"
 
 
 def _stop(match: Match) -> str:
@@ -105,64 +76,47 @@ def _height(match: Match) -> str:
     return f"{feet} {numbers.decimal(match[2])} {unit_name('in', match[2] == '1')}"
 
 
-def _inches(match: Match) -> str | None:
-    if '"' in match.string[max(0, match.start() - 400) : match.start()]:
+def _feet_or_inches(match: Match) -> str | None:
+    earlier = match.string[max(0, match.start() - _LONGEST_QUOTATION) : match.start()]
+    marks = re.findall(rf"(?<![\w.,!?]){match[2]}(?=\w)|(?<=\D){match[2]}(?!\w)", earlier + "0")
+    if len(marks) % 2:
         return None  # it closes a quotation
+    unit = unit_name("in" if match[2] == '"' else "ft", match[1] == "1" or is_attributive(match))
+    return f"{numbers.decimal(match[1])} {unit}"
+
+
+def _scaled(match: Match) -> str | None:
+    """Tell "5M users" from "a 4K screen" and "seat 12B"."""
+    scale = match[2].strip().lower()
+    if scale != "bn" and "." not in match[1] and not is_plural(word_after(match)):
+        return None
     return (
-        f"{numbers.decimal(match[1])} {unit_name('in', match[1] == '1' or _is_attributive(match))}"
+        None if match[0] in ("4K", "8K") else f"{numbers.decimal(match[1])} {money.SCALES[scale]}"
     )
+
+
+def _degrees(match: Match) -> str:
+    return f"{numbers.decimal(match[1])} {unit_name('°' + match[3], match[1] == '1')}"
+
+
+def _angle(match: Match) -> str:
+    parts = zip(match.groups(), ("°", "min", "sec"), strict=False)
+    said = [f"{numbers.decimal(n)} {unit_name(unit, n == '1')}" for n, unit in parts if n]
+    return " ".join([*said, COMPASS.get(match[4], "")])
 
 
 def _fraction(match: Match) -> str | None:
     top, bottom = match[2], match[3]
     if (top, bottom) in (("24", "7"), ("50", "50"), ("20", "20"), ("9", "11")):
         return None if match[1] else f"{numbers.cardinal(top)} {numbers.cardinal(bottom)}"
+    if not match[1] and re.match(" ?=", text_after(match)):
+        return f"{numbers.cardinal(top)} divided by {numbers.cardinal(bottom)}"
+    if match[0] == "1/2" and word_after(match) in ("a", "an", "the"):
+        return "half"
     if 0 < int(top) < int(bottom) and (int(bottom) <= 100 or bottom == "1000"):
         return _amount(re.sub("[a-z]", "", match[0]))
     joint = "out of" if top == bottom else "over"
     return None if match[1] else f"{numbers.cardinal(top)} {joint} {numbers.cardinal(bottom)}"
-
-
-def _is_year(match: Match) -> bool:
-    before, after = word_before(match).lower(), word_after(match)
-    value = int(match[0])
-    if not 1000 < value < 2200:
-        return False
-    if before in _BEFORE_YEAR or before.rstrip(".,") in MONTHS:
-        return True
-    if re.match(r" ?(BCE?|AD|CE|B\.C|A\.D)\b", text_after(match)):
-        return True
-    is_plural = after.endswith("s") and after not in UNACCENTED and after != "this"
-    if after in _IRREGULAR_PLURALS or (is_plural and before != "the"):
-        return False
-    is_range = text_after(match)[:1] == "-" or text_before(match)[-1:] == "-"
-    return 1500 <= value < 2100 or is_range or before in ("of", "from", "by", "before", "after")
-
-
-def _integer(match: Match) -> str:
-    written, before = match[0], word_before(match).lower().rstrip(":")
-    if "," in written:
-        return numbers.cardinal(written)
-    if len(written) == 2 and re.search(r"\b\d{4}[-/]$", text_before(match)):  # "2008-09"
-        return numbers.two_digits(written)
-    if (
-        (written[0] == "0" and len(written) > 1)
-        or (len(written) > _LONGEST_COUNT and not written.endswith("0000"))
-        or (len(written) > 3 and re.search(_AFTER_CODE_WORD, text_before(match)))
-        or (len(written) > 2 and before in ("call", "dial") and not written.endswith("00"))
-    ):
-        return numbers.digits(written)
-    if len(written) == 4 and (_is_year(match) or _is_house_number(match)):
-        return numbers.year(written)
-    return numbers.cardinal(written)
-
-
-_AFTER_CODE_WORD = rf"(?i)\b(?:{'|'.join(sorted(_BEFORE_CODE))})(?: number)?(?: is|:)? #?$"
-
-
-def _is_house_number(match: Match) -> bool:
-    street = r"(?: [A-Z][\w.]*){1,3} (?:St|Street|Ave|Avenue|Rd|Road|Dr|Drive|Blvd|Lane|Way)\b"
-    return is_name(word_after(match)) and re.match(street, text_after(match)) is not None
 
 
 def _power_of_ten(match: Match) -> str:
@@ -177,27 +131,28 @@ def _dotted(match: Match) -> str:
     return " point ".join(numbers.digits(p) if p[0] == "0" else numbers.cardinal(p) for p in parts)
 
 
-_PER = rf"(?:/(?P<per>[a-z]{{1,8}}){END})?"
-_SUM = rf"(?P<amount>{NUMBER})(?:-(?P<upper>{NUMBER}))?(?P<scale>{_SCALE})?"
 _MEASURE = (
     rf"(?P<amount>(?:\d+ )?\d\d?/[1-9]\d?|{NUMBER})(?P<gap>[ -]?)(?P<unit>{_UNIT}){_UNIT_END}"
     rf"(?:/(?P<per>{_PERIODS}|{_UNIT}){END})?(?P<stop>(?<=[a-z])\.(?![.\w]))?"
 )
-MONEY_RULE: Rule = (rf"(?P<currency>{_CURRENCY}) ?{_SUM}{_PER}", _money)
 RULES: tuple[Rule, ...] = (
-    (rf"{_SUM} ?(?P<currency>{_CURRENCY})(?! ?\d){END}{_PER}", _money),
-    (r"\d+(?:\.\d+){2,}", _dotted),
+    money.SIGN_LAST,
+    (r"\d+(?:\.\d+){2,}|(?<=[Vv]ersion )\d+\.[1-9]0\b", _dotted),
     (rf"({INTEGER})(?i:st|nd|rd|th){END}", lambda m: numbers.ordinal(m[1])),
     (r"(\d)' ?(\d\d?(?:\.\d)?)(?:\"|''|(?![\w.]\w))", _height),
-    (rf"({NUMBER})\"(?= [a-z])", _inches),
+    (rf"({NUMBER})(\"|'(?!'))(?= [a-z])", _feet_or_inches),
     (rf"({NUMBER})[eE]([-+]?)(\d{{1,3}}){END}", _power_of_ten),
     (
         rf"([1-9]\d?)p{END}",
         lambda m: f"{numbers.cardinal(m[1])} {'penny' if m[1] == '1' else 'pence'}",
     ),
-    (rf"({NUMBER}) ?bn{END}", lambda m: f"{numbers.decimal(m[1])} billion"),
+    (rf"({NUMBER})( ?bn|[kKMB]){END}", _scaled),
+    (rf"({NUMBER})[x×](?= [a-z])(?! x )", lambda m: f"{numbers.decimal(m[1])} times"),
+    (rf"({NUMBER}) (degrees?|deg\.?) ([CF]){END}", _degrees),
+    (rf"(\d{{1,3}})° ?(\d\d?)'(?: ?({NUMBER})(?:\"|''))?(?: ?([NSEW]){END})?", _angle),
     (_MEASURE, _measure),
+    (rf"({NUMBER}) (hundred|thousand|[mb]illion) ({_UNIT}){_UNIT_END}", _large_measure),
     (rf"(?:(\d{{1,3}})[ -])?{_FRACTION}(?:(?:st|nd|rd|th)s?\b)?", _fraction),
     (rf"(?:{INTEGER})?\.\d+", lambda m: numbers.decimal(m[0])),
-    (INTEGER, _integer),
+    (INTEGER, read_integer),
 )

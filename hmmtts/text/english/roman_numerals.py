@@ -16,6 +16,7 @@ _RULERS = word_set(
     "paul peter philip pius rameses ramses richard robert urban victor wilhelm william"
 )
 _ROYAL_TITLES = word_set("king queen pope emperor empress tsar czar prince pharaoh sultan")
+_RECURRING = word_set("century dynasty olympiad congress corps legion winter summer")
 _NOT_NUMERALS = word_set("MIX DIV CD DC MD CM MM CV MC CC DI MI LI XL XXX")
 
 
@@ -50,6 +51,8 @@ def read_roman(match: Match) -> str | None:
         return numbers.cardinal(value) if written not in ("vi", "xi", "xxx") else None
     if value <= 4 and is_name(before) and earlier.lower() in _RULERS:  # "John Smith III"
         return f"the {numbers.ordinal(value)}{ending}"
+    if before.lower() == "the" and word_after(match).lower() in _RECURRING:
+        return numbers.ordinal(value)
     if value > 1000 and len(written) > 3:
         return numbers.year(str(value)) + ending
     return numbers.cardinal(value) + ending if value < 40 or len(written) > 3 else None

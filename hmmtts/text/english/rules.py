@@ -10,10 +10,14 @@ Match = re.Match[str]
 # The answer is words in lower case, names of letters in upper case, and marks, all spaced apart.
 Rule = tuple[str, Callable[[Match], str | None]]
 
-INTEGER = r"(?:\d{1,3}(?:,\d{3})+(?!\d)|\d+)"
+INTEGER = r"(?:(?:[1-9]\d{0,2}(?:,\d{3})+|[1-9]\d?(?:,\d\d){1,3},\d{3})(?!\d)|\d+)"
 NUMBER = rf"(?:{INTEGER}(?:\.\d+)?|\.\d+)"
 END = r"(?![^\W_])"  # no letter or digit follows
+COMPASS = {"N": "north", "S": "south", "E": "east", "W": "west"}
 
+_IRREGULAR_PLURALS = word_set("people men women children feet staff sheep fish police cattle mice")
+_SINGLING = word_set("the this that my your his her its our their")
+_AFTER_MEASURE = word_set("away ago back left more later each per due")
 _WINDOW = 60  # characters; keeps the cost of a rule independent of the text's length
 _OPENERS = (
     UNACCENTED
@@ -57,6 +61,22 @@ def starts_sentence(match: Match) -> bool:
 def is_name(word: str) -> bool:
     """Say whether a word looks like part of a name rather than the start of a sentence."""
     return word[:1].isupper() and word[-1].isalpha() and word.lower() not in _OPENERS
+
+
+def is_plural(word: str) -> bool:
+    """Say whether a word looks like a plural noun, which a count would stand before."""
+    is_regular = word.endswith("s") and not word.endswith(("ss", "us", "is", "'s"))
+    return word in _IRREGULAR_PLURALS or (is_regular and word.islower() and word not in UNACCENTED)
+
+
+def is_attributive(match: Match) -> bool:
+    """Tell "a 5 km run", whose unit is singular, from "run 5 km"."""
+    after = word_after(match).lower()
+    is_noun = after.isalpha() and after not in UNACCENTED and after not in PREPOSITIONS
+    article = word_before(match).lower()
+    if article in _SINGLING:
+        return is_noun and after not in _AFTER_MEASURE and not after.endswith("ed")
+    return is_noun and article in ("a", "an")
 
 
 def full_stop(match: Match) -> str:

@@ -46,7 +46,8 @@ def read_symbol(match: Match) -> str | None:
     if sign == "=" and before[-1:] in ("<", ">"):
         return "or equal to"
     if sign == "/":
-        return "slash"
+        is_rate = before[-1:] == "s" and re.match(r"(hour|minute|second|day|week|year)\b", after)
+        return "per" if is_rate else "slash"
     if sign == "#":
         if after.lstrip(" ")[:1].isdigit() and len(run) == 1:
             return "number"
@@ -85,6 +86,8 @@ def _dash(match: Match) -> str:
             return "minus" if is_sum else "to"
         if len(match[0]) == 1 and after[0] != " " and before[-1:] in " \n\t([=:,/\"'":
             return "minus"
+    if match[0] == "-" and re.search(r"\b(?:an?|[Gg]rade) [A-F]$", before) and after[:1] in " .,":
+        return "minus"
     if match[0] != "-" or not (before[-1:].isalnum() and after[:1].isalnum()):
         # The hanging hyphen of "pre- and post-war" is no pause.
         return (
@@ -95,8 +98,10 @@ def _dash(match: Match) -> str:
     days = r"(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)(?:[a-z]*day)?"
     if re.search(rf"\b{days}$", before) and re.match(rf"{days}\b", after):
         return "to"
-    following = after.split()[0].rstrip(".,;:!?\"'").lower()
-    is_lone = "-" not in before.split()[-1] and "-" not in following
+    previous, following = before.split()[-1].lower(), after.split()[0].rstrip(".,;:!?\"'").lower()
+    if (previous, following) == ("a", "z"):
+        return "to"
+    is_lone = "-" not in previous + following and previous != following
     opens_clause = following in _OPENS_CLAUSE or following.endswith(("n't", "'ll", "'m", "it's"))
     return "-" if is_lone and opens_clause and len(following) + len(after.split()) > 2 else ""
 
@@ -115,7 +120,8 @@ def expand_raised_and_fractions(text: str) -> str:
     text = re.sub(r"(?<=\d)(?=[1-7]⁄[2-8]\b)", " ", text)  # the same, already decomposed
     text = re.sub(r"(?<=\d)º", "°", text).replace("™", " trademark ").replace("№", "No. ")
     # The raised figure of a unit such as m² is left to the measure.
-    return re.sub(r"(?:(?<=\d)|(?<=\b[a-ln-z]))(⁻?)([⁰¹²³⁴-⁹]+)", _exponent, text)
+    base = r"(?:(?<=[\d)])|(?<=\b[a-ln-z])|(?<=\b[a-z][a-hj-lo-su-z]))(?<!yd)"
+    return re.sub(base + "(⁻?)([⁰¹²³⁴-⁹]+)", _exponent, text)
 
 
 def _exponent(match: Match) -> str:

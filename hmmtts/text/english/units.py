@@ -9,7 +9,7 @@ _UNITS = table(
     mL=milliliter, cl=centiliter, dl=deciliter, dL=deciliter, gal=gallon, qt=quart, tsp=teaspoon,
     tbsp=tablespoon, cc=cubic centimeter, fl oz=fluid ounce, ha=hectare, h=hour, hr=hour, hrs=hour,
     min=minute, mins=minute, s=second, sec=second, secs=second, ms=millisecond, μs=microsecond,
-    ns=nanosecond, wk=week, wks=week, mo=month, yr=year, yrs=year, mph=mile per hour,
+    ns=nanosecond, wk=week, wks=week, mo=month, mos=month, yr=year, yrs=year, mph=mile per hour,
     kph=kilometer per hour, kmh=kilometer per hour, mpg=mile per gallon, rpm=revolution per minute,
     bpm=beat per minute, fps=frame per second, wpm=word per minute, dpi=dot per inch,
     ppm=part per million, psi=pound per square inch, kB=kilobyte, KB=kilobyte, kb=kilobyte,
@@ -22,7 +22,11 @@ _UNITS = table(
     MWh=megawatt hour, hp=horsepower, J=joule, kJ=kilojoule, cal=calorie, kcal=kilocalorie,
     Pa=pascal, kPa=kilopascal, hPa=hectopascal, Ω=ohm, °C=degree celsius, °F=degree fahrenheit,
     °c=degree celsius, °f=degree fahrenheit, °K=degree kelvin, °N=degree north, °S=degree south,
-    °E=degree east, °W=degree west, °=degree, deg=degree, %=percent, ‰=per mille, ¢=cent"""
+    °E=degree east, °W=degree west, °=degree, deg=degree, %=percent, ‰=per mille, ¢=cent,
+    A=amp, Ah=amp hour, kn=knot, kt=knot, kts=knot, pt=point, pts=point, tbs=tablespoon,
+    doz=dozen, atm=atmosphere, mbar=millibar, mmHg=millimeter of mercury, mol=mole, kN=kilonewton,
+    mmol=millimole, kΩ=kilohm, μF=microfarad, μL=microliter, μl=microliter, MJ=megajoule,
+    MPa=megapascal, GWh=gigawatt hour, TWh=terawatt hour, TiB=tebibyte, ppb=part per billion"""
 )
 _PLURALS = table("foot=feet, inch=inches, percent=percent, horsepower=horsepower, mille=mille")
 _POWERS = {"2": "square ", "3": "cubic "}
@@ -33,6 +37,8 @@ _POUND = ("pound", "pounds", "penny", "pence")
 _EURO = ("euro", "euros", "cent", "cents")
 _YEN = ("yen", "yen", "", "")
 _RUPEE = ("rupee", "rupees", "", "")
+_CANADIAN = ("canadian dollar", "canadian dollars", "cent", "cents")
+_AUSTRALIAN = ("australian dollar", "australian dollars", "cent", "cents")
 CURRENCIES = {
     "$": _DOLLAR,
     "£": _POUND,
@@ -43,9 +49,17 @@ CURRENCIES = {
     "₽": ("ruble", "rubles", "", ""),
     "₿": ("bitcoin", "bitcoins", "", ""),
     "US$": ("U S dollar", "U S dollars", "cent", "cents"),
+    "C$": _CANADIAN,
+    "CA$": _CANADIAN,
+    "A$": _AUSTRALIAN,
+    "AU$": _AUSTRALIAN,
+    "NZ$": ("new zealand dollar", "new zealand dollars", "cent", "cents"),
+    "HK$": ("hong kong dollar", "hong kong dollars", "cent", "cents"),
+    "R$": ("real", "reals", "", ""),
+    "CNY": ("yuan", "yuan", "", ""),
     "USD": ("U S dollar", "U S dollars", "cent", "cents"),
-    "CAD": ("canadian dollar", "canadian dollars", "cent", "cents"),
-    "AUD": ("australian dollar", "australian dollars", "cent", "cents"),
+    "CAD": _CANADIAN,
+    "AUD": _AUSTRALIAN,
     "CHF": ("swiss franc", "swiss francs", "", ""),
     "GBP": _POUND,
     "EUR": _EURO,
@@ -68,7 +82,7 @@ def unit_name(written: str, is_one: bool) -> str | None:
     if name is None or is_one:
         return name and power + name
     words = name.split()
-    head = 0 if words[0] == "degree" or "per" in words[1:] else -1
+    head = 0 if words[0] == "degree" or words[1:2] in (["per"], ["of"]) else -1
     if not words[head].endswith("hertz"):
         words[head] = _PLURALS.get(words[head], words[head] + "s")
     return power + " ".join(words)

@@ -6,6 +6,7 @@ from functools import lru_cache
 from hmmtts.text.characters import without_accents
 from hmmtts.text.english.dictionary import look_up
 from hmmtts.text.english.morphology import add_s, derive
+from hmmtts.text.english.rules import table
 from hmmtts.text.tokens import Pronunciation
 
 _LETTER_NAMES = (
@@ -13,6 +14,12 @@ _LETTER_NAMES = (
     "k y uw1,aa1 r,eh1 s,t iy1,y uw1,v iy1,d ah1 b ax0 l y uw0,eh1 k s,w ay1,z iy1"
 )
 _LETTERS = dict(zip("abcdefghijklmnopqrstuvwxyz", _LETTER_NAMES.split(","), strict=True))
+# Words that would be other words without their accents.
+_ACCENTED = table(
+    """résumé=r eh1 z ax0 m ey2, resumé=r eh1 z ax0 m ey2, exposé=eh2 k s p ow0 z ey1,
+    rosé=r ow0 z ey1, pâté=p aa0 t ey1, lamé=l aa0 m ey1, saké=s aa1 k ey2, maté=m aa1 t ey2,
+    crème=k r eh1 m, brûlée=b r uw0 l ey1, señor=s eh0 n y ao1 r, über=uw1 b er0, à=aa1"""
+)
 
 
 def spell(letters: str) -> Pronunciation:
@@ -27,12 +34,17 @@ def guess(word: str, overrides: Mapping[str, Pronunciation]) -> Pronunciation:
         return overrides.get(part) or look_up(part)
 
     plain = without_accents(word)
-    if word.endswith("é") and not known(plain):  # as in "soufflé"
-        return (*guess(plain[:-1], overrides), "ey2")
+    if word.removesuffix("s") in _ACCENTED:
+        phones = tuple(_ACCENTED[word.removesuffix("s")].split())
+        return add_s(phones) if word.endswith("s") else phones
+    if word.endswith(("é", "ée")) and len(stem := word.rstrip("ée")) > 1 and not known(plain):
+        return (*guess(stem, overrides), "ey2")  # as in "soufflé"
+    if listed := known(plain):
+        return listed
     # "didnt" and "youre"
     for ending in ("t", "re", "ve", "ll"):
-        if plain.endswith(ending) and (phones := known(f"{plain[: -len(ending)]}'{ending}")):
-            return phones
+        if plain.endswith(ending) and (short := known(f"{plain[: -len(ending)]}'{ending}")):
+            return short
     return derive(plain, known) or _from_spelling(plain)
 
 

@@ -16,6 +16,7 @@ from hmmtts.labels.sentence import Sentence
 from hmmtts.labels.timing import Interval, intervals
 from hmmtts.synthesis.durations import state_frames, timed_frames
 from hmmtts.synthesis.generation import generate_states
+from hmmtts.synthesis.question_tune import raise_questions
 from hmmtts.synthesis.tempo import paced_lengths, retime
 from hmmtts.voice.model import Voice
 from hmmtts.voice.states import look_up_states
@@ -47,6 +48,7 @@ def sentence_utterance(voice: Voice, sentence: Sentence, rate: float | Floats = 
     frames[-1] = np.minimum(frames[-1], _TAIL_STATE_FRAMES)
     features = generate_states(voice, contexts, states, frames, answers)
     ends = np.cumsum(frames.sum(axis=1))
+    features = raise_questions(features, sentence, ends)
     # The silent closure of a first stop goes too, but never a whole phone.
     onset = np.clip(_onset(features, voice.settings), ends[0] - 1, ends[1] - 1)
     start = max(int(onset) - _LEAD_FRAMES, 0)

@@ -29,13 +29,18 @@ def encode_wav(samples: Floats, rate: int) -> bytes:
     return _header(rate, len(data)) + data
 
 
+def stream_header(rate: int) -> bytes:
+    """Return the header of a WAV whose length is not known yet."""
+    return _header(rate, _UNKNOWN_BYTES)
+
+
 def write_wav_stream(chunks: Iterable[Floats], rate: int, file: BinaryIO) -> None:
     """Write and flush each chunk as it comes, then fill in the sizes if the file can seek.
 
     Nothing is written until the first chunk exists, so a refusal leaves a pipe empty.
     """
     start = file.tell() if file.seekable() else None
-    header = _header(rate, _UNKNOWN_BYTES)
+    header = stream_header(rate)
     size = 0
     for chunk in chunks:
         data = to_pcm16(chunk).tobytes()

@@ -36,12 +36,8 @@ class PostFilteredPulses:
         length = round(glottal.shortest_period * rate / pitch_ratio / glottal.open_quotient, 1)
         self._filter = post_filter_response(reference, length, rate)
         self._shortest = length * glottal.open_quotient
-        open_ = max(reference[0] * controls.oq, reference[2] * controls.rq + _LEAST_OPEN)
-        # The model has no pulse with a speed quotient of 1 or less.
-        speed = max(reference[1] * controls.sq, 1 + controls.sq / 2)
-        self._open = open_ * length
-        stretch = max(open_ / reference[0], 1)  # leaves a long open phase room to close
-        shape = shape_from_quotients(open_ / stretch, speed, reference[2] * controls.rq / stretch)
+        shape, stretch = scaled_shape(glottal, controls)
+        self._open = (shape[1] + shape[2]) * stretch * length
         self._pulse = _pulse_spectrum(shape, length * stretch)
 
     def __call__(self, times: Floats, periods: Floats, fft_size: int) -> Complexes:
@@ -66,6 +62,16 @@ class PostFilteredPulses:
     def tilt(self, periods: Floats, harmonics: Floats) -> Floats:
         """Return the amplitudes of these harmonics, which are 1 for the reference pulse."""
         return np.abs(self.spectra(periods, harmonics / periods[:, None]))
+
+
+def scaled_shape(glottal: GlottalSource, controls: Controls) -> tuple[Floats, float]:
+    """Return the pulse under the three quotients' controls, and its length in reference periods."""
+    return_ = glottal.return_quotient * controls.rq
+    open_ = max(glottal.open_quotient * controls.oq, return_ + _LEAST_OPEN)
+    # The model has no pulse with a speed quotient of 1 or less.
+    speed = max(glottal.speed_quotient * controls.sq, 1 + controls.sq / 2)
+    stretch = max(open_ / glottal.open_quotient, 1)  # leaves a long open phase room to close
+    return shape_from_quotients(open_ / stretch, speed, return_ / stretch), stretch
 
 
 def corner_frequencies(shape: Floats) -> tuple[float, float]:

@@ -91,7 +91,7 @@ def _analyse_all(
                 continue
             features = analyse(samples, settings, pitch_range)
             write_features(path, features)
-        fault = speech_fault(features)
+        fault = speech_fault(features, settings)
         if fault:
             results[utterance.id] = f"{utterance.audio}: {fault}; record it again"
         else:

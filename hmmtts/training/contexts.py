@@ -1,12 +1,16 @@
 """Full contexts: aligning every utterance afresh, and phrasing it as its reader paused."""
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
 
 from hmmtts.alignment.observations import observe
 from hmmtts.alignment.pauses import place_words
+from hmmtts.errors import InputWarning
 from hmmtts.labels.contexts import Contexts, label_contexts, sentence_contexts
+from hmmtts.labels.sentence import Word
+from hmmtts.text.language import Language
 from hmmtts.training.items import Item, Model, Progress, Shard
 from hmmtts.training.monophones import search_shard
 from hmmtts.training.run import Run
@@ -32,7 +36,7 @@ def _from_monophones(model: Model, shard: Shard) -> list[Item]:
             language = model.voice.language
             assert language is not None
             pauses = [*item.spoken[item.optional].tolist(), True]
-            found = sentence_contexts(language.sentence(language.words(item.text), pauses))
+            found = sentence_contexts(language.sentence(_words(language, item), pauses))
         items.append(_answered(model, item, found))
     return items
 
@@ -42,7 +46,7 @@ def _from_trees(model: Model, shard: Shard) -> list[Item]:
     for item, features in shard:
         if item.optional.any():
             assert model.voice.language is not None
-            words = model.voice.language.words(item.text)
+            words = _words(model.voice.language, item)
             placed = place_words(model.voice, words, observe(features), shard.normalisation.tempo)
             assert placed is not None
             sentence, found, ends = placed
@@ -52,6 +56,11 @@ def _from_trees(model: Model, shard: Shard) -> list[Item]:
             item = _answered(model, replace(item, spoken=spoken, ends=ends), found)
         items.append(item)
     return items
+
+
+def _words(language: Language, item: Item) -> list[Word]:
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # given when first read
+        return language.words(item.text)
 
 
 def _answered(model: Model, item: Item, found: Contexts) -> Item:

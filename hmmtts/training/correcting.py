@@ -31,7 +31,7 @@ def correct(
     decay: float = 0.1,
     width: int = 0,
 ) -> Progress:
-    """A share is the network's part of a mean, the leaf's being the rest. Width 0 suits the corpus."""
+    """A share is the network's part of a mean; the leaf has the rest. Width 0 fits the corpus."""
     phones = sum(int(item.spoken.sum()) for item in progress.items)
     width = width or int(np.clip(64 * round(phones**0.5 / 40), 128, 512))
     sound = Schedule((width, width), epochs, dropout, decay)

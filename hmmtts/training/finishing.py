@@ -2,10 +2,18 @@
 
 from dataclasses import replace
 
+import numpy as np
+
+from hmmtts.analysis.conditioning import condition
+from hmmtts.analysis.glottal_source import fit_glottal_source
 from hmmtts.corpus.manifest import Manifest
+from hmmtts.training.feature_store import read_features
 from hmmtts.training.items import Progress
 from hmmtts.training.recipe import Recipe
+from hmmtts.voice.glottal import GlottalSource
 from hmmtts.voice.model import Voice
+
+_GLOTTAL_CLIPS = 16
 
 
 def finish_voice(progress: Progress, manifest: Manifest, recipe: Recipe) -> Voice:
@@ -16,4 +24,20 @@ def finish_voice(progress: Progress, manifest: Manifest, recipe: Recipe) -> Voic
         "utterances": len(manifest.utterances),
         "audio_seconds": round(manifest.seconds, 1),
     }
-    return replace(progress.model.voice, history=history)
+    if recipe.credit:
+        history["credit"] = recipe.credit
+    glottal = _glottal_source(progress, manifest)
+    return replace(progress.model.voice, glottal=glottal, history=history)
+
+
+def _glottal_source(progress: Progress, manifest: Manifest) -> GlottalSource:
+    """Pulses cannot be averaged, so they come from the speaker nearest the average pitch."""
+    groups, settings = progress.by_speaker(), progress.model.voice.settings
+    pitches = np.log([progress.normalisations[speaker].mean_pitch for speaker in groups])
+    items = list(groups.values())[int(np.abs(pitches - pitches.mean()).argmin())]
+    utterances = {utterance.id: utterance for utterance in manifest.utterances}
+    clips = [
+        (condition(utterances[item.id].read(), settings.rate), read_features(item.path))
+        for item in items[:: len(items) // _GLOTTAL_CLIPS + 1]
+    ]
+    return fit_glottal_source(clips, settings)

@@ -22,7 +22,7 @@ RECIPES = next(x for x in (_PACKAGE / "recipes", _PACKAGE.parent / "recipes") if
 
 _TABLES: dict[str, dict[str, Any]] = {
     "analysis": {"rate": int, "order": int, "gamma": float},
-    "corpus": {"part": str},
+    "corpus": {"part": str, "credit": str},
     "experiment": {"part": str, "methods": list, "adapt_on": int},
 }
 _RANGES = {
@@ -54,6 +54,7 @@ class Recipe:
     settings: Settings
     stages: tuple[Stage, ...]
     part: str | None = None  # of the corpus
+    credit: str = ""  # for the corpus; the voice keeps it
     experiment: dict[str, Any] = field(default_factory=dict)  # how to evaluate the voice
 
 
@@ -79,8 +80,9 @@ def load_recipe(name_or_file: str | os.PathLike[str]) -> Recipe:
         _check_order([stage.name for stage in stages])
     except _Fault as fault:
         raise InputError(f"{path}: {fault}") from None
-    part = tables.get("corpus", {}).get("part")
-    return Recipe(path.stem, settings, stages, part, tables.get("experiment", {}))
+    corpus = tables.get("corpus", {})
+    part, credit = corpus.get("part"), corpus.get("credit", "")
+    return Recipe(path.stem, settings, stages, part, credit, tables.get("experiment", {}))
 
 
 def _read(

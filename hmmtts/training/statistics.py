@@ -66,7 +66,7 @@ def accumulate(
     posterior: Posterior,
     tempo: float = 1.0,
 ) -> None:
-    """Add an utterance to `totals`; `targets` gives each state's row (each phone's, for durations)."""
+    """Add an utterance to `totals`; `targets` has each state's row (phone's, for durations)."""
     for name, values in observations.items():
         np.add.at(totals[name][:, VISITS], targets[name], 1)
         rows = targets[name][posterior.states]

@@ -9,7 +9,7 @@ from hmmtts.dsp.features import Settings
 
 # The measure counts every change from one period to the next, but the vocoder already makes the
 # changes of pitch and spectrum, so less noise than measured is added. 0 dB stays all noise.
-_DEEPEST_DB = -36.0
+_DEEPEST_DB = -28.0
 _KNEE_DB = 5.0
 # The lowest harmonics are cleaner than their band: this much at 0 Hz, fading out over the band.
 _LOWEST_EXTRA = 0.6

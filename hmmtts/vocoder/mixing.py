@@ -1,5 +1,7 @@
 """How much of voiced speech is pulses and how much is noise, at each frequency."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from hmmtts.arrays import Floats
@@ -16,16 +18,30 @@ def mixing_weights(
 ) -> tuple[Floats, Floats]:
     """Return the amplitudes of pulses and of noise, (len(frames), bins), at fractional frames."""
     if features.bap is not None:
-        decibels = noise_share_db(at_times(features.bap, frames), settings, fft_size)
-    elif features.lowpass is not None:
+        return _amplitudes(noise_share_db(at_times(features.bap, frames), settings, fft_size))
+    if features.lowpass is not None:
         # hts_engine mixes h * pulses + (delta - h) * noise; h is symmetric about its centre tap.
-        taps = features.lowpass.shape[1]
-        angles = np.outer(np.arange(taps) - taps // 2, np.linspace(0, np.pi, fft_size // 2 + 1))
-        response = at_times(features.lowpass, frames) @ np.cos(angles.astype(np.float32))
+        cosines = _tap_cosines(features.lowpass.shape[1], fft_size)
+        response = at_times(features.lowpass, frames) @ cosines
         return response, 1 - response
-    else:
-        hertz = np.linspace(0, settings.rate / 2, fft_size // 2 + 1)
-        fixed = np.interp(hertz, list(_FIXED_MIX_DB), list(_FIXED_MIX_DB.values()))
-        decibels = np.tile(fixed.astype(np.float32), (len(frames), 1))
-    noise = np.exp(np.minimum(decibels, 0) * float(np.log(10) / 20))
+    periodic, noise = _fixed_mix(settings.rate, fft_size)
+    shape = len(frames), len(noise)
+    return np.broadcast_to(periodic, shape), np.broadcast_to(noise, shape)
+
+
+def _amplitudes(noise_db: Floats) -> tuple[Floats, Floats]:
+    noise = np.exp(np.minimum(noise_db, 0) * float(np.log(10) / 20))
     return np.sqrt(1 - noise**2), noise
+
+
+@lru_cache(maxsize=4)
+def _tap_cosines(taps: int, fft_size: int) -> Floats:
+    angles = np.outer(np.arange(taps) - taps // 2, np.linspace(0, np.pi, fft_size // 2 + 1))
+    return np.cos(angles).astype(np.float32)
+
+
+@lru_cache(maxsize=4)
+def _fixed_mix(rate: int, fft_size: int) -> tuple[Floats, Floats]:
+    hertz = np.linspace(0, rate / 2, fft_size // 2 + 1)
+    decibels = np.interp(hertz, list(_FIXED_MIX_DB), list(_FIXED_MIX_DB.values()))
+    return _amplitudes(decibels.astype(np.float32))

@@ -1,26 +1,60 @@
-"""White noise without the chance peaks and holes that make Gaussian noise sound rough."""
+"""Seeded randomness for the vocoder, and noise that is flat in every short piece."""
 
 import numpy as np
+from numpy import fft
 
 from hmmtts.arrays import Floats
 
 _PIECE_SECONDS = 0.01
+_LEAST_PIECES = 32  # made at a time
+
+
+class Uniform:
+    """SplitMix64 (Steele, Lea and Flood, OOPSLA 2014), a whole array at a time.
+
+    Importing numpy.random would take longer than making a sentence's first sound.
+    """
+
+    def __init__(self, seed: int, stream: int = 0) -> None:
+        # Scrambled, or neighbouring seeds would give one sequence with a shift.
+        start = _scramble(np.array([seed % 2**64], np.uint64)) + np.uint64(stream)
+        self._count = _scramble(start)
+
+    def take(self, rows: int, columns: int) -> Floats:
+        """Return float32 numbers from -1 to 1, of 16 bits each."""
+        count = -(-rows * columns // 4)
+        words = _scramble(self._count + np.arange(count, dtype=np.uint64))
+        self._count += np.uint64(count)
+        return words.view(np.int16)[: rows * columns].reshape(rows, columns) * np.float32(2**-15)
+
+
+def _scramble(counts: np.ndarray) -> np.ndarray:
+    words = (counts + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    for shift, factor in (30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB):
+        words ^= words >> np.uint64(shift)
+        words *= np.uint64(factor)
+    return words ^ (words >> np.uint64(31))
 
 
 class FlatNoise:
-    """An endless run of short pieces, each with unit power, a flat spectrum and random phases."""
+    """An endless run of short pieces, each with unit power, a flat spectrum and random phases.
+
+    It lacks the chance peaks and holes that make Gaussian noise sound rough.
+    """
 
     def __init__(self, rate: int, seed: int) -> None:
-        self._random = np.random.default_rng(seed)
+        self._random = Uniform(seed)
         self._half = round(_PIECE_SECONDS * rate / 2)
-        self._left = np.zeros(0, np.float32)
+        self._left: Floats = np.zeros(0, np.float32)
 
     def take(self, count: int) -> Floats:
         """Return the next `count` samples, in float32."""
-        pieces = max(count - len(self._left), 0) // (2 * self._half) + 1
-        phases = 2 * np.pi * self._random.random((pieces, self._half + 1), np.float32)
-        spectra = np.cos(phases) + 1j * np.sin(phases)
-        spectra[:, [0, -1]] = np.sign(spectra[:, [0, -1]].real)
-        samples = np.concatenate([self._left, np.fft.irfft(spectra, norm="ortho").ravel()])
-        self._left = samples[count:]
-        return samples[:count]
+        if count > len(self._left):
+            pieces = max((count - len(self._left)) // (2 * self._half) + 1, _LEAST_PIECES)
+            phases = np.pi * self._random.take(pieces, self._half + 1)
+            spectra = np.empty(phases.shape, np.complex64)
+            spectra.real, spectra.imag = np.cos(phases), np.sin(phases)
+            spectra[:, [0, -1]] = np.copysign(1, phases[:, [0, -1]])
+            self._left = np.concatenate([self._left, fft.irfft(spectra, norm="ortho").ravel()])
+        samples, self._left = self._left[:count], self._left[count:]
+        return samples

@@ -19,20 +19,28 @@ class Pulses(NamedTuple):
 def place_pulses(features: Features, settings: Settings) -> Pulses:
     """Cover frames * period samples. Each voiced stretch starts with a pulse, for a clean onset."""
     hop, voiced = settings.period, features.voiced
-    changes = np.flatnonzero(np.diff(voiced)) + 1
-    parts = []
-    for first, last in zip([0, *changes], [*changes, len(voiced)], strict=True):
-        edges = np.maximum(np.arange(first, last + 1) - 0.5, 0) * hop
-        if voiced[first]:
-            limits = np.log([_LOWEST_HZ, settings.rate / 4])
-            hertz = np.exp(np.clip(features.lf0[first:last].astype(np.float64), *limits))
-            cycles = np.concatenate([[0], np.cumsum(hertz * np.diff(edges) / settings.rate)])
-            times = np.interp(np.arange(np.ceil(cycles[-1] - 1e-6)), cycles, edges)
-            periods = settings.rate / np.interp(times, np.arange(first, last) * hop, hertz)
-        else:
-            times, periods = edges[:-1], np.diff(edges)
-        parts.append((times, periods, np.full(len(times), voiced[first])))
-    return Pulses(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+    edges = np.maximum(np.arange(len(voiced) + 1) - 0.5, 0) * hop
+    widths = np.diff(edges)
+    limits = np.log([_LOWEST_HZ, settings.rate / 4])
+    hertz = np.exp(np.clip(features.lf0.astype(np.float64), *limits))
+    cycles = np.where(voiced, hertz * widths / settings.rate, 1)
+
+    # Count cycles from the start of each run: a voiced stretch, or one unvoiced frame.
+    opens = np.append(True, ~(voiced[1:] & voiced[:-1]))
+    firsts, run = np.flatnonzero(opens), np.cumsum(opens) - 1
+    before = np.cumsum(cycles) - cycles
+    counts = np.ceil(np.add.reduceat(cycles, firsts) - 1e-6)
+    phases = before - before[firsts][run] + (np.cumsum(counts) - counts)[run]
+
+    numbers = np.arange(counts.sum())
+    frames = np.searchsorted(phases, numbers, side="right") - 1
+    times = edges[frames] + (numbers - phases[frames]) / cycles[frames] * widths[frames]
+    # The period glides towards the nearer neighbouring frame, where that is voiced.
+    offsets = times / hop - frames
+    neighbours = hertz.take(frames + np.sign(offsets).astype(np.intp), mode="clip")
+    gliding = hertz[frames] + np.abs(offsets) * np.nan_to_num(neighbours - hertz[frames])
+    periods = np.where(voiced[frames], settings.rate / gliding, widths[frames])
+    return Pulses(times, periods, voiced[frames])
 
 
 def at_times(rows: Floats, frames: Floats) -> Floats:

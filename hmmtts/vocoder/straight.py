@@ -4,27 +4,20 @@ Pulses with dispersed phase and noise are weighted by the aperiodicity, added, a
 minimum-phase filter of the cepstra.
 """
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
+from numpy import fft
 
-from hmmtts.arrays import Complexes, Floats
+from hmmtts.arrays import Floats
 from hmmtts.dsp.cepstrum import log_spectrum
 from hmmtts.dsp.features import Features, Settings
-from hmmtts.vocoder.mixing import mixing_weights
-from hmmtts.vocoder.noise import FlatNoise
+from hmmtts.vocoder.excitation import Exciter, Source, polar
 from hmmtts.vocoder.pulses import Pulses, at_times, place_pulses
 
-Source = Callable[[Floats, Floats, int], Complexes]
-"""A periodic excitation: (times, periods, fft_size) -> spectra (pulses, fft_size // 2 + 1).
-
-Times and periods are in samples and fractional; it is called for successive blocks of voiced
-pulses. A spectrum of ones is the flat pulse. Time zero is the instant of excitation, and the
-waveform may reach one period to either side. The vocoder adds the delay, the gain for the period
-and the aperiodicity weights, and leaves out its own phase dispersion.
-"""
-
-_BLOCK_PULSES = 64
+_FIRST_PULSES, _BLOCK_PULSES = 32, 96  # the first block is short, so that sound starts sooner
 _RING_SECONDS = 0.016  # room for the filter's response after the longest period
 
 
@@ -49,7 +42,7 @@ def synthesise_blocks(
     source: Source | None = None,
     seed: int = 0,
 ) -> Iterator[Floats]:
-    """Yield the samples of `synthesise` in successive blocks of about a third of a second."""
+    """Yield the samples of `synthesise` in successive blocks of about half a second."""
     if len(features) == 0:
         return
     pulses = place_pulses(features, settings)
@@ -57,47 +50,24 @@ def synthesise_blocks(
     starts = np.append(pulses.times.astype(np.intp), total)
     lead = int(pulses.periods.max()) + 1
     size = 1 << int(2 * lead + _RING_SECONDS * settings.rate).bit_length()
-    random = FlatNoise(settings.rate, seed)
+    exciter = Exciter(features, settings, lead, size, source, seed)
     pending = np.zeros(size, np.float32)
-    for first in range(0, len(pulses.times), _BLOCK_PULSES):
-        block = Pulses(*(column[first : first + _BLOCK_PULSES] for column in pulses))
-        edges = starts[first : first + _BLOCK_PULSES + 1]
-        lengths = np.diff(edges)
+    count = len(pulses.times)
+    for first, last in pairwise([0, *range(_FIRST_PULSES, count, _BLOCK_PULSES), count]):
+        # With the voiced pulses first, both kinds are slices, which need no copying.
+        order = first + np.argsort(~pulses.voiced[first:last], kind="stable")
+        block = Pulses(*(column[order] for column in pulses))
+        offsets, lengths = starts[order] - starts[first], starts[order + 1] - starts[order]
         frames = np.where(block.voiced, block.times, block.times + lengths / 2) / settings.period
-        log_amplitude, phase = log_spectrum(at_times(features.mcep, frames), settings, size, warp)
-        periodic, aperiodic = mixing_weights(features, settings, frames, size)
-        aperiodic[~block.voiced] = 1
-        noise = np.zeros((len(lengths), size), np.float32)
-        inside = np.arange(size - lead) < lengths[:, None]
-        noise[:, lead:][inside] = random.take(lengths.sum())
-        excitation = np.fft.rfft(noise) * aperiodic
-        voiced = block.voiced
-        if voiced.any():
-            times, periods = block.times[voiced], block.periods[voiced]
-            omega = np.linspace(0, np.pi, size // 2 + 1, dtype=np.float32)
-            delay = (lead + times % 1).astype(np.float32)[:, None] * omega
-            pulse = _polar(periodic[voiced] * np.sqrt(periods).astype(np.float32)[:, None], -delay)
-            if source is not None:
-                pulse *= source(times, periods, size)
-            else:
-                pulse *= (
-                    np.minimum(omega * (periods / 2 / np.pi).astype(np.float32)[:, None], 1) ** 2
-                )
-            excitation[voiced] += pulse
-        excitation *= _polar(np.exp(log_amplitude) / settings.full_scale, phase)
-        output = np.zeros(edges[-1] - edges[0] + size, np.float32)
+        cepstra = at_times(features.mcep, frames)
+        cepstra[:, 0] -= math.log(settings.full_scale)
+        log_amplitude, phase = log_spectrum(cepstra, settings, size, warp)
+        spectra = exciter.spectra(block, frames, offsets, lengths)
+        spectra *= polar(np.exp(log_amplitude, out=log_amplitude), phase)
+
+        output = np.zeros(starts[last] - starts[first] + size, np.float32)
         output[:size] = pending
-        for start, wave in zip(
-            (edges[:-1] - edges[0]).tolist(), np.fft.irfft(excitation), strict=True
-        ):
+        for start, wave in zip(offsets.tolist(), fft.irfft(spectra), strict=True):
             output[start : start + size] += wave
         pending = output[-size:]
-        yield output[
-            max(lead - edges[0], 0) : len(output) - size + (lead if edges[-1] == total else 0)
-        ]
-
-
-def _polar(amplitude: Floats, phase: Floats) -> Complexes:
-    result = np.empty(phase.shape, np.complex64)
-    result.real, result.imag = amplitude * np.cos(phase), amplitude * np.sin(phase)
-    return result
+        yield output[max(lead - starts[first], 0) : -size + (lead if last == count else 0)]

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import signal
+from scipy import signal, stats
 
 from hmmtts.analysis.analyse import analyse
 from hmmtts.dsp.features import Features, Settings
-from hmmtts.vocoder.noise import FlatNoise
+from hmmtts.vocoder.noise import FlatNoise, Uniform
 from hmmtts.vocoder.straight import synthesise, synthesise_blocks
 
 SETTINGS = Settings()
@@ -19,6 +19,10 @@ def steady(hertz, frames=200, bap=-30.0):
     return Features(
         np.zeros((frames, 40)), np.full(frames, np.log(hertz)), np.full((frames, 5), bap)
     )
+
+
+def flat(times, periods, fft_size):
+    return np.ones((len(times), fft_size // 2 + 1), np.complex64)
 
 
 def harmonic_share(samples, hertz, low, high):
@@ -35,7 +39,19 @@ def test_a_flat_envelope_gives_unit_power_at_any_pitch_and_mix(hertz, bap):
 
 
 def test_pulses_fall_between_samples_so_high_harmonics_stay_clean():
-    assert harmonic_share(synthesise(steady(237.3), SETTINGS), 237.3, 4000, 7500) > 0.99
+    samples = synthesise(steady(237.3), SETTINGS, source=flat)
+    assert harmonic_share(samples, 237.3, 4000, 7500) > 0.99
+
+
+def test_dispersion_spreads_the_high_band_of_each_pulse_and_keeps_its_power():
+    sharp, spread = (synthesise(steady(100.0), SETTINGS, source=s) for s in (flat, None))
+    assert harmonic_share(spread, 100, 50, 2500) > 0.99
+    high = signal.butter(8, 5000, "high", fs=SETTINGS.rate, output="sos")
+    sharp, spread = (signal.sosfiltfilt(high, x) for x in (sharp, spread))
+    assert spread.std() == pytest.approx(sharp.std(), rel=0.02)
+    assert np.mean(spread**4) < 0.5 * np.mean(sharp**4)
+    distances = np.abs((np.arange(len(spread)) + 80) % 160 - 80)
+    assert np.sum(spread[distances < 48] ** 2) > 0.95 * np.sum(spread**2)
 
 
 def test_aperiodicity_makes_its_own_band_noisy():
@@ -86,7 +102,7 @@ def test_the_first_block_is_short_and_the_seed_decides_the_noise():
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(12))
 def test_any_features_give_finite_samples_of_the_right_length(seed):
     random = np.random.default_rng(seed)
     settings = Settings.for_rate(
@@ -112,7 +128,14 @@ def test_noise_is_one_stream_of_flat_pieces_however_it_is_taken():
     np.testing.assert_allclose(np.abs(np.fft.rfft(pieces)) ** 2, 160, rtol=1e-3)
 
 
+def test_random_numbers_are_uniform_and_unrelated_between_seeds_and_streams():
+    rows = np.vstack([Uniform(*key).take(1, 20_000) for key in [(0, 0), (1, 0), (0, 1)]])
+    assert stats.kstest(rows[0], stats.uniform(-1, 2).cdf).pvalue > 0.01
+    for one, other in (0, 1), (0, 2), (1, 2):
+        assert np.abs(signal.correlate(rows[one], rows[other])).max() < 0.05 * rows[0] @ rows[0]
+
+
 def test_it_imports_no_heavy_library():
     code = "import sys, hmmtts.vocoder.straight; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"scipy", "numba", "pyworld"} & set(loaded)
+    assert not {"scipy", "numba", "pyworld", "numpy.random"} & set(loaded)

@@ -12,17 +12,19 @@ from benchmarks.processes import HMMTTS, Command
 from hmmtts.corpus.load import load_corpus
 
 SENTENCE = "The last train to the coast leaves at a quarter past nine tonight."
+_OTHER_SENTENCE = "We could walk along the river if the weather stays dry this afternoon."
 
 _RECORDING_SECONDS = 6
 _SHORT_REPEATS = 3  # a command of under a second runs this many times as often
 
-# A new process for each figure, so that it holds what the first call after loading costs.
+# In a new process, so that the first figure holds all that is done once after loading.
 _FIRST_CHUNK = """
 import sys, time, hmmtts
 voice = hmmtts.load("slt")
-start = time.process_time()
-next(iter(hmmtts.stream(sys.argv[1], voice=voice)))
-print(time.process_time() - start)
+for text in sys.argv[1:]:
+    start = time.process_time()
+    next(iter(hmmtts.stream(text, voice=voice)))
+    print(time.process_time() - start)
 """
 
 
@@ -45,15 +47,16 @@ def like(bench: Bench) -> Iterator[Row]:
 
 
 def stream(bench: Bench) -> Iterator[Row]:
-    command = [sys.executable, "-c", _FIRST_CHUNK, SENTENCE]
-    festival = _text2wave(bench)
+    command = [sys.executable, "-c", _FIRST_CHUNK, SENTENCE, _OTHER_SENTENCE]
     rounds = [
-        (float(bench.run(command).output), bench.run(festival).cpu)
+        (*map(float, bench.run(command).output.split()), bench.run(_text2wave(bench)).cpu)
         for _ in range(bench.repeats * _SHORT_REPEATS + 1)
     ]
-    ours, theirs = np.median(rounds[1:], axis=0).tolist()
-    detail = f"{1000 * ours:.1f} ms against {1000 * theirs:.0f} ms"
-    yield Row("first chunk of stream", ours / theirs, "of text2wave", detail, 1 / 10, 1 / 30)
+    first, later, theirs = np.median(rounds[1:], axis=0).tolist()
+    for call, ours in ("first", first), ("second", later):
+        detail = f"{1000 * ours:.1f} ms against {1000 * theirs:.0f} ms"
+        job = f"first chunk of stream, {call} call"
+        yield Row(job, ours / theirs, "of text2wave", detail, 1 / 10, 1 / 30)
 
 
 def _against_festival(bench: Bench, job: str, command: Command, must: float, aim: float) -> Row:

@@ -36,7 +36,7 @@ else:
         "Voice": "voice.model",
         "adapt": "api.adapting",
         "evaluate": "api.measuring",
-        "load": "api.voices",
+        "load": "api.speaking",  # so that a loaded voice's first sound waits for no imports
         "mcd": "api.measuring",
         "say": "api.speaking",
         "stream": "api.speaking",

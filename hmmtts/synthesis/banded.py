@@ -1,12 +1,15 @@
 """Solve many symmetric positive-definite banded systems at once, by block cyclic reduction.
 
-Each level removes every other block of unknowns, so there are log2(frames) steps and no loop over
-frames (Heller, SIAM Journal on Numerical Analysis 13(4), 1976).
+Each level removes every other block of unknowns, so there are at most log2(frames) steps and no
+loop over frames (Heller, SIAM Journal on Numerical Analysis 13(4), 1976).
 """
 
 import numpy as np
 
 from hmmtts.arrays import Floats
+
+_FEW_BLOCKS = 1024  # with more, looking for an early end costs more than it saves
+_NEGLIGIBLE = 1e-11
 
 
 def solve_banded(bands: Floats, right: Floats) -> Floats:
@@ -39,7 +42,7 @@ def multiply_banded(bands: Floats, vectors: Floats) -> Floats:
 def _reduce(rows: Floats) -> Floats:
     """Return the unknowns, (size, systems, blocks)."""
     size, count = len(rows), rows.shape[-1]
-    if count == 1:
+    if count == 1 or (count <= _FEW_BLOCKS and _are_apart(rows)):
         return _eliminate(rows.copy())[:, -1]
     kept, odd = rows[..., ::2].copy(), rows[..., 1::2]
     pairs, inner = count // 2, (count - 1) // 2  # odd blocks; those with a block after them
@@ -62,6 +65,12 @@ def _reduce(rows: Floats) -> Floats:
     unknowns = np.empty((*even.shape[:2], count))
     unknowns[..., ::2], unknowns[..., 1::2] = even, free
     return unknowns
+
+
+def _are_apart(rows: Floats) -> bool:
+    """Whether the blocks no longer affect each other: each level about squares their links."""
+    size = len(rows)
+    return bool((np.abs(rows[:, size:-1]) < _NEGLIGIBLE * rows[0, 0]).all())
 
 
 def _eliminate(rows: Floats) -> Floats:

@@ -7,12 +7,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from hmmtts.errors import InputError
+from hmmtts.errors import InputError, warn
 from hmmtts.files.text import read_text
 from hmmtts.text.characters import clean
 from hmmtts.text.defined_language import STRESS_PLACES, DefinedLanguage, check_phones
 from hmmtts.text.spelling_rules import parse_rule
 
+_FILES = ("phones.txt", "lexicon.txt", "rules.txt", "replacements.txt", "language.toml")
 _WORD_CLASSES = ("aux", "cc", "det", "in", "md", "pps", "to", "wp")
 _RESERVED = ("x", "xx", "pau", "sil", "brth", "novowel")  # these mean something else in labels
 
@@ -20,8 +21,12 @@ _RESERVED = ("x", "xx", "pau", "sil", "brth", "novowel")  # these mean something
 def read_language_folder(folder: Path) -> DefinedLanguage:
     phones = _read_phones(folder / "phones.txt")
     lexicon, rules = folder / "lexicon.txt", folder / "rules.txt"
-    if not lexicon.exists() and not rules.exists():
-        raise InputError(f"{folder}: has neither lexicon.txt nor rules.txt; add one or both")
+    for path in sorted(folder.iterdir()):
+        meant = difflib.get_close_matches(path.name.lower(), _FILES, n=1, cutoff=0.7)
+        if meant and not path.name.startswith(".") and not (folder / meant[0]).exists():
+            warn(f"{path}: is not read; rename it {meant[0]} if it is meant to be")
+    if not lexicon.exists() and not any(_lines(rules)):
+        raise InputError(f"{folder}: has no lexicon and no rules; add lexicon.txt or rules.txt")
     language = DefinedLanguage(
         {
             "name": folder.resolve().name,
@@ -47,7 +52,8 @@ def _read_phones(path: Path) -> dict[str, list[str]]:
     for place, line in _lines(path):
         phone, *classes = re.findall(r'[^\s,;"]+', line.split(" #")[0])
         if phone.lower() in ("phone", "phones", "phoneme"):
-            continue  # column headings
+            phones.clear()  # column headings, and above them a title
+            continue
         if phone in _RESERVED or re.search(r"[^\w\x80-\U0010ffff]|_", phone):
             raise InputError(
                 f"{place}: labels cannot hold a phone named {phone[:30]!r}; use letters and "
@@ -105,7 +111,7 @@ def _read_settings(path: Path, phones: dict[str, list[str]]) -> dict[str, Any]:
     for onset in settings["onsets"]:
         if not isinstance(onset, str) or not set(onset.split()) <= phones.keys():
             raise InputError(f'{path}: the onset {onset!r} is not phones; write it like "p r"')
-    word_classes = {}
+    word_classes: dict[str, str] = {}
     for name, words in settings["word_classes"].items():
         if name not in _WORD_CLASSES or not isinstance(words, str):
             raise InputError(

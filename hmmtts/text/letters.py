@@ -72,5 +72,7 @@ def _classes(letter: str) -> tuple[str, ...]:
         return PHONES["y"]
     if re.fullmatch("[yw][aeiou]+", name) and full_name.startswith(("CYRILLIC", "HANGUL")):
         name = name[1:]
+    elif re.match("y[aeiou]", name):
+        return PHONES["y"]
     start = next(s for s in (name[:2], name[:1], "") if s in _LIKE or s in PHONES or not s)
     return PHONES.get(_LIKE.get(start, start), ("mark",))

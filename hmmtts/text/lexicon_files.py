@@ -14,6 +14,7 @@ from hmmtts.text.tokens import Pronunciation
 PhoneReader = Callable[[str, str], Pronunciation]
 
 _HEADINGS = r"(?i).*\b(pronunciations?|phones|phonemes?|phonetics?|transcription|arpabet|ipa)\b.*"
+_WORD_HEADING = r"(?i)\b(words?|spelling|orthography|graphemes?|term|entry)\b"
 _LONGEST_LINE = 2000
 _MOST_TITLE_LINES = 3
 
@@ -23,20 +24,23 @@ def read_lexicon(path: Path, read_phones: PhoneReader) -> dict[str, Pronunciatio
     entries: dict[str, Pronunciation] = {}
     titles: list[tuple[int, InputError]] = []
     repeated = []
+    columns: tuple[int, int] | None = None  # of the word and the phones, if headings name them
     for number, line in enumerate(read_text(path).split("\n"), 1):
-        line = line.strip()
+        line = re.sub(r"[^\S\t]", " ", line).strip(" " if columns else None)
         if not line.strip(',;\t|" ') or line.startswith((";;", "#", "//", "MNCL", "sep=")):
             continue
         word = written = ""
         try:
-            word, written = _split(line)
+            word, written = _split(line, columns)
             phones = read_phones(written, word)
         except InputError as error:
             problem = InputError(f"{path}, line {number}: {error}")
-            if entries or len(titles) == _MOST_TITLE_LINES or _has_phones(written, read_phones):
+            may_be_title = not (entries or columns) and len(titles) < _MOST_TITLE_LINES
+            if not may_be_title or _has_phones(written, read_phones):
                 raise problem from None
             if re.fullmatch(_HEADINGS, line[:_LONGEST_LINE]):
                 titles.clear()  # what stands above column headings is a title
+                columns = _columns(line)
             else:
                 titles.append((number, problem))
             continue
@@ -68,14 +72,21 @@ def _has_phones(written: str, read_phones: PhoneReader) -> bool:
     return 2 * good > len(items)
 
 
-def _split(line: str) -> tuple[str, str]:
+def _columns(headings: str) -> tuple[int, int] | None:
+    cells = re.split(r"[\t,;|]", headings[:_LONGEST_LINE])
+    sounds = [i for i, cell in enumerate(cells) if re.fullmatch(_HEADINGS, cell)]
+    words = [i for i, cell in enumerate(cells) if re.search(_WORD_HEADING, cell)]
+    return (words[0], sounds[0]) if words and sounds and words[0] != sounds[0] else None
+
+
+def _split(line: str, columns: tuple[int, int] | None) -> tuple[str, str]:
     """Return the word and its written phones."""
     if len(line) > _LONGEST_LINE:
         raise InputError(f"is over {_LONGEST_LINE} characters long; put one word on each line")
     if festival := re.fullmatch(r"(?:\(lex\.add\.entry\s+')?\(\s*\"(.+?)\"\s+\S+\s+(\(.*)", line):
         word, written = festival[1], _festival_phones(festival[2])
     else:
-        word, *rest = _fields(re.sub(r"\s#.*", "", line))
+        word, *rest = _fields(re.sub(r"\s#.*", "", line), columns)
         # Kaldi and the Montreal aligner put probabilities first, and HTK an output symbol.
         written = re.sub(r"^(\[\S*\]\s+)?(\d+(\.\d+)?\s+)*", "", " ".join(rest))
     word = clean(re.sub(r"(?<=.)\(\d+\)$", "", word)).lower().strip()
@@ -86,8 +97,10 @@ def _split(line: str) -> tuple[str, str]:
     return word, written
 
 
-def _fields(line: str) -> list[str]:
-    mark = re.match(r'(?:"[^"]*"|[^\s,;|]*(?: [^\s,;|]+)?) *([\t,;|])', line)
+def _fields(line: str, columns: tuple[int, int] | None) -> list[str]:
+    """Return the word, and then the cells or items that hold its phones."""
+    first_cell = r"[^\t,;|]*" if columns else r"[^\s,;|]*(?: [^\s,;|]+)?"
+    mark = re.match(rf'(?:"[^"]*"|{first_cell}) *([\t,;|])', line)
     if not mark:
         word, *rest = line.split()
         return [
@@ -98,6 +111,8 @@ def _fields(line: str) -> list[str]:
         row = next(csv.reader([line], delimiter=mark[1], skipinitialspace=True))
     except csv.Error:
         raise InputError("is not a row of a table; write a word and then its phones") from None
+    if columns and columns != (0, 1):
+        return [row[i].strip() if i < len(row) else "" for i in columns]
     cells = [cell.strip() for cell in row if cell.strip()] or [""]
     # Where one cell holds all the phones, any after it are notes.
     return cells[:2] if len(cells) > 2 and " " in cells[1] else cells

@@ -65,7 +65,7 @@ def read_letters(match: Match) -> str:
     return _read(written, written.isupper() and _is_shouted(match))
 
 
-@lru_cache(maxsize=1 << 14)
+@lru_cache(maxsize=4096)
 def _read(written: str, is_shouted: bool) -> str:
     word = written.lower()
     if not word.isascii():

@@ -17,7 +17,7 @@ def _lines() -> mmap.mmap:
         return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
 
 
-@lru_cache(maxsize=1 << 15)
+@lru_cache(maxsize=4096)
 def look_up(word: str) -> Pronunciation | None:
     """Return the pronunciation of a lower-case word, if the dictionary has it."""
     lines = _lines()

@@ -109,8 +109,8 @@ BY_NEIGHBOURS = {
     "lead": [
         ("l iy1 d", "", "singer role actor to us me them", ""),
         ("l iy1 d", "to will would can could may might must should i we you they", "", ""),
-        ("l eh1 d", "of with from in contain contains molten like as pencil", "pipe pipes paint pencil pencils "
-         "poisoning weight weights acid bullet bullets shot levels exposure free balloon",
+        ("l eh1 d", "of with from in contain contains molten like as pencil", "pipe pipes paint "
+         "pencil pencils poisoning weight weights acid bullet bullets shot levels exposure free",
          "metal metals heavy toxic zinc copper tin gold mercury iron paint pipes solder ore"),
     ],
     "live": [

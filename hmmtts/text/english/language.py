@@ -117,7 +117,7 @@ class English(Language):
         return super().end_tone(words, end)
 
 
-@lru_cache(maxsize=1 << 14)
+@lru_cache(maxsize=2048)
 def _syllables(pronunciation: Pronunciation, accented: bool) -> tuple[Syllable, ...]:
     syllables = syllabify(pronunciation, PHONES, VOWELS, ONSETS)
     return syllables if accented else tuple(replace(s, accented=False) for s in syllables)

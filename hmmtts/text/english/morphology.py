@@ -134,7 +134,8 @@ def _with_affixes(word: str, look_up: LookUp, affixes: int) -> Pronunciation | N
         if word.endswith(ending) and (phones := look_up(word.removesuffix(ending) + whole)):
             return (*(phones if whole == "ic" else phones[:-2]), "l", "iy0")
     for stem, ending in _splits(word):
-        if ending in _DOUBTFUL and not _is_common(stem, look_up):
+        is_compared = word.endswith("iest") and stem[-1] == "y"
+        if ending in _DOUBTFUL and not is_compared and not _is_common(stem, look_up):
             continue
         if phones := _with_affixes(stem, look_up, affixes - 1):
             return _inflect(phones, ending)

@@ -137,7 +137,7 @@ def _join_or_part(match: Match) -> str:
 
 def _is_loose_possessive(text: str, at: int, owner: Token) -> bool:
     """Find the "'s" that a rule has left behind, as in "2024's" and "the U.S.'s"."""
-    is_joined = text[at - 1].isalnum() or text[at - 1] == "."
+    is_joined = text[at - 1].isascii() and (text[at - 1].isalnum() or text[at - 1] == ".")
     is_ending = text[at + 1 : at + 2] in ("s", "S") and not text[at + 2 : at + 3].isalnum()
     return is_joined and is_ending and not owner.punctuation and "'" not in owner.text
 

@@ -78,8 +78,9 @@ def _height(match: Match) -> str:
 
 def _feet_or_inches(match: Match) -> str | None:
     earlier = match.string[max(0, match.start() - _LONGEST_QUOTATION) : match.start()]
-    marks = re.findall(rf"(?<![\w.,!?]){match[2]}(?=\w)|(?<=\D){match[2]}(?!\w)", earlier + "0")
-    if len(marks) % 2:
+    mark = match[2]
+    opens = re.findall(rf"(?<![\w.,!?])({mark})(?=\w)|(?<=\D){mark}(?!\w)", earlier + "0")
+    if opens and opens[-1] and not is_attributive(match):
         return None  # it closes a quotation
     unit = unit_name("in" if match[2] == '"' else "ft", match[1] == "1" or is_attributive(match))
     return f"{numbers.decimal(match[1])} {unit}"

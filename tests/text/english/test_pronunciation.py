@@ -1,0 +1,122 @@
+import re
+import subprocess
+import sys
+import zlib
+from pathlib import Path
+
+import pytest
+
+from hmmtts.text.english.dictionary import DICTIONARY, look_up
+from hmmtts.text.english.letter_to_sound import trained_network
+from hmmtts.text.english.phones import PHONES, VOWELS
+from tests.text.reading import ENGLISH, phones, rows, words
+
+
+@pytest.fixture(scope="module")
+def entries():
+    lines = DICTIONARY.read_text(encoding="ascii").splitlines()
+    assert lines == sorted(lines)
+    return {word: tuple(sounds) for word, *sounds in map(str.split, lines)}
+
+
+def test_the_search_finds_what_parsing_finds(entries):
+    listed = list(entries)
+    for word in [*listed[::97], listed[-1]]:
+        assert look_up(word) == entries[word]
+        assert look_up(word + "q") == entries.get(word + "q")
+    assert look_up("") is look_up("\x00") is look_up("é") is None
+
+
+def test_the_dictionary_holds_only_our_phones(entries):
+    allowed = (PHONES.keys() - VOWELS) | {vowel + stress for vowel in VOWELS for stress in "012"}
+    assert {phone for sounds in entries.values() for phone in sounds} <= allowed
+
+
+def test_letter_to_sound_reads_most_held_out_words(entries):
+    def bare(sounds):
+        return [phone.rstrip("012").replace("ax", "ah") for phone in sounds]
+
+    held_out = [word for word in entries if zlib.crc32(word.encode()) % 20 == 0][::5]
+    right = [bare(trained_network().read(word)) == bare(entries[word]) for word in held_out]
+    assert sum(right) / len(right) >= 0.65
+
+
+@pytest.mark.parametrize(
+    ("word", "expected"),
+    [
+        ("cloaks", "k l ow k s"),
+        ("wizard's", "w ih z er d z"),
+        ("empresses", "eh m p r eh s ih z"),
+        ("snipped", "s n ih p t"),
+        ("breakfasted", "b r eh k f ax s t ih d"),
+        ("loftiest", "l ao f t iy ax s t"),
+        ("huskily", "hh ah s k ax l iy"),
+        ("unfurnished", "ah n f er n ih sh t"),
+        ("retweeted", "r iy t w iy t ih d"),
+        ("washstand", "w aa sh s t ae n d"),
+        ("doorknocker", "d ao r n aa k er"),
+        ("sunhat", "s ah n hh ae t"),
+        ("vapours", "v ey p er z"),
+        ("isnt", "ih z ax n t"),
+        ("résumé", "r eh z ax m ey"),
+        ("naïve", "n ay iy v"),
+        ("blick", "b l ih k"),
+        ("snorp", "s n ao r p"),
+        ("xkcd", "eh k s k ey s iy d iy"),
+    ],
+)
+def test_words_that_the_dictionary_lacks(word, expected):
+    assert phones(word) == expected
+
+
+def test_guessed_words_are_marked_and_stressed():
+    said = words("The frobnicator hums")
+    assert [word.guessed for word in said] == [False, True, False]
+    assert sum(syllable.accented for syllable in said[1].syllables) == 1
+
+
+@pytest.mark.parametrize(("text", "expected"), rows(Path(__file__).with_name("heteronyms.tsv")))
+def test_heteronym(text, expected):
+    place = len(text[: text.index("[")].split())
+    assert " ".join(words(re.sub(r"[\[\]]", "", text))[place].phones) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("the pear", "dh ax p eh r"),
+        ("the apple", "dh iy ae p ax l"),
+        ("to go", "t ax g ow"),
+        ("to eat", "t uw iy t"),
+        ("I can go", "ay k ax n g ow"),
+        ("I can", "ay k ae n"),
+        ("a can of tea", "ax k ae n ax v t iy"),
+        ("what for", "w ah t f ao r"),
+        ("plan A", "p l ae n ey"),
+    ],
+)
+def test_weak_forms(text, expected):
+    assert phones(text) == expected
+
+
+def test_syllables_take_the_longest_onset_and_their_stress():
+    syllables = ENGLISH.words("instrumental")[0].syllables
+    assert [" ".join(s.phones) for s in syllables] == ["ih n", "s t r ax", "m eh n", "t ax l"]
+    assert [s.stressed for s in syllables] == [True, False, True, False]
+    assert [s.accented for s in syllables] == [False, False, True, False]
+
+
+def test_capitals_without_punctuation_sound_like_ordinary_text():
+    text = "He told us it was Mr. Poe's, and I said a word or two."
+    assert [w.phones for w in words(re.sub("[.,]", "", text.upper()))] == [
+        w.phones for w in words(text.replace(",", ""))
+    ]
+
+
+def test_known_words_need_neither_numpy_nor_the_network():
+    script = (
+        "import sys; from hmmtts.text.language import load_language;"
+        "load_language().words('It cost $3.'); print('numpy' in sys.modules)"
+    )
+    result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert result.stdout == "False\n"

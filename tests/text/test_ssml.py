@@ -1,0 +1,199 @@
+import random
+
+import pytest
+
+from hmmtts.errors import InputError, InputWarning
+from hmmtts.text.language import load_language
+from hmmtts.text.ssml import MAX_BREAK_SECONDS, MAX_DEPTH, Break, parse_ssml
+from hmmtts.text.ssml_sentences import ssml_sentences
+from tests.text.reading import ENGLISH, mutate
+
+
+def read(markup, language=ENGLISH):
+    return list(ssml_sentences(parse_ssml(markup, "talk.xml"), language))
+
+
+def words(markup, language=ENGLISH):
+    marked = [item for item in read(markup, language) if not isinstance(item, Break)]
+    return [word for item in marked for word in item.sentence.words]
+
+
+def spoken(markup):
+    return " ".join(word.text for word in words(markup))
+
+
+@pytest.mark.parametrize(
+    "markup",
+    [
+        "Dr. <emphasis level='none'>Lane</emphasis> paid $<prosody rate='slow'>3.50</prosody>.",
+        "<speak><p><s>Dr. Lane paid &#36;3.50</s></p></speak>",
+        '\ufeff\n<?xml version="1.0" encoding="ISO-8859-1"?>\n<!DOCTYPE speak SYSTEM "s.dtd">\n'
+        '<speak version="1.1" xmlns="http://www.w3.org/2001/10/synthesis" xml:lang="en-US">'
+        "<metadata><a>unspoken</a></metadata>Dr. Lane <!-- no --> <![CDATA[paid]]>\n$3.50.</speak>",
+        '<s:speak xmlns:s="http://www.w3.org/2001/10/synthesis">Dr. Lane paid $3.50</s:speak>',
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_markup_changes_no_word(markup):
+    assert spoken(markup) == "doctor lane paid three dollars and fifty cents"
+
+
+def test_sentences_and_paragraphs_end_sentences():
+    assert len(read("<p><s>One</s><s>two</s></p><p>three. Four</p>")) == 4
+
+
+@pytest.mark.parametrize(
+    ("attributes", "text", "expected"),
+    [
+        ('interpret-as="characters"', "NASA2", "n a s a two"),
+        ('interpret-as="digits"', "1984", "one nine eight four"),
+        ('interpret-as="cardinal"', "1984", "one thousand nine hundred eighty four"),
+        ('interpret-as="cardinal"', "XIV", "fourteen"),
+        ('interpret-as="ordinal"', "22", "twenty second"),
+        ('interpret-as="fraction"', "2+1/4", "two and one quarter"),
+        ('interpret-as="telephone"', "5550142", "five five five zero one four two"),
+        ('interpret-as="date" format="dmy"', "4/5/2031", "the fourth of may twenty thirty one"),
+        ('interpret-as="date" format="ymd"', "20310405", "april fifth twenty thirty one"),
+        ('interpret-as="date" format="md"', "4/5", "april fifth"),
+        ('interpret-as="time"', "9:05pm", "nine oh five p m"),
+        ('interpret-as="currency"', "$2", "two dollars"),
+    ],
+)
+def test_say_as(attributes, text, expected):
+    assert spoken(f"Say <say-as {attributes}>{text}</say-as> now") == f"say {expected} now"
+
+
+def test_sub_speaks_its_alias():
+    assert spoken('Use <sub alias="2 tons">2t</sub> of it') == "use two tons of it"
+
+
+@pytest.mark.parametrize(
+    "attributes", ['alphabet="ipa" ph="təˈmɑːtoʊ"', 'alphabet="x-arpabet" ph="T AH0 M AA1 T OW0"']
+)
+def test_phoneme(attributes):
+    _, word = words(f"One <phoneme {attributes}>tomato</phoneme>!")
+    assert (word.text, word.punctuation) == ("tomato", "!")
+    assert " ".join(word.phones) == "t ax m aa t ow"
+    assert [syllable.accented for syllable in word.syllables] == [False, True, False]
+
+
+def test_breaks_follow_their_word_and_end_its_phrase():
+    start, marked = read(
+        '<break time="2s"/>One <break time="250ms"/><break strength="weak"/> two, '
+        '<break strength="none"/>three'
+    )
+    assert start == Break(2.0)
+    assert marked.breaks == (pytest.approx(0.45), 0.0, None)
+    assert [len(phrase.words) for phrase in marked.sentence.phrases] == [1, 2]
+
+
+def test_settings_nest_and_end_with_their_element():
+    (marked,) = read(
+        'One <prosody rate="50%" pitch="+2st">two '
+        '<prosody rate="+50%" pitch="+100%" volume="-20dB">three</prosody> '
+        '<voice-quality oq="1.2" preset="child">four</voice-quality></prosody> five'
+    )
+    assert marked.settings == (
+        {},
+        {"rate": 0.5, "pitch": 2},
+        {"rate": 0.75, "pitch": 14, "volume": pytest.approx(0.1)},
+        {"rate": 0.5, "pitch": 2, "oq": 1.2, "preset": "child"},
+        {},
+    )
+
+
+def test_emphasis_moves_accents():
+    said = words('It <emphasis>is</emphasis> a <emphasis level="reduced">cat</emphasis> show')
+    assert [word.syllables[0].accented for word in said] == [False, True, False, False, True]
+
+
+def test_a_change_of_voice_starts_a_sentence():
+    marked = read('He said <voice name="average">good day</voice>, and left.')
+    assert [(item.voice, len(item.sentence.words)) for item in marked] == [
+        (None, 2),
+        ("average", 2),
+        (None, 2),
+    ]
+
+
+def test_markup_works_in_other_languages():
+    language = load_language("letters", texts=["мама мыла раму"])
+    said = words('мама <phoneme ph="м у">x</phoneme> <sub alias="раму">y</sub>', language)
+    assert ["".join(word.phones) for word in said] == ["мама", "му", "раму"]
+
+
+@pytest.mark.parametrize(
+    ("markup", "message"),
+    [
+        ("One\n<audio src='a.wav'>two</audio>", "line 2: <audio> is not supported"),
+        ("One <prosody contour='(0%,+2st)'>two</prosody>", "'contour' of <prosody>"),
+        ("One <say-as interpret-as='ordinal'>two</say-as>", "cannot be read as ordinal"),
+    ],
+)
+def test_what_is_not_supported_is_spoken_through_with_a_warning(markup, message):
+    with pytest.warns(InputWarning, match=message):
+        assert spoken(markup) == "one two"
+
+
+@pytest.mark.parametrize(
+    ("markup", "message"),
+    [
+        ("\n<speak>\n<s>One\n</speak>", "line 4: malformed XML"),
+        ("Salt\n& pepper", "line 2: malformed XML"),
+        ('<!DOCTYPE speak [<!ENTITY a "b">]><speak>&a;</speak>', "never expanded"),
+        ('<!DOCTYPE speak [<!ENTITY a SYSTEM "a.txt">]><speak>&a;</speak>', "never expanded"),
+        ('<!DOCTYPE speak SYSTEM "s.dtd"><speak>&a;</speak>', "never expanded"),
+        ("\n\n<prosody rate='quick'>a</prosody>", "line 3: rate cannot be 'quick'"),
+        ("<break time='-1s'/>", "cannot be negative"),
+        ("<break time='nan'/>", "time cannot be"),
+        ("<sub>a</sub>", "needs alias"),
+        ("<phoneme ph='QQ'>a</phoneme>", "line 1: 'QQ' is not an English phone"),
+    ],
+)
+def test_a_fault_names_the_line(markup, message):
+    with pytest.raises(InputError, match=f"talk.xml.*{message}"):
+        read(markup)
+
+
+def test_the_limit_on_depth():
+    def nested(depth):
+        return "<speak>" + "<s>" * (depth - 1) + "deep" + "</s>" * (depth - 1) + "</speak>"
+
+    assert spoken(nested(MAX_DEPTH)) == "deep"
+    for depth in (MAX_DEPTH + 1, 100_000):
+        with pytest.raises(InputError, match=f"over {MAX_DEPTH} deep"):
+            read(nested(depth))
+
+
+def test_the_limit_on_a_break_holds_for_breaks_in_a_row():
+    longest = f'<break time="{MAX_BREAK_SECONDS}s"/>'
+    assert read(longest) == [Break(MAX_BREAK_SECONDS)]
+    with pytest.raises(InputError, match="seconds at most"):
+        read(f"{longest} <break/>")
+
+
+DOCUMENT = (
+    '<speak><p>Dr. <emphasis>Lane</emphasis> paid <say-as interpret-as="date" format="dmy">4/5/31'
+    '</say-as>,<break time="1.5s"/> <prosody pitch="-10%" rate="1.2" volume="+3dB">1½ '
+    '<sub alias="km">k</sub></prosody> <voice name="slt"><phoneme ph="AH0">a</phoneme> '
+    "cafe\u0301</voice></p></speak>"
+)
+
+
+@pytest.mark.filterwarnings("ignore::hmmtts.errors.InputWarning")
+def test_a_garbled_document_is_refused_or_read():
+    generator = random.Random(0)
+    pieces = [*"09.-+%/ \n'$é²😀\u200b\u0301\ud800", "<break/>", "<s/>", "<b/>", "&lt;", "9" * 400]
+    read_count = 0
+    for _ in range(2000):
+        try:
+            items = read(mutate(DOCUMENT, pieces, generator))
+        except InputError as error:
+            assert str(error).startswith("talk.xml, line") and "\n" not in str(error)
+            continue
+        read_count += 1
+        for item in items:
+            if not isinstance(item, Break):
+                assert len(item.settings) == len(item.breaks) == len(item.sentence.words)
+                assert all(word.phones for word in item.sentence.words)
+    assert read_count > 100

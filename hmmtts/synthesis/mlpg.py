@@ -56,7 +56,7 @@ def generate_trajectory(
     shape = len(windows), size, len(frames)
     means, variances = means.T.reshape(shape), variances.T.reshape(shape)
     trajectory = np.empty((size, len(states)))
-    step = max(_BLOCK_VALUES // len(states), 1)
+    step = -(-size // max(round(trajectory.size / _BLOCK_VALUES), 1))
     for first in range(0, size, step):
         dimensions = slice(first, first + step)
         spread = variances[:, dimensions].astype(np.float64, order="C")

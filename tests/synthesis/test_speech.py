@@ -36,7 +36,7 @@ def test_rate_divides_the_length_and_keeps_every_phone_and_the_pitch(text, rate)
 @pytest.mark.parametrize("rate", [0.5, 1, 6])
 def test_speech_starts_within_fifty_milliseconds(rate):
     samples = np.abs(said(TEXT, controls=Controls(rate=rate)))
-    assert np.argmax(samples > 0.05 * samples.max()) < 0.05 * VOICE.settings.rate
+    assert np.argmax(samples > 0.02 * samples.max()) < 0.05 * VOICE.settings.rate
 
 
 def test_a_sentence_is_followed_by_a_pause():

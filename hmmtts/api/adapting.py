@@ -6,14 +6,14 @@ from numbers import Real
 from pathlib import Path
 from typing import NamedTuple
 
-from hmmtts.adaptation.adapt import Adapted, adapt_voice
-from hmmtts.adaptation.methods import Method, choose_method
+from hmmtts.adaptation.adapt import adapt_voice
+from hmmtts.adaptation.methods import choose_method
 from hmmtts.adaptation.recordings import MAX_RECORDING_SECONDS, Clip, Recording, prepare_recordings
 from hmmtts.api.voices import VoiceLike, load
 from hmmtts.corpus.manifest import Manifest
 from hmmtts.dsp.audio_files import AudioLike, as_audio, audio_info
 from hmmtts.errors import InputError, warn
-from hmmtts.files.output import PathLike
+from hmmtts.files.output import PathLike, check_not_inputs
 from hmmtts.voice.model import Voice
 
 Texts = str | Sequence[str | None] | None
@@ -47,23 +47,22 @@ def adapt(
     replace those of a VTLN method.
     """
     chosen = choose_method(method, jacobian, prior_scale, likelihood_scale, coefficients)
-    return adapt_to(load(voice), recordings, text, chosen, spectrum_only).voice
-
-
-def adapt_to(
-    voice: Voice,
-    given: AudioLike | Sequence[AudioLike],
-    text: Texts,
-    method: Method,
-    spectrum_only: bool = False,
-) -> Adapted:
-    return adapt_voice(voice, read_speech(voice, given, text).recordings, method, spectrum_only)
+    voice = load(voice)
+    speech = read_speech(voice, recordings, text)
+    return adapt_voice(voice, speech.recordings, chosen, spectrum_only).voice
 
 
 def read_speech(
-    voice: Voice, given: AudioLike | Sequence[AudioLike], text: Texts, part: str | None = None
+    voice: Voice,
+    given: AudioLike | Sequence[AudioLike],
+    text: Texts,
+    part: str | None = None,
+    outputs: Sequence[PathLike] = (),
 ) -> Speech:
-    """A recording that is named must be usable; a corpus's faulty ones are skipped."""
+    """A recording that is named must be usable; a corpus's faulty ones are skipped.
+
+    `outputs` are refused if they are among a corpus's recordings.
+    """
     sources = _as_list(given)
     texts = [text] if isinstance(text, str) else list(text or ())
     corpora = [x for x in sources if isinstance(x, str | os.PathLike) and _is_corpus(x)]
@@ -72,7 +71,7 @@ def read_speech(
     if corpora and texts:
         raise InputError(f"{corpora[0]}: a corpus has its own transcripts; leave the text out")
     if corpora:
-        return _read_corpora(voice, corpora, part)
+        return _read_corpora(voice, corpora, part, outputs)
     if part is not None:
         raise InputError("--part chooses from a corpus; leave it out for recordings")
     if texts and len(texts) != len(sources):
@@ -107,11 +106,14 @@ def _is_corpus(path: PathLike) -> bool:
     return os.path.isdir(path)
 
 
-def _read_corpora(voice: Voice, paths: Sequence[PathLike], part: str | None) -> Speech:
+def _read_corpora(
+    voice: Voice, paths: Sequence[PathLike], part: str | None, outputs: Sequence[PathLike]
+) -> Speech:
     from hmmtts.corpus.load import load_corpus
 
     name = ", ".join(map(str, paths))
     manifest = load_corpus(paths, require_text=False, part=part, max_seconds=MAX_RECORDING_SECONDS)
+    check_not_inputs(outputs, (utterance.audio for utterance in manifest.utterances))
     if manifest.seconds > 3600 * MAX_CORPUS_HOURS:
         raise InputError(
             f"{name}: is over the limit of {MAX_CORPUS_HOURS} hours for adapting; train on it"

@@ -1,21 +1,34 @@
 """Checks of the plain arguments that several functions take."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
 from hmmtts.errors import InputError
-from hmmtts.vocoder.controls import CONTROLS, Controls
+from hmmtts.vocoder.controls import CONTROLS, VOCODERS, Controls, choose_vocoder
 
 MAX_SEED = 2**32 - 1
 
 
-def as_controls(values: Mapping[str, Any]) -> Controls:
-    """None stands for a control's default."""
+def as_controls(values: Mapping[str, Any], vocoder: str | None) -> tuple[Controls, str | None]:
+    """Check the controls against the vocoder; None stands for a control that is not given.
+
+    A control picks its vocoder even at its neutral value, so that a sweep through that value
+    changes one thing only.
+    """
     for name in values:
         if name not in CONTROLS:
             raise TypeError(f"{name!r} is not a control; they are {', '.join(CONTROLS)}")
-    return Controls(**{name: value for name, value in values.items() if value is not None})
+    given = {name: CONTROLS[name].read(x) for name, x in values.items() if x is not None}
+    controls = Controls(**given)  # type: ignore[arg-type]
+    moved: dict[str, Any] = {
+        name: limits[1]
+        for name in given.keys() - controls.changed
+        if (limits := CONTROLS[name].limits) and CONTROLS[name].vocoders != VOCODERS
+    }
+    chosen = choose_vocoder(replace(controls, **moved), vocoder)
+    return controls, chosen if moved else vocoder
 
 
 def whole_number(name: str, value: object, low: int, high: int) -> int:

@@ -9,6 +9,7 @@ from hmmtts.api.arguments import as_controls, as_seed
 from hmmtts.api.voices import SPEAKING_VOICE, VoiceLike, load
 from hmmtts.dsp.audio import Audio
 from hmmtts.synthesis.speech import speak
+from hmmtts.synthesis.threads import on_one_thread
 
 if TYPE_CHECKING:
     from hmmtts.dsp.audio_files import AudioLike
@@ -46,8 +47,8 @@ def stream(
     if isinstance(text, bytes) or not isinstance(text, Iterable):
         raise TypeError(f"text is a string or an iterable of them, not {type(text).__name__}")
     voice = load(voice)
-    blocks = speak(text, voice, as_controls(controls), vocoder, as_seed(seed), ssml)
-    return (Audio(block, voice.settings.rate) for block in blocks)
+    blocks = speak(text, voice, *as_controls(controls, vocoder), as_seed(seed), ssml)
+    return (Audio(block, voice.settings.rate) for block in on_one_thread(blocks))
 
 
 def transform(
@@ -57,5 +58,5 @@ def transform(
     from hmmtts.dsp.audio_files import as_audio
     from hmmtts.vocoder.transform import transform as resynthesise
 
-    checked, seed = as_controls(controls), as_seed(seed)
-    return resynthesise(as_audio(audio), checked, vocoder, seed)
+    checked, vocoder = as_controls(controls, vocoder)
+    return resynthesise(as_audio(audio), checked, vocoder, as_seed(seed))

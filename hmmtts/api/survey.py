@@ -1,19 +1,19 @@
 """What `prepare` finds in a corpus: the faults that training would find, and what is scarce."""
 
+import warnings
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from hmmtts.arrays import Floats
 from hmmtts.corpus.manifest import Manifest, Utterance
-from hmmtts.dsp.features import Settings
 from hmmtts.training.analysing import Analysed, analyse_corpus
 from hmmtts.training.feature_store import find_features
-from hmmtts.training.pipeline import FrontEnd, read_scripts, skip_faulty
-from hmmtts.training.preparing import faults
+from hmmtts.training.pipeline import FrontEnd, read_scripts, train_voice
+from hmmtts.training.recipe import Recipe
 from hmmtts.training.run import Run
 from hmmtts.training.scripts import Script, Scripts
 
@@ -39,15 +39,20 @@ class Survey:
     rare_phones: dict[str, int]
 
 
-def survey(
-    manifest: Manifest, name: str, settings: Settings, front_end: FrontEnd, run: Run
-) -> Survey:
-    scripts = read_scripts(manifest, front_end)
-    unsaid = {key: script for key, script in scripts.by_id.items() if isinstance(script, str)}
-    manifest = skip_faulty(manifest, unsaid, name)
+def survey(manifest: Manifest, name: str, recipe: Recipe, front_end: FrontEnd, run: Run) -> Survey:
+    """Only rough phone models can tell a wrong transcript, so training runs up to its screening."""
+    names = [stage.name for stage in recipe.stages]
+    checking = recipe.stages[: names.index("screen") + 1] if "screen" in names else ()
+    given = manifest
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "scarce phones")  # they are in the report
+        manifest = train_voice(
+            given, name, replace(recipe, stages=checking), front_end, run
+        ).manifest
+    scripts = read_scripts(given, front_end)
+    said = given.skip({key: x for key, x in scripts.by_id.items() if isinstance(x, str)})
     with run.work.locked(run.reporter.note):
-        analysed = analyse_corpus(manifest, settings, run)
-        manifest = skip_faulty(manifest, faults(scripts, analysed), name)
+        analysed = analyse_corpus(said, recipe.settings, run)  # found in the work folder
         paths = {key: x.path for key, x in analysed.items() if isinstance(x, Analysed)}
         pairs = [(utterance, paths[utterance.id]) for utterance in manifest.utterances]
         tasks = [(pairs[i : i + _TASK_UTTERANCES],) for i in range(0, len(pairs), _TASK_UTTERANCES)]

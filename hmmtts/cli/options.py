@@ -74,9 +74,8 @@ def add_controls(parser: ArgumentParser) -> None:
         group.add_argument(control.flag, metavar=control.metavar, help=help)
 
 
-def given_controls(options: Namespace) -> Controls:
-    texts = {name: text for name in CONTROLS if (text := getattr(options, name)) is not None}
-    return as_controls({name: CONTROLS[name].read(text) for name, text in texts.items()})
+def given_controls(options: Namespace) -> tuple[Controls, str | None]:
+    return as_controls({name: getattr(options, name) for name in CONTROLS}, options.vocoder)
 
 
 def add_vtln_settings(parser: ArgumentParser) -> None:

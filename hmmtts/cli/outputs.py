@@ -39,8 +39,10 @@ def wants_features(options: Namespace) -> bool:
     return options.format == FEATURES or _is_features(options.output or "")
 
 
-def check_outputs(options: Namespace, stems: Iterable[str], inputs: Sequence[PathLike]) -> None:
-    """Refuse now what could not be written later, or would replace an input."""
+def check_outputs(
+    options: Namespace, stems: Iterable[str], inputs: Sequence[PathLike]
+) -> list[Path]:
+    """Refuse now what could not be written later, or would replace an input; return the files."""
     if options.out_dir is not None:
         if options.output is not None:
             raise InputError("both -o and --out-dir were given; keep one")
@@ -50,9 +52,10 @@ def check_outputs(options: Namespace, stems: Iterable[str], inputs: Sequence[Pat
             make_folder(folder)
         for path in filter(Path.exists, paths):
             check_writable(path)
-    elif options.format is not None:
+        return paths
+    if options.format is not None:
         raise InputError("--format is for --out-dir; with -o, the file's extension gives it")
-    elif options.output == STANDARD_OUTPUT:
+    if options.output == STANDARD_OUTPUT:
         if options.json:
             raise InputError("-o - and --json both need standard output; keep one")
         if sys.stdout is None or sys.stdout.isatty():
@@ -65,6 +68,8 @@ def check_outputs(options: Namespace, stems: Iterable[str], inputs: Sequence[Pat
         check_writable(options.output, inputs)
         if not _is_features(options.output):
             output_format(options.output)
+        return [Path(options.output)]
+    return []
 
 
 def run_jobs(options: Namespace, jobs: Mapping[str, Job]) -> Result:

@@ -9,7 +9,6 @@ from hmmtts.api.voices import ADAPTING_VOICE, load
 from hmmtts.cli import corpora
 from hmmtts.cli import options as shared
 from hmmtts.cli.console import Result, counted
-from hmmtts.files.output import check_not_inputs
 from hmmtts.voice.storage import voice_path
 
 
@@ -31,9 +30,9 @@ def run(options: Namespace) -> Result:
     inputs = [*shared.given_paths(options, "recordings", "lexicon"), voice_path(name)]
     corpora.check_voice_output(options.output, inputs)
     voice = load(name, lexicon=options.lexicon)
-    recordings, manifest = read_speech(voice, options.recordings, options.text, options.part)
-    if manifest:
-        check_not_inputs([options.output], (utterance.audio for utterance in manifest.utterances))
+    recordings, manifest = read_speech(
+        voice, options.recordings, options.text, options.part, [options.output]
+    )
     adapted = adapt_voice(voice, recordings, method, options.spectrum_only)
     adapted.voice.save(options.output)
     seconds = sum(recording.seconds for recording in recordings)

@@ -32,6 +32,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> Result:
     name = ADAPTING_VOICE if options.voice is None else options.voice
     voice = load(name, lexicon=options.lexicon)
+    if voice.language is None:
+        raise InputError(f"{name}: has no front end for text; align with another --voice")
     manifest = load_corpus(options.corpus, part=options.part)
     folder = make_folder(options.out_dir)
     paths = {u: folder / f"{u.id}{_SUFFIXES[options.format]}" for u in manifest.utterances}
@@ -53,8 +55,7 @@ def run(options: Namespace) -> Result:
 
 
 def _aligned(voice: Voice, utterance: Utterance, kind: str) -> str:
-    if voice.language is None:
-        raise InputError("the voice has no front end for text; align with another --voice")
+    assert voice.language is not None
     voice.language.words(utterance.text)  # a word that cannot be said is a fault here
     clip = Clip(str(utterance.audio), utterance.read(), utterance.text)
     (recording,) = prepare_recordings(voice, [clip])

@@ -1,4 +1,4 @@
-"""Recognise a corpus's layout, check every recording and transcript, and report. No training."""
+"""Recognise the layout of a corpus, check every recording and transcript, and report."""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping
@@ -29,8 +29,10 @@ def run(options: Namespace) -> Result:
     source = front_end(
         options.language or "english", options.lexicon, options.labels, options.questions
     )
-    with start_run(manifest, options.work, options.jobs, None, 0, Progress()) as started:
-        found = survey(manifest, corpus_name(options.corpus), recipe.settings, source, started)
+    with start_run(
+        manifest, options.work, options.jobs, None, 0, Progress(lasting=False)
+    ) as started:
+        found = survey(manifest, corpus_name(options.corpus), recipe, source, started)
     for output in outputs:
         write_manifest(found.manifest, output)
     data = {

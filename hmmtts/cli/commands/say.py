@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 from functools import partial
+from pathlib import Path
 
 from hmmtts.api.arguments import as_seed
 from hmmtts.api.voices import ADAPTING_VOICE, SPEAKING_VOICE, load
@@ -10,7 +11,6 @@ from hmmtts.cli.console import Result, tell
 from hmmtts.cli.outputs import add_outputs, check_outputs, run_jobs, wants_features
 from hmmtts.cli.speaker import Speaker, find_items
 from hmmtts.errors import InputError
-from hmmtts.vocoder.controls import choose_vocoder
 from hmmtts.voice.model import Voice
 from hmmtts.voice.storage import voice_path
 
@@ -35,10 +35,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Result:
-    controls, seed = shared.given_controls(options), as_seed(options.seed)
-    choose_vocoder(controls, options.vocoder)
+    controls, vocoder = shared.given_controls(options)
+    seed = as_seed(options.seed)
     as_features = wants_features(options)
-    if as_features and (options.vocoder or options.ssml or set(controls.changed) - {"rate"}):
+    if as_features and (vocoder or options.ssml or set(controls.changed) - {"rate"}):
         raise InputError("features come before the vocoder; leave out --ssml and all but --rate")
     if not options.like:
         shared.refuse(options, _ADAPTING, "is for adapting; give a recording with --like")
@@ -48,18 +48,20 @@ def run(options: Namespace) -> Result:
     voice = load(name, lexicon=options.lexicon)
     items = find_items(options)
     inputs = shared.given_paths(options, "text_file", "labels", "features", "lexicon", "like")
-    check_outputs(options, items, [*inputs, voice_path(name)])
+    outputs = check_outputs(options, items, [*inputs, voice_path(name)])
     if options.like:
-        voice = _adapted(voice, options)
-    speaker = Speaker(voice, controls, options.vocoder, seed, as_features)
+        voice = _adapted(voice, options, outputs)
+    speaker = Speaker(voice, controls, vocoder, seed, as_features)
     return run_jobs(options, {stem: partial(item, speaker) for stem, item in items.items()})
 
 
-def _adapted(voice: Voice, options: Namespace) -> Voice:
+def _adapted(voice: Voice, options: Namespace, outputs: list[Path]) -> Voice:
+    from hmmtts.adaptation.adapt import adapt_voice
     from hmmtts.adaptation.methods import choose_method
-    from hmmtts.api.adapting import adapt_to
+    from hmmtts.api.adapting import read_speech
 
     method = choose_method(options.method or "auto", *shared.given_vtln_settings(options))
-    adapted = adapt_to(voice, options.like, options.like_text, method)
+    speech = read_speech(voice, options.like, options.like_text, outputs=outputs)
+    adapted = adapt_voice(voice, speech.recordings, method)
     tell(f"adapted by {adapted.method}, with a warp of {adapted.alpha:+.3f}")
     return adapted.voice

@@ -15,7 +15,6 @@ from hmmtts.corpus.tree import recordings_in
 from hmmtts.dsp.audio_files import read_audio
 from hmmtts.dsp.features import Settings
 from hmmtts.errors import InputError
-from hmmtts.vocoder.controls import choose_vocoder
 from hmmtts.vocoder.transform import transform
 from hmmtts.voice.sptk_files import write_features
 
@@ -28,8 +27,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Result:
-    controls, seed = shared.given_controls(options), as_seed(options.seed)
-    choose_vocoder(controls, options.vocoder)
+    controls, vocoder = shared.given_controls(options)
+    seed = as_seed(options.seed)
     sources = {Path(options.input).stem: Path(options.input)}
     if os.path.isdir(options.input):
         if options.out_dir is None:
@@ -39,8 +38,8 @@ def run(options: Namespace) -> Result:
 
     def change(source: Path, out: str | None) -> None:
         audio = read_audio(source)
-        if controls.changed or options.vocoder or not wants_features(options):
-            audio = transform(audio, controls, options.vocoder, seed)
+        if controls.changed or vocoder or not wants_features(options):
+            audio = transform(audio, controls, vocoder, seed)
         if wants_features(options):
             settings = Settings()
             features = analyse(condition(audio, settings.rate), settings)

@@ -86,7 +86,7 @@ PLAIN = "\"It's the cafe's well-known dish -- isn't it?\" she asked... 'See page
     "typed",
     [
         "“It’s the café’s well‑known dish—isn’t it?” she asked… ‘See pages 10–14,’ at −3.",
-        PLAIN.replace("known", "kn\u00adown").replace("dish", "di\u200bsh\ufeff"),
+        "«It´s the cafe\u0301´s well‐known dish – isn`t it?» she asked… ‹See pages 10‒14,› at –3.",
         "„Itʼs the cafeʼs well–known dish ― isnʼt it?“ she asked… ‚See pages 10—14,‘ at -3.",
         "It's the cafe's well-known dish - isn't it? she asked... See pages 10-14, at -3.",
         PLAIN.replace(" ", "\u00a0"),

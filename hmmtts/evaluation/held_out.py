@@ -78,7 +78,7 @@ def _hold_out(voice: Voice, utterance: Utterance) -> HeldOut:
     alignment = align_recording(voice, recording)
     if alignment.mismatched:
         raise InputError("its transcript does not match the recording; correct the transcript")
-    frames = np.diff(np.ravel(alignment.ends), prepend=0)
+    frames: Ints = np.diff(alignment.ends, prepend=0)
     spoken = [phone not in voice.pauses for phone in alignment.contexts.phones]
     speech = np.repeat(np.repeat(spoken, voice.states), frames)
     return HeldOut(utterance, recording.features, alignment.contexts, frames, speech)

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -22,7 +23,7 @@ _SEXES = {
     "": ("sex not given", "#777777", "^"),
 }
 _BINS = np.linspace(-BOUND, BOUND, 21)
-_STYLE = {
+_STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "hmmtts",  # the same figure gives the same bytes
     "font.size": 9,

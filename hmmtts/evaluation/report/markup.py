@@ -9,7 +9,7 @@ class Html(str):
     """Markup, which is not escaped again."""
 
 
-def tag(name: str, *content: str, **attributes: str) -> Html:
+def tag(name: str, /, *content: str, **attributes: str) -> Html:
     """An attribute's trailing underscore is dropped, and the others become hyphens."""
     pairs = "".join(
         f' {key.rstrip("_").replace("_", "-")}="{html.escape(value)}"'

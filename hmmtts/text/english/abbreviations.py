@@ -163,6 +163,8 @@ def _labels_number(match: Match) -> bool:
     written, after = match[1], word_after(match)
     if written in ("C", "P") or (written == "no" and word_before(match) in ("said", "say", "or")):
         return False
+    if written == "No" and not match[2] and not starts_sentence(match):
+        return after[:1].isdigit()
     if not match[2] and written not in ("pp", "pg", "Vol", "vol", "Ext", "ext", "Apt", "Fig"):
         return False
     takes_letters = written in ("Vol", "vol", "Ch", "ch", "Pt", "Apt", "Fig")

@@ -94,5 +94,5 @@ TELEPHONE_RULES: tuple[Rule, ...] = (
     (r"0\d{2,4}(?: \d{3,6}){1,2}(?!\d)|\d{4}(?: \d{4}){3}(?!\d)", lambda m: digit_groups(m[0])),
     (r"(?:1-)?8\d\d-(?=[A-Z]{3})", lambda m: digit_groups(m[0]) + " ,"),
     (r"(?=[\d-]{8})\d+(?:-\d+){2,}", lambda m: digit_groups(m[0])),
-    (r"\d{3}-\d{4}(?!\d)", _local_number),
+    (r"\d{3}(?:-\d| 0)\d{3}(?!\d)", _local_number),
 )

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from hmmtts.text.characters import without_accents
 from hmmtts.text.english.dictionary import look_up
-from hmmtts.text.english.morphology import derive
+from hmmtts.text.english.morphology import derive, is_common
 from hmmtts.text.english.rules import (
     Match,
     spelled,
@@ -16,7 +16,7 @@ from hmmtts.text.english.rules import (
     word_before,
 )
 from hmmtts.text.english.unknown_words import spell
-from hmmtts.text.english.word_classes import word_set
+from hmmtts.text.english.word_classes import UNACCENTED, word_set
 
 _TWO_LETTER_WORDS = word_set(
     "ah am an as at be by do go ha he hi if in is me my no of oh on or ow ox so to uh um up we ye"
@@ -25,8 +25,8 @@ _TWO_LETTER_WORDS = word_set(
 _INITIALS = word_set("ada ami ats doe doj est eta ets hud ira mit pac pos sec vat who")
 # Initials that look like words, and are none in any case.
 _ALWAYS_INITIALS = word_set(
-    "aclu adhd aka api asap ceo cia dea diy eu faq gop icu idk ieee imo ios ip irs iso nih oecd "
-    "oem omg rsvp sos suv uae ucla ufo upi url usa usaf usb usda vip ymca ywca"
+    "aarp aclu adhd aka api asap ceo cia dea diy eu faq gop icu idk ieee imo ios ip irs iso nih "
+    "oecd oem omg rsvp sos suv uae ucla ufo upi url usa usaf usb usda vip ymca ywca"
 )
 _ONSET = r"(?:[bcdfgptk]?[lr]|s?[cpkt][lrh]?|s[mnwlh]|[tdg]w|wh|q|[^aeiouy])?"
 _CODA = r"(?:[lrnms]?[^aeiouy]|[cstgp]h|ck|ct|ft|pt)?s?"
@@ -114,7 +114,9 @@ def _is_initials(word: str, is_shouted: bool) -> bool:
 
 def _cannot_be_word(word: str) -> bool:
     has_vowel = any(letter in "aeiouy" for letter in word)
-    return not has_vowel or (len(word) <= 3 and not is_pronounceable(word))
+    if not has_vowel or len(word) <= 3:
+        return not has_vowel or not is_pronounceable(word)
+    return len(word) == 4 and not re.match(rf"(?:{_ONSET}|[gkp]n|kh|wr|thr)[aeiouy]", word)
 
 
 def _is_spelled_out(word: str) -> bool:
@@ -143,9 +145,12 @@ def _is_shouted(match: Match) -> bool:
     )
 
 
+@lru_cache(maxsize=4096)
 def _is_word_in_capitals(item: str) -> bool:
     word = item.strip(".,!?;:\"'()").replace("'", "")
-    return len(word) > 1 and word.isupper() and word.isalpha() and _read(word, False).islower()
+    if len(word) < 2 or not word.isupper() or not _read(word, False).islower():
+        return False
+    return word.lower() in UNACCENTED or is_common(word.lower(), look_up)
 
 
 def _is_verb_in_capitals(item: str) -> bool:

@@ -94,16 +94,16 @@ def derive(word: str, look_up: LookUp) -> Pronunciation | None:
     cuts = range(_SHORTEST_PART, len(word) - _SHORTEST_PART + 1)
     for cut in sorted(cuts, key=lambda cut: abs(2 * cut - len(word))):
         left, right = word[:cut], word[cut:]
-        if not (first := look_up(left)) or not _is_common(left, look_up):
+        if not (first := look_up(left)) or not is_common(left, look_up):
             continue
         stems = [right, *(stem for stem, _ in _splits(right))]
-        if any(_is_common(stem, look_up) for stem in stems) and not _is_digraph(left, right):
+        if any(is_common(stem, look_up) for stem in stems) and not _is_digraph(left, right):
             second = _with_affixes(right, look_up, 1) or ()
             return first + tuple(phone.replace("1", "2") for phone in second)
     return None
 
 
-def _is_common(word: str, look_up: LookUp) -> bool:
+def is_common(word: str, look_up: LookUp) -> bool:
     """Tell a word from the dictionary's many names, which would split almost anything: it is
     listed with endings too."""
     if not look_up(word):
@@ -135,7 +135,7 @@ def _with_affixes(word: str, look_up: LookUp, affixes: int) -> Pronunciation | N
             return (*(phones if whole == "ic" else phones[:-2]), "l", "iy0")
     for stem, ending in _splits(word):
         is_compared = word.endswith("iest") and stem[-1] == "y"
-        if ending in _DOUBTFUL and not is_compared and not _is_common(stem, look_up):
+        if ending in _DOUBTFUL and not is_compared and not is_common(stem, look_up):
             continue
         if phones := _with_affixes(stem, look_up, affixes - 1):
             return _inflect(phones, ending)
@@ -143,7 +143,7 @@ def _with_affixes(word: str, look_up: LookUp, affixes: int) -> Pronunciation | N
         stem = word.removeprefix(prefix)
         is_prefixed = _SHORTEST_PART < len(stem) < len(word)
         if is_prefixed and prefix in _DOUBTFUL:
-            is_prefixed = _is_common(stem, look_up)
+            is_prefixed = is_common(stem, look_up)
         if is_prefixed and (phones := _with_affixes(stem, look_up, affixes - 1)):
             return (*sounds.split(), *phones)
     return None

@@ -49,6 +49,7 @@ _NUMBER_RULES: tuple[Rule, ...] = (
     *addresses.WEB_RULES,
     *dates.RULES,
     *addresses.TELEPHONE_RULES,
+    (rf"(?<=[A-Z])(\d\d?)s{END}", lambda m: numbers.plural(numbers.cardinal(m[1]))),  # "MP3s"
     (r"(?<=[A-Za-z])\d+(?![.,]?\d)|\d{3,4}(?=[piB]\b|x\d)", _model_number),
     *quantities.RULES,
 )
@@ -217,7 +218,7 @@ def _read_word(letters: Match) -> tuple[Match, str | None]:
         if not is_latin:
             return letters, symbols.read_greek(letters[0])
     word = letters[0].lower()
-    if word in ("em", "tis", "twas") and text[at - 1 : at] == "'":
+    if word in ("em", "n", "til", "tis", "twas") and text[at - 1 : at] == "'":
         return letters, "'" + word
     if word.endswith("in") and text[letters.end() : letters.end() + 1] == "'" and not look_up(word):
         return letters, word + "'" if look_up(word + "g") else read_letters(letters)

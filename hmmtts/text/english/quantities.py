@@ -17,6 +17,7 @@ from hmmtts.text.english.rules import (
     text_after,
     text_before,
     word_after,
+    word_before,
 )
 from hmmtts.text.english.units import unit_name
 
@@ -25,6 +26,7 @@ _UNIT_END = rf"(?:(?<=[%‰¢°])|{END})(?!'[a-z])"
 _LONGEST_QUOTATION = 400  # characters
 _FRACTION = r"(\d{1,3})/(\d{1,4})(?![/\d]|\.\d)"
 _ELECTRICAL = r"\d ?[VW]\b|\b(?:current|fuse|draws?|volts?|breaker|charger)\b"
+_THERMAL = r"(?i)\b(?:temperature|oven|bake|heat|hot|cold|warm|fever|boil|freez|melt)"
 _PERIODS = "hour|day|week|month|year|night|person|minute|second|gallon|pound|mile"
 
 
@@ -56,6 +58,7 @@ def _measure(match: Match) -> str | None:
     if (
         unit == "in"
         and gap
+        and word_before(match) not in ("ft", "ft.")
         and not (match["stop"] or per or re.match(r" (x|by|long|wide|tall)\b", text_after(match)))
     ):
         return None
@@ -96,7 +99,9 @@ def _scaled(match: Match) -> str | None:
     )
 
 
-def _degrees(match: Match) -> str:
+def _degrees(match: Match) -> str | None:
+    if not match[2].strip() and not re.search(_THERMAL, text_before(match) + text_after(match)):
+        return None  # "seat 22C"
     return f"{numbers.decimal(match[1])} {unit_name('°' + match[3], match[1] == '1')}"
 
 
@@ -149,7 +154,8 @@ RULES: tuple[Rule, ...] = (
     ),
     (rf"({NUMBER})( ?bn|[kKMB]){END}", _scaled),
     (rf"({NUMBER})[x×](?= [a-z])(?! x )", lambda m: f"{numbers.decimal(m[1])} times"),
-    (rf"({NUMBER}) (degrees?|deg\.?) ([CF]){END}", _degrees),
+    (rf"({NUMBER})( degrees? | deg\.? | ?)([CF]){END}", _degrees),
+    (rf"50-50{END}", lambda m: "fifty fifty"),
     (rf"(\d{{1,3}})° ?(\d\d?)'(?: ?({NUMBER})(?:\"|''))?(?: ?([NSEW]){END})?", _angle),
     (_MEASURE, _measure),
     (rf"({NUMBER}) (hundred|thousand|[mb]illion) ({_UNIT}){_UNIT_END}", _large_measure),

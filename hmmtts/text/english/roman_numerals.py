@@ -10,10 +10,15 @@ _COUNTED = word_set(
     "table tier title type unit version volume vol. ch. pt. war"
 )
 _RULERS = word_set(
-    "albert alexander alfonso benedict boniface carlos catherine charles christian clement "
-    "constantine edward elizabeth felipe ferdinand francis frederick george gregory gustav harald "
-    "henry innocent isabella ivan james john leo leopold louis ludwig mary napoleon nicholas otto "
-    "paul peter philip pius rameses ramses richard robert urban victor wilhelm william"
+    "adrian albert alexander alfonso alfred amenhotep anne antiochus baldwin basil benedict "
+    "boniface carl carlos casimir catherine charles christian clement cleopatra conrad "
+    "constantine cyrus darius david edmund edward elizabeth emmanuel eric felipe ferdinand "
+    "francis franz frederick friedrich george gregory gustav haakon harald harold hassan henry "
+    "innocent isabella ivan james john joseph juan julius justinian karl leo leopold louis ludwig "
+    "manuel margaret margrethe martin mary maximilian mehmed michael murad napoleon "
+    "nicholas olaf oscar otto paul pedro peter philip pius ptolemy rainier rameses ramses richard "
+    "robert rudolf selim sixtus stephen suleiman thutmose umberto urban victor vladimir wilhelm "
+    "william xerxes"
 )
 _ROYAL_TITLES = word_set("king queen pope emperor empress tsar czar prince pharaoh sultan")
 _RECURRING = word_set("century dynasty olympiad congress corps legion winter summer")
@@ -75,5 +80,5 @@ def _is_one(match: Match, is_counted: bool) -> bool:
         )
     if is_counted:
         return True
-    is_subject = not earlier or earlier[-1] in ".!?," or earlier.lower() in PREPOSITIONS - {"to"}
+    is_subject = not earlier or earlier[-1] in ".!?,;:" or earlier.lower() in PREPOSITIONS - {"to"}
     return cannot_be_subject or is_subject or earlier.lower() in _ROYAL_TITLES

@@ -16,8 +16,11 @@ SIGN_NAMES = {"=": "equals"} | table(
 _MARKS = {mark: mark for mark in ",;:!?"} | dict.fromkeys("()[]{}|•·◦▪‣", ",")
 _SILENT = "\"'_*¡¿†‡"
 _OPERATORS = table("*=times, /=divided by, ^=to the power of, <=less than, >=greater than, :=to")
+_DAY = r"(?:Mon|Tues?|Wed|Thu(?:rs)?|Fri|Sat|Sun)(?:[a-z]*day)?\b"
 # After a lone hyphen, these show that it stands for a dash: "late-don't wait".
-_OPENS_CLAUSE = (SUBJECTS - {"it"}) | word_set("and but or the a an not no that which who my")
+_OPENS_CLAUSE = (SUBJECTS - {"it"}) | word_set(
+    "and but or the a an not no that which who my what why"
+)
 
 
 def read_symbol(match: Match) -> str | None:
@@ -80,7 +83,7 @@ def _stops(match: Match) -> str:
 def _dash(match: Match) -> str:
     before, after = text_before(match), text_after(match)
     if re.match(r"[$£€¥]?\.?\d", after.lstrip(" ")):
-        is_sum = re.match(r"[-+*/x×÷\d. ]+=", after) is not None
+        is_sum = re.match(r"[-+*/x×÷\d. ]+(=|equals|is \d)", after) is not None
         is_even = before.endswith(" ") == after.startswith(" ")
         if re.search(r"(?i)(\d|\d[%°s]|\d ?[ap]\.?m\.?|\d(st|nd|rd|th|k)) ?$", before) and is_even:
             return "minus" if is_sum else "to"
@@ -88,6 +91,8 @@ def _dash(match: Match) -> str:
             return "minus"
     if match[0] == "-" and re.search(r"\b(?:an?|[Gg]rade) [A-F]$", before) and after[:1] in " .,":
         return "minus"
+    if after[:1].isupper() and re.search(rf"\b{_DAY}\.?$", before) and re.match(_DAY, after):
+        return "to"
     if match[0] != "-" or not (before[-1:].isalnum() and after[:1].isalnum()):
         # The hanging hyphen of "pre- and post-war" is no pause.
         return (
@@ -95,9 +100,6 @@ def _dash(match: Match) -> str:
             if before[-1:].isalpha() and match[0] == "-" and word_after(match) in ("and", "or")
             else "-"
         )
-    days = r"(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)(?:[a-z]*day)?"
-    if re.search(rf"\b{days}$", before) and re.match(rf"{days}\b", after):
-        return "to"
     previous, following = before.split()[-1].lower(), after.split()[0].rstrip(".,;:!?\"'").lower()
     if (previous, following) == ("a", "z"):
         return "to"

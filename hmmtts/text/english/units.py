@@ -26,9 +26,11 @@ _UNITS = table(
     A=amp, Ah=amp hour, kn=knot, kt=knot, kts=knot, pt=point, pts=point, tbs=tablespoon,
     doz=dozen, atm=atmosphere, mbar=millibar, mmHg=millimeter of mercury, mol=mole, kN=kilonewton,
     mmol=millimole, kΩ=kilohm, μF=microfarad, μL=microliter, μl=microliter, MJ=megajoule,
-    MPa=megapascal, GWh=gigawatt hour, TWh=terawatt hour, TiB=tebibyte, ppb=part per billion"""
+    MPa=megapascal, GWh=gigawatt hour, TWh=terawatt hour, TiB=tebibyte, ppb=part per billion,
+    st=stone"""
 )
-_PLURALS = table("foot=feet, inch=inches, percent=percent, horsepower=horsepower, mille=mille")
+_PLURALS = table("foot=feet, inch=inches")
+_UNCHANGING = ("hertz", "percent", "horsepower", "mille", "stone", "dozen")
 _POWERS = {"2": "square ", "3": "cubic "}
 
 # One unit and many, then one hundredth and many.
@@ -83,6 +85,6 @@ def unit_name(written: str, is_one: bool) -> str | None:
         return name and power + name
     words = name.split()
     head = 0 if words[0] == "degree" or words[1:2] in (["per"], ["of"]) else -1
-    if not words[head].endswith("hertz"):
+    if not words[head].endswith(_UNCHANGING):
         words[head] = _PLURALS.get(words[head], words[head] + "s")
     return power + " ".join(words)

@@ -18,7 +18,8 @@ _LETTERS = dict(zip("abcdefghijklmnopqrstuvwxyz", _LETTER_NAMES.split(","), stri
 _ACCENTED = table(
     """résumé=r eh1 z ax0 m ey2, resumé=r eh1 z ax0 m ey2, exposé=eh2 k s p ow0 z ey1,
     rosé=r ow0 z ey1, pâté=p aa0 t ey1, lamé=l aa0 m ey1, saké=s aa1 k ey2, maté=m aa1 t ey2,
-    crème=k r eh1 m, brûlée=b r uw0 l ey1, señor=s eh0 n y ao1 r, über=uw1 b er0, à=aa1"""
+    crème=k r eh1 m, brûlée=b r uw0 l ey1, señor=s eh0 n y ao1 r, über=uw1 b er0, à=aa1,
+    déjà=d ey2 zh aa1, œuvre=uw1 v r ax0"""
 )
 
 
@@ -37,8 +38,11 @@ def guess(word: str, overrides: Mapping[str, Pronunciation]) -> Pronunciation:
     if word.removesuffix("s") in _ACCENTED:
         phones = tuple(_ACCENTED[word.removesuffix("s")].split())
         return add_s(phones) if word.endswith("s") else phones
-    if word.endswith(("é", "ée")) and len(stem := word.rstrip("ée")) > 1 and not known(plain):
-        return (*guess(stem, overrides), "ey2")  # as in "soufflé"
+    if word.endswith(("é", "ée")) and len(stem := word.rstrip("ée")) > 1:  # "soufflé"
+        start = known(plain) or guess(stem, overrides)
+        if start[-1].startswith("ey"):
+            return start
+        return (*(start[:-1] if known(plain) and start[-1][-1].isdigit() else start), "ey2")
     if listed := known(plain):
         return listed
     # "didnt" and "youre"

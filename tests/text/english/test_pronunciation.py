@@ -59,6 +59,8 @@ def test_letter_to_sound_reads_most_held_out_words(entries):
         ("vapours", "v ey p er z"),
         ("isnt", "ih z ax n t"),
         ("résumé", "r eh z ax m ey"),
+        ("touché", "t uw sh ey"),
+        ("fiancée", "f iy ae n s ey"),
         ("naïve", "n ay iy v"),
         ("blick", "b l ih k"),
         ("snorp", "s n ao r p"),

@@ -56,7 +56,7 @@ def monophones(progress: Progress, run: Run, *, passes: int = 8, minutes: float 
         totals = add_totals(run.map(f"pass {number}", _search_and_sum, tasks))
         model = maximise_model(model, totals.rows)
         if early:
-            model = _share_variances(model, totals.rows)
+            model = share_variances(model, totals.rows)
         likelihood = totals.log_likelihood / scale / sum(item.frames for item in totals.items)
         run.reporter.note(f"  pass {number}: log likelihood {likelihood:.3f} a frame")
     return replace(progress, model=model, log_likelihood=likelihood)
@@ -137,10 +137,10 @@ def _first_model(model: Model, rows: dict[str, Floats]) -> Model:
         for name, part in model.voice.streams.items()
     }
     floors[DURATIONS] = np.full(STATES, _DURATION_FLOOR)
-    return _share_variances(maximise_model(replace(model, floors=floors), rows), rows)
+    return share_variances(maximise_model(replace(model, floors=floors), rows), rows)
 
 
-def _share_variances(model: Model, rows: dict[str, Floats]) -> Model:
+def share_variances(model: Model, rows: dict[str, Floats]) -> Model:
     """Give all states their pooled variance, and all phones but pauses one duration density."""
     parts = models(model.voice)
     for name, stream in model.voice.streams.items():

@@ -160,5 +160,7 @@ def _check_order(names: list[str]) -> None:
             raise _Fault(f"the stage {name} needs {NEEDS[name]} before it; reorder the stages")
         if name == "monophones" and before:
             raise _Fault("monophones can only be the first stage; remove the later one")
+        if name == "screen" and "cluster" in before:
+            raise _Fault("the stage screen works with the monophones; put it before cluster")
         if name in RESHAPING and (late := [x for x in before if x in FINISHING]):
             raise _Fault(f"the stage {name} would undo {late[0]}; put it earlier")

@@ -6,15 +6,16 @@ import numpy as np
 
 from hmmtts.alignment.mixture import transcript_misfit
 from hmmtts.alignment.transcript_check import misfit_ratio
-from hmmtts.training.items import Model, Progress, Shard
-from hmmtts.training.monophones import search_shard
-from hmmtts.training.reestimation import Aligned
+from hmmtts.arrays import Floats
+from hmmtts.training.items import Item, Model, Progress, Shard
+from hmmtts.training.monophones import search_shard, share_variances
+from hmmtts.training.reestimation import Aligned, add_totals, expect, maximise_model
 from hmmtts.training.run import Run
 
-_LEAST_EXCESS = 1.5  # log likelihood a frame, above the median
-_DEVIATIONS = 3.0
-_WORST_RATIO = 0.58  # to the reversed transcript's misfit; true ones have about 0.35
-_FEW = 8  # a speaker with fewer utterances is compared with the whole corpus
+_CHECKED = 120  # a corpus this small is checked whole, and a larger one gives this many as a norm
+_SUSPECT_EXCESS = 1.5  # log likelihood a frame, above the median
+_LEAST_UTTERANCES = 5  # fewer cannot judge each other
+_DOUBT = 0.55  # of the way from the usual ratio to that of a transcript that is surely wrong
 
 
 def misfit(model: Model, aligned: Aligned) -> float:
@@ -28,24 +29,8 @@ def misfit(model: Model, aligned: Aligned) -> float:
 
 def screen(progress: Progress, run: Run, *, keep: float = 1.0) -> Progress:
     """Skip the faulty, then use only the best-fitting part `keep` of each speaker's utterances."""
-    overall = float(np.median([item.misfit for item in progress.items]))
-    excess: dict[str, float] = {}
-    for group in progress.by_speaker().values():
-        centre = (
-            float(np.median([item.misfit for item in group])) if len(group) >= _FEW else overall
-        )
-        # A speaker whose transcripts are all wrong must not set their own standard.
-        centre = min(centre, overall + _LEAST_EXCESS / 2)
-        excess |= {item.id: item.misfit - centre for item in group}
-    deviation = 1.4826 * float(np.median(np.abs(list(excess.values()))))
-    limit = max(_LEAST_EXCESS, _DEVIATIONS * deviation)
-    suspects = progress.shards([item for item in progress.items if excess[item.id] > limit])
-    found = run.map("checking", _mismatched, [(progress.model, shard) for shard in suspects])
-    skipped = {
-        name: "the transcript does not match the recording; check that they belong together"
-        for names in found
-        for name in names
-    }
+    reason = "the transcript does not match the recording; check that they belong together"
+    skipped = dict.fromkeys(_mismatched(progress, run), reason)
     left_out = {}
     for group in progress.by_speaker([x for x in progress.items if x.id not in skipped]).values():
         for item in sorted(group, key=lambda x: x.misfit)[int(np.ceil(keep * len(group))) :]:
@@ -59,11 +44,37 @@ def screen(progress: Progress, run: Run, *, keep: float = 1.0) -> Progress:
     )
 
 
-def _mismatched(model: Model, shard: Shard) -> list[str]:
-    """An unusual reading also fits badly, but it still fits far better than a wrong transcript."""
-    stream = model.voice.streams["mcep"]
-    return [
-        x.item.id
-        for x in search_shard(model, shard)
-        if misfit_ratio(stream, x.states, x.observations, x.posterior.ends) > _WORST_RATIO
-    ]
+def _mismatched(progress: Progress, run: Run) -> list[str]:
+    """An unusual reading also fits badly, but still far better than its transcript reversed."""
+    items, model = progress.items, progress.model
+    if len(items) < _LEAST_UTTERANCES:
+        return []
+    norm = items[:: -(-len(items) // _CHECKED)]
+    tasks = [(model, shard) for shard in progress.shards(norm)]
+    rows = add_totals(run.map("summing", expect, tasks)).rows
+    counted = frozenset(item.id for item in norm)
+    limit = np.median([item.misfit for item in items]) + _SUSPECT_EXCESS
+    suspects = [item for item in items if item.id in counted or item.misfit > limit]
+    checks = [(model, shard, rows, counted) for shard in progress.shards(suspects)]
+    ratios = {name: x for part in run.map("checking", _ratios, checks) for name, x in part.items()}
+    usual = float(np.median([ratios[item.id] for item in norm]))
+    worst = max(usual + _DOUBT * (1 - usual), usual + 0.15)
+    return [name for name, ratio in ratios.items() if ratio > worst]
+
+
+def _ratios(
+    model: Model, shard: Shard, rows: dict[str, Floats], counted: frozenset[str]
+) -> dict[str, float]:
+    """Each is judged by monophones that have not seen it, for a small corpus learns its faults."""
+
+    def ratio(item: Item) -> float:
+        alone, others = replace(shard, items=(item,)), rows
+        if item.id in counted:
+            own = expect(model, alone).rows
+            others = {name: total - own[name] for name, total in rows.items()}
+        judge = share_variances(maximise_model(model, others), others)
+        found = next(search_shard(judge, alone))
+        stream = judge.voice.streams["mcep"]
+        return misfit_ratio(stream, found.states, found.observations, found.posterior.ends)
+
+    return {item.id: ratio(item) for item in shard.items}

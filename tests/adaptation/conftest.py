@@ -1,0 +1,8 @@
+import pytest
+
+from hmmtts.voice.storage import load_voice
+
+
+@pytest.fixture(scope="session")
+def average():
+    return load_voice("average")

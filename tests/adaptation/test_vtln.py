@@ -1,0 +1,81 @@
+import numpy as np
+import pytest
+from scipy.stats import beta
+
+from hmmtts.adaptation.evidence import row_statistics
+from hmmtts.adaptation.methods import TECHNIQUES, WarpSettings, choose_method
+from hmmtts.adaptation.regression_tree import membership
+from hmmtts.adaptation.vtln import GRID_STEP, best_warp, class_warps, grid_warp, log_jacobian
+from hmmtts.adaptation.warp_prior import fit_warp_prior, log_prior, shifted_prior, usual_warp_prior
+from hmmtts.dsp.warping import warping_matrix
+from hmmtts.errors import InputError
+from tests.adaptation.synthetic import drawn
+
+
+def warp(voice, evidence, settings, prior=None):
+    stream = voice.streams["mcep"]
+    statistics = row_statistics([evidence], stream, settings.size(stream.size))
+    return best_warp(statistics, settings, usual_warp_prior() if prior is None else prior)
+
+
+@pytest.mark.parametrize("alpha", [-0.06, -0.02, 0.0, 0.03, 0.07])
+def test_a_known_warp_is_recovered(average, alpha):
+    evidence = drawn(average, 2000, warping_matrix(-alpha, 39))
+    assert warp(average, evidence, TECHNIQUES["t6"]) == pytest.approx(alpha, abs=0.004)
+
+
+@pytest.mark.parametrize("name", TECHNIQUES)
+def test_sufficient_statistics_agree_with_scoring_warped_frames(average, name):
+    evidence = drawn(average, 200, warping_matrix(-0.04, 39), bias=np.eye(40)[0])
+    scored = grid_warp([evidence], average.streams["mcep"], TECHNIQUES[name], usual_warp_prior())
+    assert abs(warp(average, evidence, TECHNIQUES[name]) - scored) <= 0.55 * GRID_STEP
+
+
+@pytest.mark.parametrize("size", [2, 13, 40])
+def test_the_jacobian_is_the_determinant(size):
+    determinant = np.linalg.slogdet(warping_matrix(0.08, size - 1))[1]
+    assert log_jacobian(0.08, size) == pytest.approx(determinant)
+
+
+def test_a_heavy_prior_pulls_the_warp_to_its_peak(average):
+    heavy = WarpSettings(prior_scale=1e5)
+    prior = fit_warp_prior(np.array([-0.06, -0.04, 0.04, 0.06]), "ffmm")
+    found = warp(average, drawn(average, 100, warping_matrix(-0.02, 39)), heavy, prior)
+    assert found == pytest.approx(0.05, abs=0.002)
+
+
+def test_classes_get_their_own_warps_and_scarce_ones_their_parents(average):
+    usage, stream = average.usage, average.streams["mcep"]
+    under = membership(usage)
+    evidence = [
+        drawn(average, 700, warping_matrix(-alpha, 39), chosen=under[:, node])
+        for node, alpha in ((1, -0.04), (2, 0.04))
+    ]
+    priors = np.tile(usual_warp_prior(), (len(usage.parents), 1, 1))
+    warps = class_warps(evidence, stream, usage, TECHNIQUES["t6"], priors)
+    np.testing.assert_allclose(warps[1:3], [-0.04, 0.04], atol=0.012)
+    assert warps[-1] == warps[usage.parents[-1]]
+
+
+def test_the_prior_is_a_beta_mixture_with_each_sexs_moments():
+    random = np.random.default_rng(0)
+    women, men = random.normal(-0.04, 0.01, 30), random.normal(0.03, 0.015, 20)
+    warps = np.concatenate([women, men])
+    prior = fit_warp_prior(warps, "f" * 30 + "m" * 20)
+    parts = [beta(p, q, loc=-1, scale=2) for p, q in prior]
+    for part, group in zip(parts, (women, men), strict=True):
+        assert (part.mean(), part.std()) == pytest.approx((group.mean(), group.std()))
+    assert log_prior(prior, 0.01) == pytest.approx(np.log(np.mean([x.pdf(0.01) for x in parts])))
+    np.testing.assert_allclose(fit_warp_prior(warps, [""] * 50), prior)
+    p, q = shifted_prior(prior, 0.02)[1]
+    assert beta(p, q, loc=-1, scale=2).mean() == pytest.approx(men.mean() + 0.02)
+
+
+def test_the_four_settings_combine_freely():
+    assert choose_method("t6", jacobian=False).warp == TECHNIQUES["t7"]
+    assert choose_method("t1", prior_scale=10, likelihood_scale=3).warp == TECHNIQUES["t5"]
+    assert choose_method("t1-multi", coefficients=13).warp == choose_method("vtln").warp
+    with pytest.raises(InputError, match="did you mean csmaplr"):
+        choose_method("csmapl")
+    with pytest.raises(InputError, match="more than 0"):
+        choose_method("t6", likelihood_scale=0)

@@ -28,8 +28,9 @@ def letters_language(texts: Iterable[str]) -> DefinedLanguage:
     for text in texts:
         lower = clean(text).lower()
         others = {ord(c): " " for c in set(lower) if unicodedata.category(c)[0] not in "LM"}
-        words.update(lower.translate(others).split())
-    letters = sorted({part for letter in set("".join(words)) for part in _opened(letter)})
+        items = lower.translate(others | {ord("'"): "'"}).split()
+        words.update(word for item in items if (word := item.strip("'")))
+    letters = sorted({part for letter in set("".join(words)) - {"'"} for part in _opened(letter)})
     if not letters:
         raise InputError("the letters language takes its alphabet from transcripts; give some")
     if len(letters) > MAX_LETTERS:
@@ -65,7 +66,7 @@ def _classes(letter: str) -> tuple[str, ...]:
     if name == full_name.lower() or name in ("soft sign", "hard sign", "virama", "nukta", "sign"):
         return ("mark",)
     if full_name.startswith("CYRILLIC"):
-        name = re.sub("^e(?=[flmnrs]$)", "", name).replace("yeru", "y")
+        name = re.sub("^e(?=[flmnrs]$)", "", name).replace("yeru", "y").replace("ie", "e")
     if name == "ieung" and "JONGSEONG" in full_name:
         return PHONES["ng"]
     if "SHORT I" in full_name or (name == "ieung" and "CHOSEONG" in full_name):

@@ -4,6 +4,7 @@ The text of neighbouring spans is read as one, so that markup changes no word: i
 `Dr. <emphasis>Lane</emphasis>` the title is still a title.
 """
 
+from array import array
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -90,7 +91,7 @@ def _read_run(
         is_touching = pieces and pieces[-1][-1:].isalnum() and piece[:1].isalnum()
         pieces.append(" " + piece if is_touching else piece)
     text = language.prepare("".join(pieces))
-    places = [0, *accumulate(not character.isspace() for character in text)]
+    places = array("L", accumulate((not character.isspace() for character in text), initial=0))
 
     tokens: list[Token] = []
     token_spans, token_places = [], []

@@ -160,3 +160,10 @@ def test_any_text_gives_sayable_words_and_keeps_those_around_it():
         assert said[0].text == said[-1].text == "walrus", text
         assert all(word.phones and set(word.phones) <= PHONES.keys() for word in said), text
         assert ENGLISH.prepare(ENGLISH.prepare(text)) == ENGLISH.prepare(text), text
+
+
+def test_the_manual_reads_as_it_says():
+    manual = (Path(__file__).parents[3] / "docs" / "english.md").read_text(encoding="utf-8")
+    examples = re.findall(r"\| `(.+)` \| (.+) \|", manual)
+    assert len(examples) > 20
+    assert [(text, spoken(text)) for text, _ in examples] == examples

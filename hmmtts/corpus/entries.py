@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -121,7 +121,13 @@ class Transcripts:
     def __contains__(self, id: str) -> bool:
         return fold(id) in self._lines
 
-    def read(self, path: Path, pattern: re.Pattern[str], form: str) -> None:
+    def read(
+        self,
+        path: Path,
+        pattern: re.Pattern[str],
+        form: str,
+        lines: Callable[[str], Iterable[tuple[int, str]]] = numbered_lines,
+    ) -> None:
         """Add each line that `pattern` splits into `id` and `text`; `form` shows one."""
         try:
             text = read_listing(path)
@@ -130,7 +136,7 @@ class Transcripts:
             warn(str(error))
             return
         unread = []
-        for number, line in numbered_lines(text):
+        for number, line in lines(text):
             if match := pattern.fullmatch(line):
                 self.add(bare_name(match["id"]), match["text"] or "", path, number)
             elif not line.startswith((";", "#")):

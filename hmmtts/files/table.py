@@ -13,7 +13,7 @@ def split_rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     A row whose quotation marks are not CSV quoting is split as it stands, so one unbalanced
     mark never swallows the rows after it.
     """
-    lines = text.split("\n")
+    lines = _as_before_spreadsheet(text.split("\n"), delimiter)
     at = 0
     while at < len(lines):
         cells, used = lines[at].split(delimiter), 1
@@ -24,6 +24,21 @@ def split_rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
         if any(cell.strip() for cell in cells):
             yield at + 1, cells
         at += used
+
+
+def _as_before_spreadsheet(lines: list[str], delimiter: str) -> list[str]:
+    """Undo a spreadsheet that cut the rows at their commas, and saved them padded and quoted."""
+    for wrong in ",;".replace(delimiter, ""):
+        if not any(line.endswith(wrong) for line in lines):
+            continue
+        try:
+            rows = [next(csv.reader([line], delimiter=wrong, strict=True)) for line in lines]
+        except csv.Error:
+            continue
+        filled = [row for row in rows if any(row)]
+        if len(set(map(len, filled))) == 1 and delimiter in filled[-1][0]:
+            return [wrong.join(row).rstrip(wrong) for row in rows]
+    return lines
 
 
 def _quoted(lines: list[str], delimiter: str) -> tuple[list[str], int] | None:

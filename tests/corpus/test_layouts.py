@@ -164,3 +164,11 @@ def test_a_script_writes_a_manifest_that_moves_with_its_corpus(tmp_path):
     manifest = load_corpus(tmp_path / "there/si84.json")
     assert_holds(manifest, CLIPS[:2], builders.wsj0)
     assert len(manifest.left_out) == 1
+
+
+@pytest.mark.parametrize("delimiter", "\t;,")
+def test_a_libritts_table_saved_by_a_spreadsheet_loses_its_quoting(tmp_path, delimiter):
+    write(tmp_path / "19/7/19_7_1_0.wav", noise())
+    cells = ('"19_7_1_0"', '"Mr. ""X"""', '"Mister ""X"", yes"', "a remark")
+    write(tmp_path / "19/7/19_7.trans.tsv", delimiter.join(cells))
+    assert [u.text for u in load_corpus(tmp_path).utterances] == ['Mister "X", yes']

@@ -21,3 +21,13 @@ def test_reads_what_the_csv_module_writes(delimiter):
 def test_an_unbalanced_quote_swallows_no_row(delimiter):
     text = 'a|"It began\n\nb|and ended."\n'.replace("|", delimiter)
     assert list(split_rows(text, delimiter)) == [(1, ["a", '"It began']), (3, ["b", 'and ended."'])]
+
+
+@pytest.mark.parametrize("wrong", ",;")
+def test_undoes_a_spreadsheet_that_cut_the_rows_at_another_mark(wrong):
+    rows = [["a", 'One, "two"; three', 'Four, five; "six"'], ["b", "Yes", "No"]]
+    cut = ["|".join(row).split(wrong) for row in rows]
+    file = io.StringIO()
+    writer = csv.writer(file, delimiter=wrong, lineterminator="\n")
+    writer.writerows(row + [""] * (3 - len(row)) for row in cut)
+    assert [cells for _, cells in split_rows(file.getvalue(), "|")] == rows

@@ -9,11 +9,10 @@ from hmmtts.corpus.entries import Entry, Transcripts, parts_named
 from hmmtts.corpus.layouts.plain import with_sidecar
 from hmmtts.corpus.speakers import read_sexes
 from hmmtts.corpus.tree import Tree, fold
+from hmmtts.files.table import split_rows
 
 _ID = r'"?(?P<id>[^\s"]*[\d_-][^\s"]*)"?'
 _SPEECH_LINE = re.compile(_ID + r"(?:\s+(?P<text>.*))?")
-# The last column is the normalised text, which is what was read out.
-_TTS_LINE = re.compile(_ID + r"(?:(?:\t[^\t]*)?\t(?P<text>[^\t]*))?")
 _SPEAKER_FILES = ("SPEAKERS.TXT", "SPEAKERS.txt", "speakers.txt", "speakers.tsv")
 
 
@@ -45,7 +44,7 @@ def read_libri(tree: Tree) -> Iterator[Entry]:
         transcripts = Transcripts()
         for path in lists[folder]:
             if path.suffix.lower() == ".tsv":
-                transcripts.read(path, _TTS_LINE, "ID<tab>TEXT<tab>NORMALISED TEXT")
+                transcripts.read(path, _SPEECH_LINE, "ID<tab>TEXT<tab>NORMALISED TEXT", _normalised)
             else:
                 transcripts.read(path, _SPEECH_LINE, "ID TEXT")
         for path in recordings:
@@ -61,6 +60,14 @@ def read_libri(tree: Tree) -> Iterator[Entry]:
             yield Entry(id, _speaker(folder / id), parts=parts)
     for folder, id in sidecars:
         yield Entry(id, _speaker(folder / id), parts=parts_named(tree.folders(folder / id)))
+
+
+def _normalised(table: str) -> Iterator[tuple[int, str]]:
+    """Yield each row's id with its third column, which is what was read out."""
+    after_id = re.search(r'\d_\d+"? *([\t;,])', table)
+    for number, cells in split_rows(table, after_id[1] if after_id else "\t"):
+        name, *texts = (" ".join(cell.split()) for cell in cells[:3])
+        yield number, f"{name} {next(filter(None, reversed(texts)), '')}".strip()
 
 
 def _is_named_after_its_folders(path: Path) -> bool:

@@ -94,5 +94,5 @@ def test_a_manifest_replaces_only_a_manifest_inside_its_corpus(tmp_path):
     plain(tmp_path, CLIPS)
     write_manifest(load_corpus(tmp_path), tmp_path / "m.json")
     check_manifest_path(tmp_path / "m.json", [tmp_path])
-    with pytest.raises(InputError, match="one of the corpus's files"):
+    with pytest.raises(InputError, match="one of the files of"):
         check_manifest_path(tmp_path / "01i/01ic0201.txt", [tmp_path])

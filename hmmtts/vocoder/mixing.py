@@ -20,10 +20,11 @@ def mixing_weights(
     if features.bap is not None:
         return _amplitudes(noise_share_db(at_times(features.bap, frames), settings, fft_size))
     if features.lowpass is not None:
-        # hts_engine mixes h * pulses + (delta - h) * noise; h is symmetric about its centre tap.
-        cosines = _tap_cosines(features.lowpass.shape[1], fft_size)
-        response = at_times(features.lowpass, frames) @ cosines
-        return response, 1 - response
+        # hts_engine mixes h * pulses + (delta - h) * noise, with delta at the centre tap.
+        taps = at_times(features.lowpass, frames)
+        cosines, sines = _tap_waves(taps.shape[1], fft_size)
+        real, imaginary_squared = taps @ cosines, np.square(taps @ sines)
+        return np.sqrt(real**2 + imaginary_squared), np.sqrt((1 - real) ** 2 + imaginary_squared)
     periodic, noise = _fixed_mix(settings.rate, fft_size)
     shape = len(frames), len(noise)
     return np.broadcast_to(periodic, shape), np.broadcast_to(noise, shape)
@@ -35,9 +36,9 @@ def _amplitudes(noise_db: Floats) -> tuple[Floats, Floats]:
 
 
 @lru_cache(maxsize=4)
-def _tap_cosines(taps: int, fft_size: int) -> Floats:
+def _tap_waves(taps: int, fft_size: int) -> tuple[Floats, Floats]:
     angles = np.outer(np.arange(taps) - taps // 2, np.linspace(0, np.pi, fft_size // 2 + 1))
-    return np.cos(angles).astype(np.float32)
+    return np.cos(angles).astype(np.float32), np.sin(angles).astype(np.float32)
 
 
 @lru_cache(maxsize=4)

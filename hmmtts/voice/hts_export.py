@@ -9,6 +9,7 @@ from hmmtts.arrays import Floats
 from hmmtts.errors import InputError
 from hmmtts.files.output import PathLike, write_atomically
 from hmmtts.labels.questions import FieldQuestions, PatternQuestions, QuestionSet
+from hmmtts.voice.distilling import can_distil, distil
 from hmmtts.voice.hts_import import ENGLISH
 from hmmtts.voice.hts_streams import engine_streams
 from hmmtts.voice.hts_trees import write_trees
@@ -25,8 +26,10 @@ def export_htsvoice(voice: Voice, path: PathLike) -> list[str]:
 
 
 def export_losses(voice: Voice) -> list[str]:
+    correction = "the correction of the trees' means from the full context"
     losses = {
-        "the correction of the trees' means from the full context": voice.corrections,
+        f"part of {correction}, as larger trees stand in for it": can_distil(voice),
+        correction: voice.corrections and not can_distil(voice),
         "the aperiodicity's movement within a state": "bap" in voice.streams,
         "the mel-generalised cepstra, which become mel-cepstra with no global variance": (
             voice.settings.gamma
@@ -39,8 +42,9 @@ def export_losses(voice: Voice) -> list[str]:
 
 
 def encode_htsvoice(voice: Voice) -> bytes:
-    streams = engine_streams(voice)
     questions = _writable(voice.questions)
+    voice = distil(voice) if can_distil(voice) else voice
+    streams = engine_streams(voice)
     blocks: dict[str, list[bytes]] = {}
 
     def add(key: str, model: Gaussians, stem: str, weights: Floats | None = None) -> None:

@@ -11,12 +11,15 @@ from hmmtts.voice.hts_import import FULL_SCALE
 from hmmtts.voice.model import Stream, Voice
 
 _FFT_SIZE = 1024
+_LARGEST_GAIN = 1.6
 _LOWPASS_SECONDS = 0.002  # 33 taps at 16 kHz, which resolve the narrowest band
 
 
 def engine_streams(voice: Voice) -> dict[str, Stream]:
     """Return the streams by their names in an .htsvoice."""
-    streams = {"MCP": _spectrum(voice.streams["mcep"], voice.settings), "LF0": voice.streams["lf0"]}
+    mcep = _spectrum(voice.streams["mcep"], voice.settings)
+    streams = {"MCP": mcep if voice.imported else _bounded_variance(mcep)}
+    streams["LF0"] = voice.streams["lf0"]
     if "lowpass" in voice.streams:
         streams["LPF"] = voice.streams["lowpass"]
     elif "bap" in voice.streams:
@@ -32,6 +35,18 @@ def _spectrum(stream: Stream, settings: Settings) -> Stream:
     return replace(stream, means=means)
 
 
+def _bounded_variance(stream: Stream) -> Stream:
+    """Lower the global variance to about what our own generation reaches.
+
+    The engine meets its target in full, and would stretch the highest cepstra sixfold. A generated
+    trajectory varies about as much as the leaves do.
+    """
+    if (spread := stream.global_variance) is None:
+        return stream
+    most = _LARGEST_GAIN**2 * stream.means[:, : stream.size].var(axis=0)
+    return replace(stream, global_variance=replace(spread, means=np.minimum(spread.means, most)))
+
+
 def _plain_cepstra(stream: Stream, settings: Settings) -> Stream:
     """Convert mel-generalised means, to first order in the deltas. The variances stay."""
 
@@ -45,11 +60,15 @@ def _plain_cepstra(stream: Stream, settings: Settings) -> Stream:
 
 
 def _lowpass(bap: Stream, settings: Settings) -> Stream:
-    """Give each leaf a filter h, so that h * pulses + (delta - h) * noise has its mix."""
+    """Give each leaf a filter h, so that h * pulses + (delta - h) * noise has its mix.
+
+    With amplitudes p and n, H = p (p + i n) has |H| = p and |1 - H| = n. A real H could not keep
+    the power, and would lose 3 dB where the two are equal.
+    """
     decibels = noise_share_db(bap.means[:, : bap.size], settings, _FFT_SIZE)
     noise = 10 ** (np.minimum(decibels, 0) / 20)
     pulses = np.sqrt(1 - noise**2)
     half = round(_LOWPASS_SECONDS * settings.rate / 2)
-    response = np.fft.irfft(pulses / (pulses + noise))
+    response = np.fft.irfft(pulses * (pulses + 1j * noise))
     taps = response[:, np.arange(-half, half + 1)] * np.hanning(2 * half + 3)[1:-1]
     return Stream(bap.forest, taps, np.ones_like(taps), windows=((1.0,),))

@@ -33,10 +33,18 @@ def test_the_model_is_kept_on_the_sixteen_bit_scale():
 
 def test_the_filters_mix_noise_as_the_aperiodicity_says():
     taps = exported(VOICE).streams["lowpass"].means[0]
-    pulses = np.abs(np.fft.rfft(taps, 32))[[1, 3, 6, 10, 14]]  # at the bands' centres
-    noise_db = 20 * np.log10((1 - pulses) / np.hypot(pulses, 1 - pulses))
-    vocoders = noise_share_db(VOICE.streams["bap"].means[2, :5], VOICE.settings, 32)
-    np.testing.assert_allclose(noise_db, vocoders[[1, 3, 6, 10, 14]], atol=3)
+    centres = [1, 3, 6, 10, 14]  # of the bands
+    pulses, noise = np.abs(np.fft.rfft([taps, np.eye(33)[16] - taps], 64))[:, ::2][:, centres]
+    vocoders = noise_share_db(VOICE.streams["bap"].means[2, :5], VOICE.settings, 32)[centres]
+    np.testing.assert_allclose(20 * np.log10(noise), vocoders, atol=3)
+    np.testing.assert_allclose(10 * np.log10(pulses**2 + noise**2), 0, atol=0.4)
+
+
+def test_a_global_variance_far_beyond_the_leaves_is_bounded():
+    stream = VOICE.streams["mcep"]
+    wide = replace(stream.global_variance, means=100 * stream.global_variance.means)
+    voice = replace(VOICE, streams=VOICE.streams | {"mcep": replace(stream, global_variance=wide)})
+    assert generate(exported(voice), CONTEXTS).mcep[:, 1:].std(axis=0).max() < 0.25
 
 
 def test_generalised_cepstra_keep_their_spectrum():

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from hmmtts.api.arguments import as_controls, as_seed
+from hmmtts.api.arguments import as_seed
 from hmmtts.errors import InputError
 from hmmtts.studio.errors import Refusal
 from hmmtts.vocoder.controls import CONTROLS, Controls
@@ -72,5 +72,5 @@ class Fields:
         seed = self.values.get("seed", 0)
         if isinstance(seed, str) and re.fullmatch("[0-9]{1,10}", seed):
             seed = int(seed)
-        controls = as_controls({name: self.values.get(name) for name in CONTROLS})
+        controls = Controls(**{name: self.values[name] for name in CONTROLS if name in self.values})
         return Sound(controls, self.text("vocoder", "") or None, as_seed(seed))

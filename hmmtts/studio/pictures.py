@@ -25,7 +25,7 @@ _PULSE_TIMES = np.linspace(-1.2, 0.4, 321)  # in reference periods, from the clo
 def spectrogram(audio: Audio) -> dict[str, Any]:
     """`levels` is base64 of a byte for each point, column after column, from 0 Hz up."""
     samples = resample(audio, _RATE).samples
-    samples = np.append(samples[:1], samples[1:] - 0.95 * samples[:-1])  # lifts the upper formants
+    samples = np.r_[samples, 0] - 0.95 * np.r_[0, samples]  # lifts the upper formants
     columns = min(len(samples) // _STEP + 1, _MOST_COLUMNS)
     centres = (np.arange(columns) + 0.5) * len(samples) / columns
     frames = cut(samples, centres.astype(np.intp) - _WINDOW // 2, _WINDOW) * np.hanning(_WINDOW)

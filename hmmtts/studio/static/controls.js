@@ -42,6 +42,7 @@ export class Controls {
     for (const [title, group] of groups) {
       byId("controls").append(element("fieldset", {}, element("legend", {}, title), group));
     }
+    groups.get("Glottal source").before(byId("pulse-figure"));
     byId("vocoder").append(...vocoders.map((name) => new Option(name)));
     byId("vocoder").addEventListener("change", () => this.#settle("vocoder"));
     byId("reset").addEventListener("click", () => {
@@ -107,8 +108,11 @@ export class Controls {
       const [min, max] = limits;
       input = element("input", { ...attributes, type: "range", min, max, step: stepOf(limits) });
       input.addEventListener("input", () => {
-        this.#set(control, input.valueAsNumber);
-        this.show({ ...this.#implied, [name]: undefined });
+        // A control at its default leaves the preset's value standing, so stop just beside it.
+        const isPreset = (this.#implied[name] ?? control.default) !== control.default;
+        const isDefault = input.valueAsNumber === control.default;
+        this.#set(control, input.valueAsNumber + (isPreset && isDefault ? 0.001 : 0));
+        this.show();
         this.onMove();
       });
     } else if (Object.keys(choices).length) {

@@ -30,7 +30,7 @@ export async function readable(file, limits) {
     const samples = audio.getChannelData(channel);
     for (let i = 0; i < mono.length; i++) mono[i] += samples[i] / audio.numberOfChannels;
   }
-  return wavFile([mono], audio.sampleRate, file.name);
+  return wavFile([mono], audio.sampleRate, file.name.replace(BROWSER_FORMATS, ".wav"));
 }
 
 // Starts recording, and returns a function that stops and gives the file.

@@ -3,7 +3,7 @@
 import { fromBase64 } from "./api.js";
 import { byId } from "./dom.js";
 
-const HEIGHT = 240, PHONE_ROW = 24, PLOT = HEIGHT - PHONE_ROW;
+const HEIGHT = 240, PHONE_ROW = 30, PLOT = HEIGHT - PHONE_ROW;
 const LEAST_PIXELS_PER_SECOND = 140, MOST_PIXELS = 8000;
 const PITCH_COLOUR = "#5ff0ff", TEXT_COLOUR = "#d9d4f0";
 const FONT = "11px system-ui, sans-serif";
@@ -45,11 +45,15 @@ function drawPitch(pen, { pitch, frame_seconds }, x, topPitch) {
 }
 
 function drawPhones(pen, phones, x) {
-  phones.forEach(({ text, start, end }, i) => {
+  phones.forEach(({ start, end }, i) => {
     pen.fillStyle = i % 2 ? "#262040" : "#382f5c";
     pen.fillRect(x(start), PLOT, x(end - start), PHONE_ROW);
-    pen.fillStyle = TEXT_COLOUR;
-    if (x(end - start) > 3) pen.fillText(text, x(start + end) / 2, PLOT + PHONE_ROW / 2, x(end - start));
+  });
+  pen.fillStyle = TEXT_COLOUR;
+  phones.forEach(({ text, start, end }, i) => {
+    // Neighbours take turns on two lines, which gives each name twice the room.
+    const y = PLOT + PHONE_ROW * (i % 2 ? 0.7 : 0.3);
+    if (x(end - start) > 3) pen.fillText(text, x(start + end) / 2, y, x(end - start) + 6);
   });
 }
 

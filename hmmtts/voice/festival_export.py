@@ -4,13 +4,12 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from hmmtts.errors import InputError, warn
 from hmmtts.files.output import PathLike, make_folder, write_atomically
 from hmmtts.labels.dialects import festival_patterns
 from hmmtts.labels.questions import PatternQuestions
 from hmmtts.voice.hts_export import encode_htsvoice, export_losses
+from hmmtts.voice.hts_streams import median_pitch
 from hmmtts.voice.model import Voice
 
 _TEMPLATE = Path(__file__).with_name("festival_voice.scm")
@@ -35,7 +34,7 @@ def export_festival(voice: Voice, folder: PathLike) -> list[str]:
     location = Path(folder).resolve()
     values = {
         "NAME": name,
-        "GENDER": _gender(voice),
+        "GENDER": "female" if median_pitch(voice) > _WOMAN_HZ else "male",
         "FOLDER": re.sub(r'(["\\])', r"\\\1", location.as_posix()),
     }
     script = re.sub(r"@([A-Z]+)@", lambda key: values[key[1]], _TEMPLATE.read_text("utf-8"))
@@ -54,10 +53,3 @@ def _for_festival_labels(voice: Voice) -> Voice:
         return voice
     patterns = tuple(festival_patterns(group, questions.dialect) for group in questions.patterns)
     return replace(voice, questions=replace(questions, patterns=patterns, dialect="festival"))
-
-
-def _gender(voice: Voice) -> str:
-    pitch = voice.streams["lf0"]
-    weights = np.ones(len(pitch.means)) if pitch.voiced is None else pitch.voiced[:, 0] > 0.5
-    is_high = weights @ (pitch.means[:, 0] > np.log(_WOMAN_HZ)) > weights.sum() / 2
-    return "female" if is_high else "male"

@@ -7,19 +7,22 @@ import numpy as np
 from hmmtts.dsp.bands import noise_share_db
 from hmmtts.dsp.cepstrum import log_spectrum, spectrum_to_cepstra
 from hmmtts.dsp.features import Settings
+from hmmtts.dsp.warping import warp_frequency
 from hmmtts.voice.hts_import import FULL_SCALE
 from hmmtts.voice.model import Stream, Voice
 
 _FFT_SIZE = 1024
-_LARGEST_GAIN = 1.6
+_LARGEST_GAIN = 1.6  # of a cepstrum's spread, by global variance
+_NOTCH_DB, _NOTCH_RIPPLE_DB = 20.0, 1.2
 _LOWPASS_SECONDS = 0.002  # 33 taps at 16 kHz, which resolve the narrowest band
 
 
 def engine_streams(voice: Voice) -> dict[str, Stream]:
     """Return the streams by their names in an .htsvoice."""
     mcep = _spectrum(voice.streams["mcep"], voice.settings)
-    streams = {"MCP": mcep if voice.imported else _bounded_variance(mcep)}
-    streams["LF0"] = voice.streams["lf0"]
+    if not voice.imported:
+        mcep = _bounded_variance(_without_offset(mcep, voice.settings, median_pitch(voice)))
+    streams = {"MCP": mcep, "LF0": voice.streams["lf0"]}
     if "lowpass" in voice.streams:
         streams["LPF"] = voice.streams["lowpass"]
     elif "bap" in voice.streams:
@@ -27,11 +30,38 @@ def engine_streams(voice: Voice) -> dict[str, Stream]:
     return streams
 
 
+def median_pitch(voice: Voice) -> float:
+    """Return the middle of the voiced leaves' pitch, in Hz."""
+    stream = voice.streams["lf0"]
+    weights = np.ones(len(stream.means)) if stream.voiced is None else stream.voiced[:, 0]
+    means = stream.means[weights >= min(0.5, weights.max()), 0]
+    return float(np.exp(np.minimum(np.median(means), np.log(voice.settings.rate / 4))))
+
+
 def _spectrum(stream: Stream, settings: Settings) -> Stream:
     if settings.gamma:
         stream = _plain_cepstra(stream, settings)
     means = stream.means.copy()
     means[:, 0] += np.log(FULL_SCALE / settings.full_scale)
+    return replace(stream, means=means)
+
+
+def _without_offset(stream: Stream, settings: Settings, pitch: float) -> Stream:
+    """Cut a notch at 0 Hz, as deep as it can be without touching the harmonics.
+
+    Our envelopes stay level below the first harmonic, and the engine's pulses have a mean, so
+    every vowel would ride on an offset that thumps as it starts and stops.
+    """
+    omega = np.linspace(0, np.pi, 4 * _FFT_SIZE)
+    hertz = omega * settings.rate / (2 * np.pi)
+    basis = np.cos(np.outer(warp_frequency(omega, settings.alpha), np.arange(stream.size)))
+    # The cepstrum of least power among the harmonics that has a given value at 0 Hz.
+    kept = basis[hertz >= 0.9 * pitch]
+    notch = np.linalg.solve(kept.T @ kept + 1e-3 * np.eye(stream.size), basis[0])
+    gains = basis @ notch
+    scale = min(_NOTCH_DB / gains[0], _NOTCH_RIPPLE_DB / np.abs(gains[hertz >= pitch]).max())
+    means = stream.means.copy()
+    means[:, : stream.size] -= scale * np.log(10) / 20 * notch
     return replace(stream, means=means)
 
 

@@ -40,7 +40,7 @@ def test_an_export_keeps_the_correction_on_text_that_it_has_not_seen(corrected):
 
     def means(voice):
         states = look_up_states(voice, voice.questions.answer(contexts))
-        mcep, lf0 = states.streams["mcep"].means[:, 1:], states.streams["lf0"].means
+        mcep, lf0 = states.streams["mcep"].means[:, 4:], states.streams["lf0"].means
         return mcep, lf0, states.durations.means
 
     plain = replace(corrected, corrections=())

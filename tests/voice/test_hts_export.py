@@ -23,11 +23,14 @@ def exported(voice):
     return decode_voice(encode_htsvoice(voice), "a.htsvoice")
 
 
-def test_the_model_is_kept_on_the_sixteen_bit_scale():
-    frames = np.full(5 * len(CONTEXTS), 3)
-    ours, theirs = (generate(v, CONTEXTS, frames, False) for v in (VOICE, exported(VOICE)))
-    ours.mcep[:, 0] += np.log(32768)
-    np.testing.assert_allclose(theirs.mcep, ours.mcep, atol=1e-5)
+def test_the_model_is_kept_on_the_sixteen_bit_scale_but_for_a_notch_below_the_pitch():
+    frames, voice = np.full(5 * len(CONTEXTS), 3), toy_voice(order=39)
+    ours, theirs = (generate(v, CONTEXTS, frames, False) for v in (voice, exported(voice)))
+    change = log_spectrum(theirs.mcep - ours.mcep, voice.settings, 160)[0] - np.log(32768)
+    decibels = change * 20 / np.log(10)  # 100 Hz apart
+    np.testing.assert_allclose(decibels[:, 0], -20, atol=0.01)
+    np.testing.assert_allclose(decibels[:, 2:], 0, atol=1.2)
+    assert np.ptp(decibels, axis=0).max() < 0.01
     np.testing.assert_allclose(theirs.lf0, ours.lf0, atol=1e-5)
 
 
@@ -52,7 +55,7 @@ def test_generalised_cepstra_keep_their_spectrum():
     plain = exported(voice)
     ours, _ = log_spectrum(voice.streams["mcep"].means[2:3, :31], voice.settings, 256)
     theirs, _ = log_spectrum(plain.streams["mcep"].means[:1, :31], plain.settings, 256)
-    assert np.std(theirs - ours) < 0.05
+    assert np.std((theirs - ours)[:, 4:]) < 0.05
 
 
 def test_hts_engine_speaks_it_at_the_models_level(peer, tmp_path):

@@ -10,7 +10,7 @@ from hmmtts.adaptation.recordings import Clip, Recording, prepare_recordings
 from hmmtts.arrays import Bools, Floats, Ints
 from hmmtts.corpus.manifest import Skipped, Utterance
 from hmmtts.dsp.features import Features
-from hmmtts.errors import InputError
+from hmmtts.errors import InputError, warn
 from hmmtts.evaluation.distortion import frame_distortion, mel_cepstra
 from hmmtts.labels.contexts import Contexts
 from hmmtts.synthesis.generation import generate
@@ -76,8 +76,10 @@ def _hold_out(voice: Voice, utterance: Utterance) -> HeldOut:
         raise InputError("has no transcript, which a test utterance needs; add one")
     recording = _prepare(voice, utterance, with_text=True)
     alignment = align_recording(voice, recording)
-    if alignment.mismatched:
-        raise InputError("its transcript does not match the recording; correct the transcript")
+    if alignment.mismatched:  # leaving out what fits badly would flatter every method
+        warn(
+            f"{utterance.id}: the transcript may not match the recording; it is scored, so check it"
+        )
     frames: Ints = np.diff(alignment.ends, prepend=0)
     spoken = [phone not in voice.pauses for phone in alignment.contexts.phones]
     speech = np.repeat(np.repeat(spoken, voice.states), frames)

@@ -10,8 +10,8 @@ from hmmtts.adaptation.methods import choose_method
 from hmmtts.adaptation.recordings import Clip, prepare_recordings
 from hmmtts.corpus.manifest import Manifest, Skipped
 from hmmtts.dsp.audio import Audio
-from hmmtts.errors import InputError
-from hmmtts.evaluation import protocol
+from hmmtts.errors import InputError, InputWarning
+from hmmtts.evaluation import held_out, protocol
 from hmmtts.evaluation.protocol import evaluate_corpus
 from hmmtts.synthesis.generation import generate
 
@@ -81,6 +81,15 @@ def test_what_cannot_be_used_is_listed(average, corpus, tmp_path):
     ]
     assert [item["id"] for item in result.to_json()["skipped_speakers"]] == ["bob"]
     assert "skipped speaker bob: needs 2 usable utterances" in result.table()
+
+
+def test_a_doubtful_transcript_is_scored_with_a_warning(average, corpus, monkeypatch):
+    def doubting(voice, recording):
+        return replace(align_recording(voice, recording), mismatched=True)
+
+    monkeypatch.setattr(held_out, "align_recording", doubting)
+    with pytest.warns(InputWarning, match="ann1: the transcript may not match"):
+        assert evaluate_corpus(average, Manifest(corpus.utterances[:2]), []).test_utterances == 1
 
 
 def test_a_corpus_with_nothing_to_test_is_refused(average, corpus):

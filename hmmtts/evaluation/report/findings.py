@@ -12,50 +12,41 @@ _LEVEL = 0.05
 # With fewer speakers than these, no result could be significant at that level.
 _LEAST_SPEAKERS, _LEAST_OF_EACH_SEX = 5, 4
 _LEAST_ORDERED = 0.9
+_UNTESTED = "cannot be tested"
 
 
 class Finding(NamedTuple):
     claim: str
-    holds: bool | None  # None: the corpus cannot test it
+    verdict: str
     evidence: str
     test: str
 
-    @property
-    def verdict(self) -> str:
-        return {True: "holds", False: "does not hold", None: "cannot be tested"}[self.holds]
-
 
 def too_narrow(t1: Floats, t6: Floats) -> Finding:
-    narrow, wide = (float(np.abs(warps).mean()) for warps in (t1, t6))
-    evidence = f"The mean size of the warp is {narrow:.4f} with T1 and {wide:.4f} with T6"
-    holds = None
-    if len(t1) >= _LEAST_SPEAKERS:
-        p = signed_rank(np.abs(t6) - np.abs(t1), "greater")
-        holds = narrow < wide / 2 and p < _LEVEL
-        evidence += f" (p = {p:.2g})"
-    test = (
-        f"T1's warps are under half the size of T6's, and smaller by Wilcoxon's one-sided test at "
-        f"{_LEVEL:.0%}. It takes {_LEAST_SPEAKERS} speakers."
+    p, sizes = _compare_sizes(t1, t6, ("T1", "T6"))
+    return Finding(
+        "T1's warps are too narrow",
+        _verdict(p, np.abs(t1).mean() < np.abs(t6).mean() / 2),
+        sizes,
+        f"T1's warps are smaller than T6's by Wilcoxon's one-sided test at {_LEVEL:.0%}, and under "
+        f"half their mean size. It takes {_LEAST_SPEAKERS} speakers.",
     )
-    return Finding("T1's warps are too narrow", holds, evidence + ".", test)
 
 
 def runs_to_bounds(t2: Floats, t6: Floats) -> Finding:
+    p, sizes = _compare_sizes(t6, t2, ("T6", "T2"))
     count, usual = (int(np.sum(np.abs(warps) >= BOUND - GRID_STEP)) for warps in (t2, t6))
-    evidence = (
-        f"{count} of {len(t2)} speakers reach a bound with T2, and {usual} with T6. "
-        f"The mean size of T2's warp is {np.abs(t2).mean():.4f}."
+    return Finding(
+        "T2's warps run to the bounds",
+        _verdict(p, count > len(t2) / 2),
+        f"{count} of {len(t2)} speakers reach a bound with T2, and {usual} with T6. {sizes}",
+        f"T2's warps are larger than T6's by Wilcoxon's one-sided test at {_LEVEL:.0%}, and more "
+        f"than half are within {GRID_STEP} of ±{BOUND}. It takes {_LEAST_SPEAKERS} speakers.",
     )
-    holds = count > len(t2) / 2 if len(t2) >= _LEAST_SPEAKERS else None
-    test = (
-        f"More than half of the speakers are within {GRID_STEP} of ±{BOUND}. "
-        f"It takes {_LEAST_SPEAKERS} speakers."
-    )
-    return Finding("T2's warps run to the bounds", holds, evidence, test)
 
 
 def separates_sexes(women: Floats, men: Floats) -> Finding:
-    holds = None
+    verdict = _UNTESTED
     evidence = f"The corpus names {len(women)} of its speakers as women and {len(men)} as men."
     if len(women) and len(men):
         ordered, p = rank_sum(men, women)
@@ -66,10 +57,33 @@ def separates_sexes(women: Floats, men: Floats) -> Finding:
             f"(p = {p:.2g})."
         )
         if min(len(women), len(men)) >= _LEAST_OF_EACH_SEX:
-            holds = ordered >= _LEAST_ORDERED and p < _LEVEL
+            verdict = _verdict(p, ordered >= _LEAST_ORDERED)
     test = (
-        f"The man has the higher warp in at least {_LEAST_ORDERED:.0%} of pairs of a man and a "
-        f"woman, and by Mann-Whitney's one-sided test at {_LEVEL:.0%}. "
+        f"Men's warps are higher by Mann-Whitney's one-sided test at {_LEVEL:.0%}, and in at least "
+        f"{_LEAST_ORDERED:.0%} of pairs of a man and a woman. "
         f"It takes {_LEAST_OF_EACH_SEX} speakers of each sex."
     )
-    return Finding("T6's warps separate the sexes", holds, evidence, test)
+    return Finding("T6's warps separate the sexes", verdict, evidence, test)
+
+
+def _compare_sizes(
+    smaller: Floats, larger: Floats, names: tuple[str, str]
+) -> tuple[float | None, str]:
+    """Return the p-value for that order, if there are speakers enough, and the sizes in words."""
+    smaller, larger = np.abs(smaller), np.abs(larger)
+    words = (
+        f"The mean size of the warp is {smaller.mean():.4f} with {names[0]} "
+        f"and {larger.mean():.4f} with {names[1]}"
+    )
+    if len(smaller) < _LEAST_SPEAKERS:
+        return None, f"{words}."
+    p = signed_rank(larger - smaller, "greater")
+    return p, f"{words} (p = {p:.2g})."
+
+
+def _verdict(p: float | None, is_large: bool | np.bool_) -> str:
+    if p is None:
+        return _UNTESTED
+    if p >= _LEVEL:
+        return "does not hold"
+    return "holds" if is_large else "holds in direction only"

@@ -125,7 +125,7 @@ def _warps(study: Study, sheets: Sheets) -> Iterable[Html]:
     yield _figure(figures.warp_and_pitch, study, "Alpha against mean pitch", "mcd-and-bias.csv")
     rows: Any = sheets["warp-and-pitch.csv"].rows
     yield table(
-        "Pearson's r of warp and pitch; the paper's two rows are T1 and T2, for women",
+        "Pearson's r of warp and pitch; the paper gives it for women only",
         ["Method", "Everyone", "p", "Women", "p", "Men", "p"],
         [
             [name, *((_p_value if i % 2 else _r)(v) for i, v in enumerate(row))]

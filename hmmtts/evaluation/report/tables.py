@@ -17,11 +17,10 @@ JACOBIAN_WARPS = np.linspace(-BOUND, BOUND, 41).round(6)
 
 def all_sheets(study: Study) -> dict[str, Sheet]:
     """Return the sheets by the names of their files."""
-    verdicts = [(f.claim, f.verdict, f.evidence, f.test) for f in paper_findings(study)]
     return {
         "table-v.csv": method_means(study),
         "wilcoxon.csv": method_pairs(study),
-        "findings.csv": Sheet(("claim", "verdict", "evidence", "test"), verdicts),
+        "findings.csv": Sheet(findings.Finding._fields, paper_findings(study)),
         "scores.csv": scores(study),
         "mcd-and-bias.csv": mcd_and_bias(study),
         "training-warps.csv": training_warps(study),

@@ -12,9 +12,14 @@ def test_each_finding_can_hold():
     assert separates_sexes(WOMEN, MEN).verdict == "holds"
 
 
+def test_a_small_but_steady_effect_holds_in_direction_only():
+    assert too_narrow(T6 * 0.8, T6).verdict == "holds in direction only"
+    assert runs_to_bounds(T6 * 1.5, T6).verdict == "holds in direction only"
+
+
 def test_each_finding_can_fail():
-    assert too_narrow(T6 * 0.8, T6).verdict == "does not hold"
-    assert runs_to_bounds(T6 * 2, T6).verdict == "does not hold"
+    assert too_narrow(T6 * 1.1, T6).verdict == "does not hold"
+    assert runs_to_bounds(T6, T6).verdict == "does not hold"
     assert separates_sexes(MEN, WOMEN).verdict == "does not hold"
     assert separates_sexes(T6[::2], T6[1::2]).verdict == "does not hold"
 

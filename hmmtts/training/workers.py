@@ -5,7 +5,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any, Protocol, TypeVar
 
 from threadpoolctl import threadpool_limits
@@ -27,16 +27,28 @@ def local_workers(jobs: int | None) -> Iterator[Workers]:
     config = joblib.parallel_config(
         "loky", inner_max_num_threads=1, initializer=_serve, initargs=(os.getpid(),)
     )
+    starting = [_ignoring_ctrl_c()] if threading.current_thread() is threading.main_thread() else []
 
     def run(function: Callable[..., T], tasks: Sequence[tuple[Any, ...]]) -> Iterator[T]:
         if jobs == 1 or len(tasks) < 2:
             return (function(*task) for task in tasks)
         parallel = joblib.Parallel(jobs, return_as="generator", batch_size=1, max_nbytes=None)
-        results: Iterator[T] = parallel(joblib.delayed(function)(*task) for task in tasks)
+        with starting.pop() if starting else nullcontext():
+            results: Iterator[T] = parallel(joblib.delayed(function)(*task) for task in tasks)
         return results
 
     with config, threadpool_limits(1):
         yield run
+
+
+@contextmanager
+def _ignoring_ctrl_c() -> Iterator[None]:
+    """Workers started meanwhile inherit this, and so stay quiet while they are still importing."""
+    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
 
 
 def _serve(parent: int) -> None:

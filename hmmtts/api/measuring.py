@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from hmmtts.evaluation.scores import Evaluation
 
 DEFAULT_METHODS = ("none", "t6", "auto")
-MAX_MCD_SECONDS = 300.0
+MAX_MCD_SECONDS = 1800.0
 
 
 def mcd(reference: AudioLike, synthetic: AudioLike) -> float:

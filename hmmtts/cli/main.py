@@ -31,6 +31,8 @@ _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 def main() -> None:
     # Our matrices are small: a pool of BLAS threads costs more to start than it saves.
     os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"), VECLIB_MAXIMUM_THREADS="1")
+    # joblib's helper process would list all that it tidies up after a killed training.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     gc.set_threshold(50_000)  # imports make many objects and no garbage
     status = run(sys.argv[1:])
     try:
@@ -58,8 +60,8 @@ def run(arguments: Sequence[str]) -> int:
         tell("error: out of memory; give less at once, or use fewer --jobs")
         return 1
     except OSError as error:
-        place = f"{error.filename}: " if error.filename else ""
-        tell(f"error: {place}{error.strerror or error}; check the path and the free space")
+        place = error.filename or "the output"
+        tell(f"error: {place}: {error.strerror or error}; check the path and the free space")
         return BAD_INPUT
     except SystemExit as done:  # argparse, after --help
         return int(done.code or 0)

@@ -10,12 +10,14 @@ from hmmtts.errors import InputError
 from hmmtts.labels.contexts import Contexts
 from hmmtts.synthesis.durations import state_frames
 from hmmtts.synthesis.engine_variance import engine_variance
+from hmmtts.synthesis.generalised_variance import restore_generalised_variance
 from hmmtts.synthesis.global_variance import restore_variance
 from hmmtts.synthesis.mlpg import generate_trajectory
 from hmmtts.voice.model import Voice
 from hmmtts.voice.states import States, look_up_states
 
 MAX_FRAMES = 720_000  # in one utterance: an hour of 5 ms frames
+_MAX_VALUES = 60_000_000  # in all its frames, which shortens that for a very wide voice
 
 
 def generate(
@@ -36,16 +38,21 @@ def generate_states(
 ) -> Features:
     """As `generate`, for states already looked up. With `answers`, global variance applies."""
     frames = np.ravel(frames)
-    if frames.sum() > MAX_FRAMES:
-        raise InputError(
-            f"the utterance is {frames.sum()} frames long, over the limit of {MAX_FRAMES}; split it"
-        )
+    check_length(voice, int(frames.sum()))
     is_speech = np.repeat([phone not in voice.pauses for phone in contexts.phones], voice.states)
     active = np.repeat(is_speech, frames)
     with np.errstate(all="ignore"):  # what is not finite is reported below
         tracks = {n: _track(voice, n, states, frames, active, answers) for n in voice.streams}
     bap = np.minimum(tracks["bap"], 0) if "bap" in tracks else None
     return Features(tracks["mcep"], tracks["lf0"][:, 0], bap, tracks.get("lowpass"))
+
+
+def check_length(voice: Voice, frames: int) -> None:
+    size = sum(stream.size for stream in voice.streams.values())
+    if frames > (limit := min(MAX_FRAMES, _MAX_VALUES // size)):
+        raise InputError(
+            f"the utterance has at least {frames} frames, over the limit of {limit}; split it"
+        )
 
 
 def _track(
@@ -74,6 +81,9 @@ def _track(
                 windows=len(stream.windows),
             )
             values = solve(refine)
+        elif name == "mcep" and voice.settings.gamma:
+            target = spread.means[leaf]
+            values = restore_generalised_variance(solve(), active, target, voice.settings)
         else:
             values = restore_variance(name, solve(), active, spread.means[leaf])
     if not np.isfinite(values).all():

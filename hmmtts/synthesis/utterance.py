@@ -15,7 +15,7 @@ from hmmtts.labels.questions import PatternQuestions
 from hmmtts.labels.sentence import Sentence
 from hmmtts.labels.timing import Interval, intervals
 from hmmtts.synthesis.durations import state_frames, timed_frames
-from hmmtts.synthesis.generation import generate_states
+from hmmtts.synthesis.generation import check_length, generate_states
 from hmmtts.synthesis.question_tune import raise_questions
 from hmmtts.synthesis.tempo import paced_lengths, retime
 from hmmtts.voice.model import Voice
@@ -62,6 +62,7 @@ def label_utterance(
     """Take labels as given. As in hts_engine, their times count only with `keep_times`."""
     contexts = labels.contexts
     try:
+        check_length(voice, len(contexts) * voice.states)  # before any memory is spent
         answers = voice.questions.answer(contexts)
         _check_fit(voice, labels, answers)
         states = look_up_states(voice, answers)

@@ -31,9 +31,7 @@ def export_losses(voice: Voice) -> list[str]:
         f"part of {correction}, as larger trees stand in for it": can_distil(voice),
         correction: voice.corrections and not can_distil(voice),
         "the aperiodicity's movement within a state": "bap" in voice.streams,
-        "the mel-generalised cepstra, which become mel-cepstra with no global variance": (
-            voice.settings.gamma
-        ),
+        "the mel-generalised cepstra, which become mel-cepstra": voice.settings.gamma,
         "the glottal source": voice.glottal,
         "the speaker space for adaptation": voice.speaker_space,
         "the front end and its lexicon": voice.language and not voice.imported,

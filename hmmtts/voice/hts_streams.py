@@ -86,7 +86,11 @@ def _plain_cepstra(stream: Stream, settings: Settings) -> Stream:
 
     statics, *deltas = np.split(stream.means, len(stream.windows), axis=1)
     slopes = [convert(statics + delta / 2) - convert(statics - delta / 2) for delta in deltas]
-    return replace(stream, means=np.hstack([convert(statics), *slopes]), global_variance=None)
+    plain, spread = convert(statics), stream.global_variance
+    if spread:  # it keeps its ratio to the leaves' own variance
+        ratio = plain.var(axis=0) / np.maximum(statics.var(axis=0), 1e-12)
+        spread = replace(spread, means=spread.means * ratio, variances=spread.variances * ratio**2)
+    return replace(stream, means=np.hstack([plain, *slopes]), global_variance=spread)
 
 
 def _lowpass(bap: Stream, settings: Settings) -> Stream:

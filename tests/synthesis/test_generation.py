@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from hmmtts.dsp.cepstrum import log_spectrum
 from hmmtts.errors import InputError
 from hmmtts.labels.contexts import sentence_contexts
 from hmmtts.synthesis.durations import state_frames
@@ -35,3 +36,17 @@ def test_global_variance_widens_the_spectrum():
 def test_an_endless_utterance_is_refused():
     with pytest.raises(InputError, match="over the limit"):
         generate(VOICE, CONTEXTS, np.full(5 * len(CONTEXTS), 10**9))
+
+
+def test_a_wider_voice_has_a_shorter_limit():
+    with pytest.raises(InputError, match="over the limit of 1"):
+        generate(toy_voice(order=500), CONTEXTS, np.full(5 * len(CONTEXTS), 2000))
+
+
+def test_generalised_cepstra_are_sharpened_at_their_own_level_and_stay_stable():
+    voice = replace(VOICE, settings=replace(VOICE.settings, gamma=-1 / 3))
+    plain, wide = (generate(voice, CONTEXTS, global_variance=on).mcep for on in (False, True))
+    spectra = [log_spectrum(cepstra, voice.settings, 256)[0] for cepstra in (plain, wide)]
+    assert wide[20:-20, 2:].var(axis=0).mean() > 1.2 * plain[20:-20, 2:].var(axis=0).mean()
+    np.testing.assert_allclose(*(np.exp(2 * x).mean(axis=1) for x in spectra), rtol=0.1)
+    assert max(np.abs(np.roots([1, *(-row[1:] / 3)])).max() for row in wide) < 1

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from hmmtts.analysis.analyse import analyse
 from hmmtts.analysis.checks import speech_fault, usable_band
 from hmmtts.analysis.conditioning import condition
@@ -59,7 +61,7 @@ def prepare_recordings(
         if fault := speech_fault(features, voice.settings):
             refuse(clip, f"{fault}; record a sentence of ordinary speech")
         else:
-            words, band = _words(voice, clip), usable_band(clip.audio)
+            words, band = _words(voice, clip), _band(clip.audio, features)
             recordings.append(
                 Recording(clip.name, clip.audio.seconds, samples, features, words, band)
             )
@@ -73,6 +75,12 @@ def _excerpt(samples: Floats, rate: int) -> Floats:
         return samples
     seconds = samples[: whole * rate].reshape(whole, rate)
     return seconds[sorted(seconds.std(axis=1).argsort()[-_RANGE_SECONDS:])].ravel()
+
+
+def _band(audio: Audio, features: Features) -> tuple[float, float]:
+    """A high voice has nothing below its fundamental, and lacks nothing."""
+    low, high = usable_band(audio)
+    return low if low > 1.3 * np.exp(np.nanmedian(features.lf0)) else 0.0, high
 
 
 def _words(voice: Voice, clip: Clip) -> tuple[Word, ...]:

@@ -18,8 +18,8 @@ from hmmtts.arrays import Floats
 from hmmtts.voice.model import Stream, Voice
 from hmmtts.voice.speaker_space import LeafUsage
 
-FRAMES_PER_OBSERVATION = 12.0  # neighbouring frames are far from independent
-OWN_VARIANCE = 0.06  # of a leaf's own offset, as a part of the leaf's variance
+FRAMES_PER_OBSERVATION = 8.0  # neighbouring frames are far from independent
+OWN_VARIANCE = 0.1  # of a leaf's own offset, as a part of the leaf's variance
 EIGENVOICE_SHARE = 0.35  # of the prior covariance
 _MOST_EIGENVOICES = 48
 _EM_STEPS = 6

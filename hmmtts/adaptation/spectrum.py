@@ -10,8 +10,8 @@ from hmmtts.adaptation.cmllr import estimate_transform, structural_transforms
 from hmmtts.adaptation.evidence import Evidence, leaf_sums, row_statistics
 from hmmtts.adaptation.methods import Method
 from hmmtts.adaptation.regression_tree import node_statistics
-from hmmtts.adaptation.reshaping import transformed, with_model
-from hmmtts.adaptation.takes import Take, gather
+from hmmtts.adaptation.reshaping import transformed
+from hmmtts.adaptation.takes import Take, gather, gather_plain
 from hmmtts.adaptation.vtln import class_warps
 from hmmtts.adaptation.warp_search import Warp, search_warp, warp_priors, with_bias
 from hmmtts.arrays import Floats
@@ -19,8 +19,7 @@ from hmmtts.dsp.warping import warping_matrix
 from hmmtts.voice.model import Stream, Voice
 from hmmtts.voice.speaker_space import LeafUsage
 
-PRIOR_FRAMES = 3000.0  # the strength of a linear transform's prior
-REGRESSION_PASSES = 2
+_PRIOR_FRAMES = 1000.0  # the strength of a linear transform's prior
 
 
 @dataclass(frozen=True)
@@ -43,13 +42,13 @@ def adapt_spectrum(
     warp = Warp(0.0, transform)
     if method.name != "cmllr":
         warp = search_warp(voice, takes, transform, method)
-    evidence = gather(voice, takes, warp.transform)
     if method.warp_alone:
-        return _warped(voice, usage, evidence, warp.alpha, method)
-    if method.name in ("cmllr", "csmaplr", "map"):
-        found = _constrained(stream, usage, evidence, warp, structural=method.name != "cmllr")
+        return _warped(voice, usage, gather(voice, takes, warp.transform), warp.alpha, method)
+    if method.name in ("eigenvoice", "auto"):
+        found = _regressed(voice, usage, takes, warp)
     else:
-        found = _regressed(voice, usage, takes, evidence, warp.alpha)
+        evidence = gather(voice, takes, warp.transform)
+        found = _constrained(stream, usage, evidence, warp, structural=method.name != "cmllr")
     if method.name in ("map", "auto"):
         means = regression.own_means(found.stream, found.evidence, "mcep")
         found = replace(found, stream=replace(found.stream, means=means))
@@ -82,43 +81,35 @@ def _constrained(
     prior = with_bias(np.eye(stream.size), warped, stream)
     if structural:
         statistics = node_statistics(warped, stream, usage, stream.size)
-        transforms = structural_transforms(statistics, usage.parents, prior, PRIOR_FRAMES)
+        transforms = structural_transforms(statistics, usage.parents, prior, _PRIOR_FRAMES)
     else:
-        root = estimate_transform(row_statistics(warped, stream, stream.size), prior, PRIOR_FRAMES)
+        root = estimate_transform(row_statistics(warped, stream, stream.size), prior, _PRIOR_FRAMES)
         transforms = np.tile(root, (len(usage.parents), 1, 1))
     matrices = unwarp @ np.linalg.inv(transforms[:, :, :-1])
     moved = _by_class(stream, usage, matrices, -(matrices @ transforms[:, :, -1:])[:, :, 0])
     return Spectrum(moved, matrices[0], evidence, warp.alpha, bias=transforms[0, :, -1])
 
 
-def _regressed(
-    voice: Voice, usage: LeafUsage, takes: Sequence[Take], evidence: list[Evidence], alpha: float
-) -> Spectrum:
+def _regressed(voice: Voice, usage: LeafUsage, takes: Sequence[Take], warp: Warp) -> Spectrum:
     stream, size = voice.streams["mcep"], voice.streams["mcep"].size
-    descriptors = regression.describe(stream, usage)
-    prior = regression.voice_prior(voice, descriptors)
-    unwarp, speech = warping_matrix(-alpha, size - 1), usage.classes >= 0
+    unwarp = warping_matrix(-warp.alpha, size - 1)
     warped = stream.means[:, :size] @ unwarp.T
-    found = Spectrum(stream, np.eye(size), evidence)
-    for done in range(REGRESSION_PASSES):
-        if done:
-            listener = with_model(voice, "mcep", found.stream, found.matrix)
-            evidence = gather(listener, takes, np.eye(size, size + 1))
-        counts, sums = (part[:, :size] for part in leaf_sums(evidence, "mcep", stream))
-        equations = regression.speaker_equations(stream, descriptors, counts, sums, warped)
-        theta = regression.most_probable(equations, prior)
-        matrix = unwarp + (theta[:size] / descriptors.deviations[:, None]).T
-        means = transformed(stream.means, matrix)
-        means[:, :size] = warped + descriptors.values @ theta
-        moved = replace(
-            stream,
-            means=np.where(speech[:, None], means, stream.means),
-            variances=np.where(
-                speech[:, None], _variances(stream.variances, unwarp), stream.variances
-            ),
-        )
-        found = Spectrum(moved, matrix, evidence, alpha)
-    return found
+    evidence = gather_plain(voice, takes, warp.transform, unwarp)
+    counts, sums = (part[:, :size] for part in leaf_sums(evidence, "mcep", stream))
+    descriptors = regression.describe(stream, usage)
+    equations = regression.speaker_equations(stream, descriptors, counts, sums, warped)
+    theta = regression.most_probable(equations, regression.voice_prior(voice, descriptors))
+    # The regression on the leaves' own means is linear, so the deltas take it too.
+    matrix = unwarp + (theta[:size] / descriptors.deviations[:, None]).T
+    means = transformed(stream.means, matrix)
+    means[:, :size] = warped + descriptors.values @ theta
+    speech = usage.classes[:, None] >= 0
+    moved = replace(
+        stream,
+        means=np.where(speech, means, stream.means),
+        variances=np.where(speech, _variances(stream.variances, unwarp), stream.variances),
+    )
+    return Spectrum(moved, matrix, evidence, warp.alpha)
 
 
 def _by_class(stream: Stream, usage: LeafUsage, matrices: Floats, biases: Floats) -> Stream:

@@ -10,7 +10,7 @@ from hmmtts.adaptation.habits import measure_habits, voice_habits
 from hmmtts.adaptation.missing_band import fill_missing_band
 from hmmtts.adaptation.recordings import Recording
 from hmmtts.alignment.activity import speech_frames, speech_span
-from hmmtts.alignment.hsmm import forward_backward
+from hmmtts.alignment.hsmm import certain, forward_backward
 from hmmtts.alignment.mixture import likely_leaves
 from hmmtts.alignment.observations import Observations, observe
 from hmmtts.alignment.pauses import place_words
@@ -20,6 +20,7 @@ from hmmtts.arrays import Bools, Floats, Ints
 from hmmtts.dsp.features import Features
 from hmmtts.labels.contexts import Contexts
 from hmmtts.labels.sentence import Sentence
+from hmmtts.synthesis.mlpg import generate_trajectory
 from hmmtts.voice.model import Voice
 from hmmtts.voice.states import look_up_states
 
@@ -74,11 +75,40 @@ def gather(voice: Voice, takes: Sequence[Take], transform: Floats) -> list[Evide
     return [_evidence(voice, take, transform) for take in takes]
 
 
+def gather_plain(
+    voice: Voice, takes: Sequence[Take], transform: Floats, unwarp: Floats
+) -> list[Evidence]:
+    """As `gather`, less the part of each frame that its context explains.
+
+    The voice's own trajectory departs from its leaves' means as a speaker's does. Without that
+    departure, which `unwarp` takes to the speaker's axis, a few frames say more about a leaf.
+    """
+    stream, found = voice.streams["mcep"], []
+    for take in takes:
+        if not (take.reading and take.reading.fits):
+            found.append(_evidence(voice, take, transform))
+            continue
+        lengths = np.diff(realigned_ends(voice, take, transform), prepend=0)
+        states = look_up_states(voice, voice.questions.answer(take.reading.contexts))
+        own = states.streams["mcep"]
+        departures = generate_trajectory(own.means, own.variances, lengths, stream.windows)
+        departures = departures - stream.means[own.leaves.repeat(lengths), : stream.size]
+        observations = observe(take.features, stream.windows)
+        observations["mcep"][:, : stream.size] -= departures @ unwarp.T
+        found.append(aligned_evidence(observations, states, certain(lengths), _pauses(voice, take)))
+    return found
+
+
 def realigned_ends(voice: Voice, take: Take, transform: Floats) -> Ints:
     assert take.reading is not None
     listener, observations = _listen(voice, take, transform)
     states = look_up_states(listener, voice.questions.answer(take.reading.contexts))
     return forward_backward(build_trellis(states, observations), take.reading.ends).ends
+
+
+def _pauses(voice: Voice, take: Take) -> Bools:
+    assert take.reading is not None
+    return np.array([phone in voice.pauses for phone in take.reading.contexts.phones])
 
 
 def _listen(voice: Voice, take: Take, transform: Floats) -> tuple[Voice, Observations]:
@@ -116,8 +146,7 @@ def _evidence(voice: Voice, take: Take, transform: Floats) -> Evidence:
     if reading and reading.fits:
         states = look_up_states(listener, voice.questions.answer(reading.contexts))
         posterior = forward_backward(build_trellis(states, observations), reading.ends)
-        pauses = np.array([phone in voice.pauses for phone in reading.contexts.phones])
-        return aligned_evidence(own, states, posterior, pauses)
+        return aligned_evidence(own, states, posterior, _pauses(voice, take))
     pauses = voice.usage.classes < 0
     shares = voice.usage.shares + _PAUSE_SHARE * pauses / max(pauses.sum(), 1)
     leaves, weights = likely_leaves(stream, observations["mcep"], shares)

@@ -33,6 +33,14 @@ class Posterior:
     weights: Floats
 
 
+def certain(lengths: Ints) -> Posterior:
+    """One segmentation, taken as sure."""
+    states = np.repeat(np.arange(len(lengths), dtype=np.int32), lengths)
+    frames, weights = np.arange(len(states), dtype=np.int32), np.ones(len(states), np.float32)
+    durations = np.column_stack([lengths, lengths**2]).astype(np.float64)
+    return Posterior(0.0, lengths.cumsum(), durations, states, frames, weights)
+
+
 def forward_backward(
     trellis: Trellis, ends: Ints, band: int = BAND, scale: float = 1.0
 ) -> Posterior:

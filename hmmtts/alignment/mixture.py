@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hmmtts.alignment.activity import speech_frames
 from hmmtts.alignment.observations import low_orders
-from hmmtts.arrays import Bools, Floats, Ints
+from hmmtts.arrays import Floats, Ints
 from hmmtts.voice.model import Stream
 
 _COEFFICIENTS = 13
 _KEPT_LEAVES = 8
-_SOFTENING = 0.5  # diagonal Gaussians over deltas count the same evidence twice
 _BLOCK = 256  # frames
 
 
@@ -37,25 +37,22 @@ def likely_leaves(stream: Stream, spectrum: Floats, shares: Floats) -> tuple[Int
     leaves, weights = np.empty((len(spectrum), kept), np.intp), np.empty((len(spectrum), kept))
     log_shares = np.log(shares + 1e-12).astype(np.float32)
     for block, scores in leaf_scores(stream, spectrum):
-        scores = _SOFTENING * scores + log_shares
+        scores += log_shares
         leaves[block] = np.argpartition(scores, -kept, axis=1)[:, -kept:]
         best = np.take_along_axis(scores, leaves[block], axis=1)
         weights[block] = np.exp(best - best.max(axis=1, keepdims=True))
     return leaves, (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
 
 
-def transcript_misfit(
-    stream: Stream, spectrum: Floats, leaves: Ints, ends: Ints, speech: Bools
-) -> float:
-    """Return the log likelihood that following the transcript costs, per frame of speech.
+def transcript_misfit(stream: Stream, spectrum: Floats, leaves: Ints, ends: Ints) -> float:
+    """Return the log likelihood that following the transcript costs, per loud frame.
 
-    Each frame's aligned leaf is set against its best leaf. `leaves`, `ends` and `speech` are by
-    state. Pauses count too, for speech that the transcript lacks ends up in them.
+    Each frame's aligned leaf is set against its best leaf. `leaves` and `ends` are by state.
+    Loud frames count wherever they fall, for speech that the transcript lacks ends up in pauses.
     """
-    lengths = np.diff(ends, prepend=0)
-    aligned = np.repeat(leaves, lengths)
-    loss = sum(
-        float(np.sum(scores.max(axis=1) - scores[np.arange(len(scores)), aligned[block]]))
+    aligned = np.repeat(leaves, np.diff(ends, prepend=0))
+    losses = [
+        scores.max(axis=1) - scores[np.arange(len(scores)), aligned[block]]
         for block, scores in leaf_scores(stream, spectrum)
-    )
-    return loss / max(int(lengths[speech].sum()), 1)
+    ]
+    return float(np.concatenate(losses)[speech_frames(spectrum[:, 0])].mean())

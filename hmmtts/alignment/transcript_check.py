@@ -14,7 +14,7 @@ from hmmtts.arrays import Ints
 from hmmtts.voice.model import Stream
 from hmmtts.voice.states import States
 
-_WORST_RATIO = 0.87
+_WORST_RATIO = 0.75  # true transcripts have about 0.4, and wrong ones 0.9
 _LEAST_PHONES = 8  # fewer may read much the same backwards
 
 
@@ -33,9 +33,6 @@ def misfit_ratio(stream: Stream, states: States, observations: Observations, end
     decoy = Trellis(*trellis[:3], *(part[order] for part in trellis[3:]))
     lengths = search(decoy, np.zeros(phones, bool))
     assert lengths is not None
-    everything = np.ones(len(leaves), bool)
-    own = transcript_misfit(stream, observations["mcep"], leaves, ends, everything)
-    other = transcript_misfit(
-        stream, observations["mcep"], leaves[order], lengths.cumsum(), everything
-    )
+    own = transcript_misfit(stream, observations["mcep"], leaves, ends)
+    other = transcript_misfit(stream, observations["mcep"], leaves[order], lengths.cumsum())
     return own / max(other, 1e-9)

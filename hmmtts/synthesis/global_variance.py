@@ -8,7 +8,8 @@ import numpy as np
 
 from hmmtts.arrays import Bools, Floats
 
-_LARGEST_GAIN = {"mcep": 1.8, "lf0": 1.3}
+# By order. Averaging flattens the fine detail most, so high orders may be stretched furthest.
+_LARGEST_GAIN = {"mcep": {0: 1.8, 12: 2.2, 39: 4.0}, "lf0": {0: 1.3}}
 _SHORT_FRAMES = 40  # speech of this length gets half of the change
 _RAMP_FRAMES = 5
 
@@ -19,7 +20,8 @@ def restore_variance(stream: str, trajectory: Floats, active: Bools, target: Flo
     if len(speech) < 2 or stream not in _LARGEST_GAIN:
         return trajectory
     gain = np.sqrt(target / np.maximum(speech.var(axis=0), 1e-12))
-    change = np.clip(gain, 1, _LARGEST_GAIN[stream]) - 1
+    limits = _LARGEST_GAIN[stream]
+    change = np.clip(gain, 1, np.interp(range(len(gain)), list(limits), list(limits.values()))) - 1
     change /= 1 + (_SHORT_FRAMES / len(speech)) ** 2
     # The change fades out around pauses, where a step would click.
     edged = np.pad(active.astype(float), _RAMP_FRAMES // 2, mode="edge")

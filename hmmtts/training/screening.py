@@ -19,12 +19,8 @@ _DOUBT = 0.55  # of the way from the usual ratio to that of a transcript that is
 
 
 def misfit(model: Model, aligned: Aligned) -> float:
-    stream = model.voice.streams["mcep"]
-    speech = ~np.repeat(model.pauses(aligned.item), model.voice.states)
-    leaves = aligned.states.streams["mcep"].leaves
-    return transcript_misfit(
-        stream, aligned.observations["mcep"], leaves, aligned.item.ends, speech
-    )
+    stream, leaves = model.voice.streams["mcep"], aligned.states.streams["mcep"].leaves
+    return transcript_misfit(stream, aligned.observations["mcep"], leaves, aligned.posterior.ends)
 
 
 def screen(progress: Progress, run: Run, *, keep: float = 1.0) -> Progress:

@@ -11,7 +11,7 @@ import numpy as np
 
 from hmmtts.analysis.iaif import tract_inverse_filter
 from hmmtts.arrays import Bools, Complexes, Floats, Ints
-from hmmtts.dsp.frames import hann_spectra
+from hmmtts.dsp.frames import hann_spectra, phasors, read_rows
 from hmmtts.dsp.lf import RD_RANGE, LFPulse, shape_from_rd
 from hmmtts.dsp.lpc import response
 
@@ -66,14 +66,14 @@ class _Frames:
         self.nyquist = rate / 2
         places = np.minimum(self.hz * size / rate, size // 2 - 1)
         power = np.abs(hann_spectra(samples, centres, WINDOW_PERIODS * periods, size)) ** 2
-        inverse = _sample(response(tract_inverse_filter(power, rate), size + 1), 2 * places)
+        inverse = read_rows(response(tract_inverse_filter(power, rate), size + 1), 2 * places)
 
         def harmonics(middles: Floats) -> Complexes:
             # A Hann window of two periods lets no harmonic leak into another.
             lead = (middles - np.ceil(middles - periods)).astype(np.float32)
             turn = np.outer(lead, np.linspace(0, np.pi, size + 1, dtype=np.float32))
             spectra = hann_spectra(samples, middles, 2 * periods, 2 * size)
-            return _sample(spectra * (np.cos(turn) + 1j * np.sin(turn)), 2 * places)
+            return read_rows(spectra * phasors(turn), 2 * places)
 
         early, late = harmonics(centres - periods / 2), harmonics(centres + periods / 2)
         early, late = _align(early, late, self.below(_FIT_HZ) * np.abs(inverse) ** 2)
@@ -152,13 +152,6 @@ def _align(early: Complexes, late: Complexes, weights: Floats) -> tuple[Complexe
     levels = [np.sum(np.abs(part) ** 2 * weights, axis=1) + 1e-30 for part in (early, late)]
     change = np.exp(0.5j * np.outer(slip, turns)) * (levels[0] / levels[1])[:, None] ** 0.25
     return early / change, late * change
-
-
-def _sample(spectra: Complexes, places: Floats) -> Complexes:
-    """Interpolate each row at its own fractional bins."""
-    rows, before = np.arange(len(spectra))[:, None], places.astype(np.intp)
-    low, high = spectra[rows, before], spectra[rows, before + 1]
-    return low + (places - before) * (high - low)
 
 
 def _as_real(values: Complexes) -> Floats:

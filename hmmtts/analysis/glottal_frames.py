@@ -5,17 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from hmmtts.analysis.glottal_fit import NOISE_FROM_HZ, WINDOW_PERIODS, find_polarity, fit_pulses
-from hmmtts.arrays import Floats, Ints
+from hmmtts.arrays import Floats
 from hmmtts.dsp.frames import batches, hann_spectra, moving_average, runs
+from hmmtts.dsp.harmonics import fit_harmonics, harmonic_powers
 from hmmtts.dsp.lf import LFPulse
-from hmmtts.dsp.lpc import fit_all_pole, power_response, to_lsf
+from hmmtts.dsp.lpc import to_lsf
 
-import os
-E=lambda k,d: type(d)(os.environ.get(k,d))
 _FIT_EVERY = 2  # frames; the pulse is smoothed over more than this anyway
-_SMOOTHING_FITS = E('SM',3)
-_SOURCE_ORDER = E('SO',4)
-_ORDER_PER_HZ = E('ORD',40) / 22050
+_SMOOTHING_FITS = 3
+_ORDER_PER_HZ = 40 / 22050
+_LEAST_FFT_SIZE = 1024
+# Neighbouring periods also differ because the tract and the pitch move, which synthesis repeats.
+_ASPIRATION_SHARE = 0.5
 
 
 class GlottalFrames(NamedTuple):
@@ -32,7 +33,7 @@ def analyse_glottal_frames(samples: Floats, f0: Floats, rate: int, hop: int) -> 
     centres = voiced * float(hop)
     polarity = find_polarity(samples, rate, centres, f0[voiced])
     source = _smooth_source(polarity * samples, f0, rate, hop)
-    shapes, noise = source[:, :3], np.exp(source[:, 3])*E('NS',1.)
+    shapes, noise = source[:, :3], np.exp(source[:, 3]) * _ASPIRATION_SHARE
     lsf = [
         _fit_tract(samples, rate, centres[batch], f0[voiced[batch]], shapes[batch], noise[batch])
         for batch in batches(len(voiced))
@@ -48,7 +49,7 @@ def aspiration_band(hz: Floats) -> Floats:
 def _smooth_source(samples: Floats, f0: Floats, rate: int, hop: int) -> Floats:
     """Return tp, te, ta and ln noise for each voiced frame, smoothed within its stretch."""
     stretches = runs(f0 > 0)
-    chosen: list[Ints] = [np.arange(first, last, _FIT_EVERY) for first, last in stretches]
+    chosen = [np.arange(first, last, _FIT_EVERY) for first, last in stretches]
     frames = np.concatenate(chosen)
     fit = fit_pulses(samples, rate, frames * float(hop), f0[frames])
     values = np.column_stack([fit.shape, np.log(fit.noise + 1e-6)])
@@ -63,31 +64,15 @@ def _smooth_source(samples: Floats, f0: Floats, rate: int, hop: int) -> Floats:
 def _fit_tract(
     samples: Floats, rate: int, centres: Floats, f0: Floats, shapes: Floats, noise: Floats
 ) -> Floats:
+    """Divide the source's power out of each harmonic, and fit an all-pole filter to the rest."""
     periods = rate / f0
-    size = 1 << int(WINDOW_PERIODS * periods.max()).bit_length()
-    size=max(size,1024)
-    hz = np.fft.rfftfreq(size, 1 / rate)
-    power = np.abs(hann_spectra(samples, centres, E('WP',3.5) * periods, size)).astype(float) ** 2
-    numbers = np.arange(1.0, int(periods.max() / 2) + 2)
+    size = max(1 << int(WINDOW_PERIODS * periods.max()).bit_length(), _LEAST_FFT_SIZE)
+    power = np.abs(hann_spectra(samples, centres, WINDOW_PERIODS * periods, size)) ** 2
+    speech = harmonic_powers(power, periods)
+    numbers = np.arange(1.0, speech.shape[1] + 1)
     pulse = np.abs(LFPulse(shapes).spectrum(numbers)) ** 2
     pulse /= pulse.sum(axis=1, keepdims=True)
     band = aspiration_band(np.outer(f0, numbers)) ** 2
     source = pulse + band * (noise**2 * f0 / (rate / 2 - NOISE_FROM_HZ))[:, None]
-    order=2 * round(_ORDER_PER_HZ * rate / 2)
-    cum=np.cumsum(np.hstack([power,power[:,-2::-1]]),axis=1)
-    def samp(a,p):
-        p=np.clip(p,0,a.shape[1]-1.001); i=p.astype(int); r=np.arange(len(a))[:,None]
-        return a[r,i]+(p-i)*(a[r,i+1]-a[r,i])
-    sp=(size/periods)[:,None]
-    H=samp(cum,(numbers+.5)*sp-.5)-samp(cum,(numbers-.5)*sp-.5)
-    H=H+1e-9*H.max(1,keepdims=True)+1e-30
-    T=np.log(H/source)
-    pos=np.arange(len(hz))/sp-1
-    cur=T.copy()
-    for it in range(E('IT',2)+1):
-        a=fit_all_pole(np.exp(samp(cur,pos)),order)
-        err=T+np.log(samp(power_response(a,len(hz)),numbers*sp))
-        ok=numbers*sp<size/2
-        err=(err-(err*ok).sum(1,keepdims=True)/ok.sum(1,keepdims=True))*ok
-        cur+=np.clip(err,-1.5,1.5)*.8
-    return to_lsf(a)
+    order = 2 * round(_ORDER_PER_HZ * rate / 2)
+    return to_lsf(fit_harmonics(speech / source, periods, order, power.shape[1]))

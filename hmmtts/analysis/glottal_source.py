@@ -10,7 +10,7 @@ from hmmtts.analysis.natural_pulses import choose_codebook, choose_loop, inverse
 from hmmtts.arrays import Floats
 from hmmtts.dsp.features import Features, Settings
 from hmmtts.dsp.lf import quotients
-from hmmtts.voice.glottal import PITCH_HEADROOM, GlottalSource
+from hmmtts.voice.glottal import GlottalSource
 
 Clip = tuple[Floats, Features]
 
@@ -33,7 +33,6 @@ def fit_glottal_source(
     if not pieces:
         return source
     f0 = np.exp(np.concatenate([features.lf0[features.voiced] for _, features in pieces]))
-    middle, top = np.quantile(f0, [0.5, 0.99])
     shapes = np.concatenate([_fit_shapes(*piece, settings) for piece in pieces])
     open_, speed, return_ = (
         float(np.clip(values.mean(), *limits))
@@ -44,7 +43,7 @@ def fit_glottal_source(
         open_quotient=open_,
         speed_quotient=speed,
         return_quotient=return_,
-        shortest_period=float(1 / np.clip(top, PITCH_HEADROOM * middle, 2 * middle)),
+        shortest_period=float(1 / np.quantile(f0, 0.99)),
     )
     stretches = [stretch for piece in pieces for stretch in inverse_filter(*piece, settings)]
     if not stretches:

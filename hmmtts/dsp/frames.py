@@ -1,10 +1,14 @@
 """Cut a signal into frames, add frames back together, and filter it frame by frame."""
 
 from collections.abc import Callable, Iterator
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hmmtts.arrays import Bools, Complexes, Floats, Ints
+
+Number = TypeVar("Number", bound=np.inexact)
 
 _BATCH = 128  # frames whose spectra are held at once
 
@@ -51,6 +55,15 @@ def hann_spectra(samples: Floats, centres: Floats, widths: Floats, size: int) ->
     halves = (widths / 2).astype(np.float32)
     windows = asymmetric_hann(times, halves, halves) * np.sqrt(4 / (3 * halves))[:, None]
     return np.fft.rfft(cut(samples, starts, times.shape[1]) * windows, size)
+
+
+def read_rows(rows: NDArray[Number], places: Floats) -> NDArray[Number]:
+    """Interpolate each row at its own fractional places; the ends are held."""
+    places = np.clip(places, 0, rows.shape[1] - 1)
+    before = np.minimum(places.astype(np.intp), rows.shape[1] - 2)
+    flat = before + np.arange(len(rows))[:, None] * rows.shape[1]
+    low = rows.take(flat)
+    return low + (places - before) * (rows.take(flat + 1) - low)
 
 
 def phasors(angles: Floats) -> Complexes:

@@ -20,20 +20,21 @@ _CORRECTIONS = 6
 _PITCH_SPAN = 4.0  # the filter is flat from the highest pitch down to this many times lower
 _GRID = 4096  # frequencies, from 0 to Nyquist, at which spectra are tabulated
 _LEAST_OPEN = 0.05  # of the reference period: what the return phase must leave of the open phase
+# What --oq asks and what it gets: in full, its top would keep the glottis open beyond the period.
+_OPEN_FACTORS = ((0.0, 1.25, 1.8), (0.0, 1.25, 1.48))
 
 
 class PostFilteredPulses:
     """The `source` of the straight vocoder: K E F of equation 9.
 
-    `pitch_ratio` says how far the controls have moved the pitch, and the reference pulse follows.
+    `shortest` is the open phase of the reference pulse, in samples.
     """
 
     def __init__(
-        self, glottal: GlottalSource, rate: int, controls: Controls, pitch_ratio: float = 1.0
+        self, glottal: GlottalSource, shortest: float, rate: int, controls: Controls
     ) -> None:
         reference = (glottal.open_quotient, glottal.speed_quotient, glottal.return_quotient)
-        # The period of the reference pulse, in samples, at which its open phase is the shortest.
-        length = round(glottal.shortest_period * rate / pitch_ratio / glottal.open_quotient, 1)
+        length = round(shortest / glottal.open_quotient, 1)  # the reference pulse's own period
         self._filter = post_filter_response(reference, length, rate)
         self._shortest = length * glottal.open_quotient
         shape, stretch = scaled_shape(glottal, controls)
@@ -44,12 +45,16 @@ class PostFilteredPulses:
         """Return the two periods around each closure, under an asymmetric Hann window."""
         before, after = neighbour_gaps(times, periods)
         frequencies = np.fft.rfftfreq(2 * fft_size).astype(np.float32)
-        earlier, later = (phasors(np.outer(gap, 2 * np.pi * frequencies)) for gap in (before, -after))
+        earlier, later = (
+            phasors(np.outer(gap, 2 * np.pi * frequencies)) for gap in (before, -after)
+        )
         # Adding the pulses at these distances is what cuts or pads their closed phases.
         train = 1 + earlier * (1 + earlier) + later * (1 + later)
         waves = np.fft.irfft(train * self.spectra(periods, frequencies))
         offsets = np.fft.fftfreq(fft_size, 1 / fft_size)
-        return np.fft.rfft(waves[:, offsets.astype(np.intp)] * asymmetric_hann(offsets, before, after))
+        return np.fft.rfft(
+            waves[:, offsets.astype(np.intp)] * asymmetric_hann(offsets, before, after)
+        )
 
     def spectra(self, periods: Floats, frequencies: Floats) -> Complexes:
         """Return one filtered pulse for each period, at frequencies in cycles per sample."""
@@ -67,7 +72,8 @@ class PostFilteredPulses:
 def scaled_shape(glottal: GlottalSource, controls: Controls) -> tuple[Floats, float]:
     """Return the pulse under the three quotients' controls, and its length in reference periods."""
     return_ = glottal.return_quotient * controls.rq
-    open_ = max(glottal.open_quotient * controls.oq, return_ + _LEAST_OPEN)
+    longer = float(np.interp(controls.oq, *_OPEN_FACTORS))
+    open_ = max(glottal.open_quotient * longer, return_ + _LEAST_OPEN)
     # The model has no pulse with a speed quotient of 1 or less.
     speed = max(glottal.speed_quotient * controls.sq, 1 + controls.sq / 2)
     stretch = max(open_ / glottal.open_quotient, 1)  # leaves a long open phase room to close

@@ -7,20 +7,21 @@ tract. Unvoiced speech stays as samples.
 import numpy as np
 
 from hmmtts.analysis.glottal_fit import NOISE_FROM_HZ
-from hmmtts.analysis.glottal_frames import GlottalFrames, aspiration_band, E
-from hmmtts.arrays import Floats
-from hmmtts.dsp.frames import add_frames, asymmetric_hann, batches, cut, phasors
+from hmmtts.analysis.glottal_frames import GlottalFrames, aspiration_band
+from hmmtts.arrays import Complexes, Floats
+from hmmtts.dsp.frames import add_frames, asymmetric_hann, batches, cut, moving_average, phasors
 from hmmtts.dsp.lf import LFPulse
 from hmmtts.dsp.lpc import fit_all_pole, from_lsf, power_response, response
 from hmmtts.vocoder.controls import Controls
 from hmmtts.vocoder.cycles import Cycles
-from hmmtts.vocoder.level import apply_gains
 from hmmtts.vocoder.pulses import at_times
 from hmmtts.vocoder.tract import moves_formants, resample_envelope
 
 LAX, TENSE = np.array([0.5, 0.9, 0.099]), np.array([0.1, 0.15, 0.00001])
 _RING_SECONDS = 0.035
-_NOISE_FLOOR = E('NF',0.4)  # the part of the noise that the flow does not modulate
+_NOISE_FLOOR = 0.4  # the part of the noise that the flow does not modulate
+_TRACT_LAG = 0.3  # periods after a closure, where most of its sound is
+_SMOOTHED_PERIODS = 3  # on each side; the marks' own errors would sound as roughness
 
 
 def mix_tension(shapes: Floats, tension: float) -> Floats:
@@ -37,76 +38,104 @@ def replace_voiced(
     controls: Controls,
     seed: int = 0,
 ) -> Floats:
-    """Return `samples`, which are `original` at the new rate, with each voiced stretch rebuilt."""
+    """Return `samples`, which are `original` at the new speed, with each voiced stretch rebuilt."""
     output = samples.copy()
-    random = np.random.default_rng(seed)
+    vocoder = _Vocoder(frames, rate, controls, seed)
     for plan in plans:
-        gaps = np.diff(plan.times)
-        edges = np.r_[plan.times[0] - gaps[0], plan.times, plan.times[-1] + gaps[-1]]
-        start, end = max(int(edges[0]), 0), min(int(edges[-1]), len(output))
-        times = plan.times - start
-        places = np.arange(len(plan.marks))
-        rows = np.interp(
-            np.interp(plan.sources, places, plan.marks)+E('LAG',0.)*np.gradient(plan.times), frames.centres, range(len(frames.centres))
-        )
-        levels = np.interp(plan.sources, places, _levels(original, plan.marks))
-        voiced = np.zeros(max(end - start, 0), np.float32)
-        if not len(voiced):
-            continue
+        times = _smoothed(plan.times)
         periods = np.gradient(times)
+        marks, old_periods, levels = (
+            np.interp(plan.sources, np.arange(len(values)), values)
+            for values in (
+                plan.marks,
+                np.gradient(_smoothed(plan.marks)),
+                _levels(original, plan.marks),
+            )
+        )
+        rows = np.interp(
+            marks + _TRACT_LAG * old_periods, frames.centres, np.arange(len(frames.centres))
+        )
+        # The splices to the unvoiced sound on each side are one period long.
+        edges = [times[0] - periods[0], times[0], times[-1], times[-1] + periods[-1]]
+        start, end = np.clip([int(edges[0]), int(edges[-1])], 0, len(output))
+        voiced = np.zeros(end - start, np.float32)
         for batch in batches(len(times)):
-            waves, lead = _periods(frames, rows[batch], times[batch], periods[batch], rate, controls, random)
-            add_frames(voiced, waves * levels[batch, None], times[batch].astype(np.intp) - lead)
-        if E('G2',1): voiced = apply_gains(voiced, times, np.minimum(levels / (_levels(voiced, times) + 1e-12), 4))
-        share = np.interp(np.arange(start, end), edges[[0, 1, -2, -1] if E('XF',0)==0 or len(edges)<6 else [1,2,-3,-2]], [0, 1, 1, 0])
+            waves, lead = vocoder.periods(
+                rows[batch], times[batch] % 1, periods[batch], old_periods[batch]
+            )
+            starts = np.floor(times[batch]).astype(np.intp) - lead - start
+            add_frames(voiced, waves * levels[batch, None], starts)
+        share = np.interp(np.arange(start, end), edges, [0, 1, 1, 0])
         output[start:end] += share * (voiced - output[start:end])
     return output
 
 
-def _periods(
-    frames: GlottalFrames,
-    rows: Floats,
-    times: Floats,
-    periods: Floats,
-    rate: int,
-    controls: Controls,
-    random: np.random.Generator,
-) -> tuple[Floats, int]:
-    """Return the tract's response to each period's source, and how long before `times` it starts.
+class _Vocoder:
+    def __init__(self, frames: GlottalFrames, rate: int, controls: Controls, seed: int) -> None:
+        self.frames, self.rate, self.controls = frames, rate, controls
+        self.random = np.random.default_rng(seed)
 
-    Each has unit power, which is the paper's gain correction for any change of pulse or tract.
-    """
-    lead = int(periods.max()) + 16
-    size = 1 << int(2 * lead + _RING_SECONDS * rate).bit_length()
-    frequencies = np.fft.rfftfreq(size)
-    pulse = LFPulse(mix_tension(at_times(frames.shapes, rows), controls.tension))
-    source = pulse.spectrum(np.outer(periods, frequencies))
-    source *= phasors(np.outer(lead + times % 1, -2 * np.pi * frequencies))
-    source /= np.linalg.norm(source, axis=1, keepdims=True)
+    def periods(
+        self, rows: Floats, delays: Floats, periods: Floats, old_periods: Floats
+    ) -> tuple[Floats, int]:
+        """Return the tract's response to each period's source, and the index of its closure.
 
-    cycle = (np.arange(2 * lead) - lead - times[:, None] % 1) / periods[:, None]
-    flow = pulse.flow(cycle)
-    inside = (cycle >= -pulse.te) & (cycle < 1 - pulse.te)
-    swell = (_NOISE_FLOOR + (1 - _NOISE_FLOOR) * flow / flow.max(axis=1, keepdims=True)) * inside
-    swell /= np.linalg.norm(swell, axis=1, keepdims=True)
-    noise = np.fft.rfft(swell * random.standard_normal(swell.shape), size)
-    noise *= aspiration_band(frequencies * rate) / np.sqrt(size * (0.5 - NOISE_FROM_HZ / rate))
-    if controls.tension and E('KH',0.):
-        def hf(p):
-            n=np.arange(1.,60); a=np.abs(p.spectrum(n))**2; a/=a.sum(1,keepdims=True); h=np.outer(rate/periods,n)
-            return (a*((h>1500)&(h<4000))).sum(1,keepdims=True)+1e-12
-        noise*=(hf(pulse)/hf(LFPulse(at_times(frames.shapes, rows))))**(E('KH',0.)/2)
-    source += noise * at_times(frames.noise[:, None], rows) * controls.breathiness
+        Each has unit power, which is the paper's gain correction for a change of pulse or tract.
+        """
+        lead = int(periods.max()) + 16
+        size = 1 << int(2 * lead + _RING_SECONDS * self.rate).bit_length()
+        frequencies = np.fft.rfftfreq(size)
+        cycles = np.outer(periods, frequencies)
+        # A lower pitch lengthens only the closed phase: a stretched pulse would dull the voice.
+        shorter = np.minimum(old_periods / periods, 1)[:, None]
+        shapes = at_times(self.frames.shapes, rows)
+        pulse = LFPulse(mix_tension(shapes, self.controls.tension) * shorter)
+        source = pulse.spectrum(cycles) * phasors(np.outer(lead + delays, -2 * np.pi * frequencies))
+        source /= np.linalg.norm(source, axis=1, keepdims=True)
 
-    tract = from_lsf(at_times(frames.lsf, rows).astype(np.float64))
-    if moves_formants(controls):
-        envelope = -np.log(power_response(tract, len(frequencies)))
-        tract = fit_all_pole(np.exp(resample_envelope(envelope, controls, rate)), tract.shape[1] - 1)
-    spectra = source / response(tract, len(frequencies))
-    harmonics = np.rint(np.outer(size / periods, np.arange(1, lead // 2))).astype(np.intp)
-    heard = np.take_along_axis(spectra, np.minimum(harmonics, size // 2), axis=1)
-    levels = np.sqrt(2) * np.linalg.norm(heard * (harmonics < size // 2), axis=1) / periods
-    return np.fft.irfft(spectra) * (frames.polarity / levels)[:, None], lead
+        noise = self._aspiration(pulse, periods, lead, size)
+        if self.controls.tension:
+            # Noise left at its level would fill in all the highs that a lax pulse gives up.
+            noise *= np.sqrt(_slope(pulse, cycles) / _slope(LFPulse(shapes * shorter), cycles))
+        source += noise * at_times(self.frames.noise[:, None], rows) * self.controls.breathiness
+
+        spectra = source / self._inverse_tract(rows, len(frequencies))
+        harmonics = np.rint(np.outer(size / periods, np.arange(1, lead // 2))).astype(np.intp)
+        heard = np.take_along_axis(spectra, np.minimum(harmonics, size // 2), axis=1)
+        levels = np.sqrt(2) * np.linalg.norm(heard * (harmonics < size // 2), axis=1) / periods
+        return np.fft.irfft(spectra) * (self.frames.polarity / levels)[:, None], lead
+
+    def _aspiration(self, pulse: LFPulse, periods: Floats, lead: int, size: int) -> Complexes:
+        """Return spectra of unit norm: a period of high-passed noise that swells with the flow."""
+        cycle = (np.arange(2 * lead) - lead) / periods[:, None]
+        flow = pulse.flow(cycle)
+        swell = _NOISE_FLOOR + (1 - _NOISE_FLOOR) * flow / flow.max(axis=1, keepdims=True)
+        swell *= (cycle >= -pulse.te) & (cycle < 1 - pulse.te)
+        swell /= np.linalg.norm(swell, axis=1, keepdims=True)
+        noise = np.fft.rfft(swell * self.random.standard_normal(swell.shape), size)
+        band = aspiration_band(np.fft.rfftfreq(size, 1 / self.rate))
+        return noise * band / np.sqrt(size * (0.5 - NOISE_FROM_HZ / self.rate))
+
+    def _inverse_tract(self, rows: Floats, bins: int) -> Complexes:
+        tract = from_lsf(at_times(self.frames.lsf, rows).astype(np.float64))
+        if moves_formants(self.controls):
+            moved = resample_envelope(
+                -np.log(power_response(tract, bins)), self.controls, self.rate
+            )
+            tract = fit_all_pole(np.exp(moved), tract.shape[1] - 1)
+        return response(tract, bins)
+
+
+def _slope(pulse: LFPulse, cycles: Floats) -> Floats:
+    """The level of a unit-power pulse above its glottal formant, but for a factor 1 / frequency."""
+    level = np.linalg.norm(pulse.spectrum(np.arange(1.0, 33)), axis=1, keepdims=True)
+    return 1 / (level * np.hypot(1, 2 * np.pi * cycles * pulse.ta))
+
+
+def _smoothed(marks: Floats) -> Floats:
+    """Even out the periods between the first mark and the last."""
+    reached = np.r_[0, np.cumsum(moving_average(np.diff(marks), _SMOOTHED_PERIODS))]
+    return marks[0] + reached * (marks[-1] - marks[0]) / reached[-1]
 
 
 def _levels(samples: Floats, marks: Floats) -> Floats:

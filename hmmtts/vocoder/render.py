@@ -13,7 +13,7 @@ from hmmtts.vocoder import straight
 from hmmtts.vocoder.level import Tilt, log_levels
 from hmmtts.vocoder.limiter import limit_blocks
 from hmmtts.vocoder.tract import move_formants, moves_formants
-from hmmtts.voice.glottal import PITCH_HEADROOM, GlottalSource
+from hmmtts.voice.glottal import GlottalSource
 
 
 def render(
@@ -45,7 +45,9 @@ def render_blocks(
 ) -> Iterator[Floats]:
     """Yield the samples of `render` in blocks, as soon as the vocoder has them."""
     vocoder = choose_vocoder(controls, vocoder)
-    blocks = synthesise_controlled(features, settings, controls, vocoder, glottal, seed, voice_pitch)
+    blocks = synthesise_controlled(
+        features, settings, controls, vocoder, glottal, seed, voice_pitch
+    )
     return limit_blocks(blocks, settings.rate)
 
 
@@ -73,9 +75,9 @@ def synthesise_controlled(
     if vocoder == "gpf":
         from hmmtts.vocoder.gpf import PostFilteredPulses
 
-        reference = glottal or GlottalSource(shortest_period=1 / (PITCH_HEADROOM * pitch))
-        ratio = target_pitch(pitch, controls) / pitch
-        pulses = PostFilteredPulses(reference, settings.rate, controls, ratio)
+        reference = glottal or GlottalSource()
+        shortest = reference.shortest_at(pitch) * pitch / target_pitch(pitch, controls)
+        pulses = PostFilteredPulses(reference, shortest * settings.rate, settings.rate, controls)
         source, tilt = pulses, pulses.tilt
     elif vocoder == "natural":
         from hmmtts.vocoder.natural import natural_source

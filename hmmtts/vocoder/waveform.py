@@ -39,7 +39,9 @@ class Bands(NamedTuple):
         if rate <= self.lower.rate:
             return lower
         scale = rate / self.lower.rate
-        plans = [plan._replace(marks=plan.marks * scale, times=plan.times * scale) for plan in plans]
+        plans = [
+            plan._replace(marks=plan.marks * scale, times=plan.times * scale) for plan in plans
+        ]
         return lower + psola(upper, rate, plans, speed, seed)
 
 
@@ -54,7 +56,7 @@ def reshape(
     samples, rate = audio.samples, audio.rate
     moved = psola(samples, rate, plans, controls.rate, seed)
     if vocoder == "lp":
-        return lp.change_tract(moved, samples, rate, controls, seed)
+        return lp.change_tract(moved, samples, f0, rate, controls, seed)
     if not plans:
         return moved
     frames = analyse_glottal_frames(samples, f0, rate, Settings.for_rate(rate).period)

@@ -6,7 +6,7 @@ import numpy as np
 
 from hmmtts.arrays import Floats, Ints
 
-PITCH_HEADROOM = 1.45  # the highest pitch is taken to be at least this many times the usual one
+_HEADROOM = (1.6, 2.0)  # the highest pitch is taken to be this many times the usual one
 FADE = 4  # samples kept beyond each end of a pulse, for the cross-fade
 _HALF_OPEN_SECONDS = 0.012  # the period whose open quotient is a half: 120 samples at 10 kHz
 
@@ -39,6 +39,10 @@ class GlottalSource:
             raise ValueError("the reference glottal pulse is not a pulse")
         if not (self._is_loop_whole() and self._is_codebook_whole()):
             raise ValueError("the natural glottal pulses do not match their marks and periods")
+
+    def shortest_at(self, pitch: float) -> float:
+        """Return the shortest period in seconds, kept plausible for a usual pitch in Hz."""
+        return 1 / float(np.clip(1 / self.shortest_period, *np.multiply(_HEADROOM, pitch)))
 
     def _is_loop_whole(self) -> bool:
         loop, marks = self.loop, self.loop_marks

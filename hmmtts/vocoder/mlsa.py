@@ -27,7 +27,7 @@ def synthesise(
         return np.zeros(0, np.float32)
     flat = replace(features, mcep=np.zeros_like(features.mcep))
     samples = straight.synthesise(flat, settings, seed=seed).astype(np.float64)
-    cepstra = features.mcep.astype(np.float64)
+    cepstra: Floats = features.mcep.astype(np.float64)
     stages = round(-1 / settings.gamma) if settings.gamma < 0 else 0
     if settings.gamma != 0 and abs(stages * settings.gamma + 1) > 1e-3:
         raise InputError(

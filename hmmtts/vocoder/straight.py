@@ -56,7 +56,7 @@ def synthesise_blocks(
     for first, last in pairwise([0, *range(_FIRST_PULSES, count, _BLOCK_PULSES), count]):
         # With the voiced pulses first, both kinds are slices, which need no copying.
         order = first + np.argsort(~pulses.voiced[first:last], kind="stable")
-        block = Pulses(*(column[order] for column in pulses))
+        block = Pulses(pulses.times[order], pulses.periods[order], pulses.voiced[order])
         offsets, lengths = starts[order] - starts[first], starts[order + 1] - starts[order]
         frames = np.where(block.voiced, block.times, block.times + lengths / 2) / settings.period
         cepstra = at_times(features.mcep, frames)

@@ -32,8 +32,8 @@ def install(*extras: str) -> None:
     if not (stamps.exists() and PYTHON.exists()):
         venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
     target = f".[{','.join(extras)}]" if extras else "."
-    # Python compiles the few modules that are used far sooner than pip compiles them all.
-    call(PYTHON, "-m", "pip", "install", "--quiet", "--no-compile", "--editable", target)
+    call(PYTHON, "-m", "pip", "install", "--quiet", "--editable", target)
+    call(PYTHON, "-m", "compileall", "-q", "hmmtts")  # pip leaves an editable package as it is
     stamps.mkdir(exist_ok=True)
     for stamp in wanted:
         stamp.touch()

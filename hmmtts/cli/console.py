@@ -7,6 +7,7 @@ import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any, NamedTuple, NoReturn
 
 from hmmtts.errors import InputError, InputWarning
@@ -14,7 +15,8 @@ from hmmtts.errors import InputError, InputWarning
 
 class Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
-        super().__init__(**settings)
+        # With no width, argparse imports shutil and its compressors to ask for one.
+        super().__init__(formatter_class=partial(argparse.HelpFormatter, width=80), **settings)
         # Values such as -1e-2 and text such as -5°C are not options.
         self._negative_number_matcher = re.compile(r"-[^-a-zA-Z]")
 

@@ -76,7 +76,8 @@ def speech_fault(features: Features, settings: Settings = _USUAL_SETTINGS) -> st
     """Say why these features cannot be speech, as a clause that starts with "it", or give None."""
     if len(features) == 0 or features.mcep[:, 0].max() - np.log(settings.full_scale) < _SILENT_GAIN:
         return "it is silent"
-    spectra = log_spectrum(features.mcep, settings, 128)[0]
+    # The same bins up to 8 kHz at any higher rate: speech is no broader for being sampled faster.
+    spectra = log_spectrum(features.mcep, settings, 2 * max(64, settings.rate // 250))[0][:, :65]
     peaks = spectra.max(axis=1)
     loud = peaks > np.sort(peaks)[-min(20, len(peaks))] - _LOUD_NEPERS
     breadth = np.mean(spectra[loud] > peaks[loud, None] - _PEAK_NEPERS, axis=1)

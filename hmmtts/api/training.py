@@ -9,7 +9,7 @@ from pathlib import Path
 from hmmtts.api.arguments import as_seed, whole_number
 from hmmtts.corpus.load import load_corpus
 from hmmtts.corpus.manifest import Manifest
-from hmmtts.errors import InputError
+from hmmtts.errors import warn
 from hmmtts.files.output import PathLike
 from hmmtts.training.pipeline import FrontEnd, train_voice
 from hmmtts.training.recipe import Recipe, default_recipe, load_recipe
@@ -88,7 +88,7 @@ def start_run(
     if jobs is not None:
         jobs = whole_number("--jobs", jobs, 1, MAX_JOBS)
         if dask is not None:
-            raise InputError("--jobs is for this machine and --dask for a cluster; give one")
+            warn("--jobs has no effect with --dask, which uses all of the cluster's workers")
     with ExitStack() as stack:
         if work is None:
             work = stack.enter_context(tempfile.TemporaryDirectory(prefix="hmmtts-"))

@@ -137,3 +137,9 @@ def test_aligned_labels_train_a_voice_with_no_transcripts(cli, tiny, own_corpus)
         "say", "--voice", "v.voice", "--labels", "labels/ann0.lab", "--keep-times", "-o", "a.wav"
     )
     assert abs(soundfile.info("a.wav").frames - soundfile.info(own_corpus / "ann0.wav").frames) < 80
+
+
+def test_speech_is_still_speech_in_a_recipe_with_a_high_rate(cli, speakers):
+    Path("wide.toml").write_text('extends = "single"\n[analysis]\nrate = 48000\n')
+    report = cli.json("prepare", speakers / "high", "--recipe", "wide.toml", "--jobs", 1)
+    assert (report["utterances"], report["skipped"]) == (2, [])

@@ -14,11 +14,11 @@ def with_deltas(statics: Floats, windows: tuple[tuple[float, ...], ...] = WINDOW
     frames, size = statics.shape
     reach = max(len(window) for window in windows) // 2
     padded = statics[np.clip(np.arange(-reach, frames + reach), 0, frames - 1)]
-    result = np.zeros((frames, len(windows), size), np.float32)
+    result = np.zeros((len(windows), frames, size), np.float32)
     for column, window in enumerate(windows):
         for offset, weight in enumerate(window, reach - len(window) // 2):
-            result[:, column] += weight * padded[offset : offset + frames]
-    return result.reshape(frames, -1)
+            result[column] += weight * padded[offset : offset + frames]
+    return np.concatenate(result, axis=1)
 
 
 def observe(features: Features, windows: tuple[tuple[float, ...], ...] = WINDOWS) -> Observations:

@@ -19,7 +19,7 @@ def cluster(
     *,
     spectrum_mdl: float = 1.0,
     pitch_mdl: float = 1.0,
-    aperiodicity_mdl: float = 1.0,
+    aperiodicity_mdl: float = 3.0,
     duration_mdl: float = 1.0,
     least_phones: int = 5,
 ) -> Progress:

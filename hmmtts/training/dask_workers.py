@@ -3,7 +3,6 @@
 import os
 import uuid
 import warnings
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,13 +11,12 @@ from typing import Any, TypeVar
 from threadpoolctl import threadpool_limits
 
 from hmmtts.errors import InputError, InputWarning, warn
-from hmmtts.training.workers import Workers
+from hmmtts.training.workers import TASKS_AHEAD, Workers, in_order
 
 T = TypeVar("T")
 
 _CONNECT_SECONDS = 5
 _PATIENCE_SECONDS = 30  # with no worker at all, before the user is told
-_TASKS_PER_THREAD = 3  # sent ahead; bounds the results that wait on the cluster
 
 
 @contextmanager
@@ -43,7 +41,8 @@ def dask_workers(address: str, paths: Sequence[Path]) -> Iterator[Workers]:
 
         def run(function: Callable[..., T], tasks: Sequence[tuple[Any, ...]]) -> Iterator[T]:
             try:
-                yield from _in_order(client, function, tasks)
+                ahead = TASKS_AHEAD * max(sum(client.nthreads().values()), 2)
+                yield from in_order((_submit(client, function, task) for task in tasks), ahead)
             except distributed.KilledWorker:
                 raise InputError(
                     f"{address}: one task has killed several workers; give each more memory"
@@ -84,21 +83,12 @@ def _check_workers(client: Any, paths: Sequence[Path]) -> None:
             )
 
 
-def _in_order(
-    client: Any, function: Callable[..., T], tasks: Sequence[tuple[Any, ...]]
-) -> Iterator[T]:
+def _submit(client: Any, function: Callable[..., Any], task: tuple[Any, ...]) -> Any:
     """Dask runs a lost worker's tasks again, and each task only rewrites its own files."""
-    ahead = _TASKS_PER_THREAD * max(sum(client.nthreads().values()), 2)
-    pending: deque[Any] = deque()
-    for task in tasks:
-        key = f"{function.__name__.strip('_')}-{uuid.uuid4().hex}"
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Sending large graph")
-            pending.append(client.submit(_Task(function, task), key=key))
-        if len(pending) >= ahead:
-            yield pending.popleft().result()
-    while pending:
-        yield pending.popleft().result()
+    key = f"{function.__name__.strip('_')}-{uuid.uuid4().hex}"
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")
+        return client.submit(_Task(function, task), key=key)
 
 
 class _Task:

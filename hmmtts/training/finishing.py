@@ -1,22 +1,26 @@
 """The last touches to a trained voice: its glottal source, and the record of how it was made."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from hmmtts.analysis.conditioning import condition
 from hmmtts.analysis.glottal_source import fit_glottal_source
-from hmmtts.corpus.manifest import Manifest
+from hmmtts.arrays import Floats
+from hmmtts.corpus.manifest import Manifest, Utterance
+from hmmtts.dsp.features import Features
 from hmmtts.training.feature_store import read_features
 from hmmtts.training.items import Progress
 from hmmtts.training.recipe import Recipe
+from hmmtts.training.run import Run
 from hmmtts.voice.glottal import GlottalSource
 from hmmtts.voice.model import Voice
 
 _GLOTTAL_CLIPS = 16
 
 
-def finish_voice(progress: Progress, manifest: Manifest, recipe: Recipe) -> Voice:
+def finish_voice(progress: Progress, manifest: Manifest, recipe: Recipe, run: Run) -> Voice:
     history = {
         "recipe": recipe.name,
         "stages": [{"name": stage.name, **stage.settings} for stage in recipe.stages],
@@ -26,18 +30,22 @@ def finish_voice(progress: Progress, manifest: Manifest, recipe: Recipe) -> Voic
     }
     if recipe.credit:
         history["credit"] = recipe.credit
-    glottal = _glottal_source(progress, manifest)
+    glottal = _glottal_source(progress, manifest, run)
     return replace(progress.model.voice, glottal=glottal, history=history)
 
 
-def _glottal_source(progress: Progress, manifest: Manifest) -> GlottalSource:
+def _glottal_source(progress: Progress, manifest: Manifest, run: Run) -> GlottalSource:
     """Pulses cannot be averaged, so they come from the speaker nearest the average pitch."""
     groups, settings = progress.by_speaker(), progress.model.voice.settings
     pitches = np.log([progress.normalisations[speaker].mean_pitch for speaker in groups])
     items = list(groups.values())[int(np.abs(pitches - pitches.mean()).argmin())]
     utterances = {utterance.id: utterance for utterance in manifest.utterances}
-    clips = [
-        (condition(utterances[item.id].read(), settings.rate), read_features(item.path))
+    tasks = [
+        (utterances[item.id], item.path, settings.rate)
         for item in items[:: len(items) // _GLOTTAL_CLIPS + 1]
     ]
-    return fit_glottal_source(clips, settings)
+    return fit_glottal_source(list(run.map("glottal source", _clip, tasks)), settings)
+
+
+def _clip(utterance: Utterance, features: Path, rate: int) -> tuple[Floats, Features]:
+    return condition(utterance.read(), rate), read_features(features)

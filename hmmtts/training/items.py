@@ -114,7 +114,9 @@ class Progress:
         size = max(_SHARD_FRAMES, total // _MOST_SHARDS)
         shards = []
         for speaker, group in groups.items():
-            count = min(-(-sum(item.frames for item in group) // size), len(group))
+            count = -(-sum(item.frames for item in group) // size)
+            # An even count of equal shards leaves no worker of a pair idle at the end.
+            count = min(count + count % 2 * (len(groups) == 1), len(group))
             for part in np.array_split(np.arange(len(group)), count):
                 shards.append(Shard(tuple(group[i] for i in part), self.normalisations[speaker]))
         return shards

@@ -65,15 +65,16 @@ def monophones(progress: Progress, run: Run, *, passes: int = 8, minutes: float 
 def search_shard(model: Model, shard: Shard, scale: float = 1.0) -> Iterator[Aligned]:
     """Align each item afresh with the monophones, finding its pauses."""
     tempo = shard.normalisation.tempo
+    table = look_up_states(model.voice, phone_bits(np.arange(len(model.inventory))))
     for item, features in shard:
         observations = observe(features)
-        states = look_up_states(model.voice, phone_bits(item.phones))
+        states = table.of_phones(item.phones)
         trellis = build_trellis(states, observations, _COEFFICIENTS, tempo)
         chosen = choose_pauses(trellis, item.optional)
         assert chosen is not None  # preparation skips what is too short for its phones
         spoken, ends = chosen
         if not spoken.all():
-            states = look_up_states(model.voice, phone_bits(item.phones[spoken]))
+            states = table.of_phones(item.phones[spoken])
             trellis = build_trellis(states, observations, _COEFFICIENTS, tempo)
         posterior = forward_backward(trellis, ends, band=12, scale=scale)
         item = replace(item, spoken=spoken, ends=posterior.ends)

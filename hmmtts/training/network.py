@@ -1,5 +1,10 @@
-"""Fitting a small rectified network to weighted targets, with Adam (Kingma and Ba, 2015)."""
+"""Fitting a small rectified network to weighted targets, with Adam (Kingma and Ba, 2015).
 
+Replicas each take a share of an epoch and are then averaged. Their number is fixed, so the result
+does not depend on the number of workers.
+"""
+
+import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,6 +16,8 @@ from numba import njit
 from hmmtts.arrays import Floats, Ints
 from hmmtts.voice.correction import Layer
 
+REPLICAS = 2
+
 
 @dataclass(frozen=True)
 class Schedule:
@@ -19,7 +26,7 @@ class Schedule:
     dropout: float
     decay: float  # of the weights, per unit of learning rate
     batch: int = 128
-    rate: float = 2e-3
+    rate: float = 5e-3
 
 
 @dataclass(frozen=True)
@@ -32,44 +39,76 @@ class Examples:
     emphasis: Floats  # (outputs,) a further weight
 
 
-def fit_network(examples: Examples, schedule: Schedule, seed: int) -> list[Layer]:
-    """Return the hidden layers, then the linear output layer."""
+@dataclass(frozen=True)
+class Fit:
+    """A network part of the way through training."""
+
+    layers: list[Layer]  # the hidden ones, then the linear output layer
+    moments: list[Floats]  # Adam's two for each weight matrix and bias, (2, size)
+    centre: Floats  # the inputs' means
+
+
+def start_fit(examples: Examples, schedule: Schedule, seed: int) -> Fit:
     random = np.random.default_rng(seed)
-    count, outputs = examples.targets.shape
-    sizes = [len(examples.questions), *schedule.hidden, outputs]
+    sizes = [len(examples.questions), *schedule.hidden, examples.targets.shape[1]]
     layers = [
         Layer(random.standard_normal((a, b), np.float32) / math.sqrt(a), np.zeros(b, np.float32))
         for a, b in pairwise(sizes)
     ]
     layers[-1].weights[:] = 0
-    parameters = [array for layer in layers for array in (layer.weights, layer.bias)]
-    moments = [np.zeros((2, array.size), np.float32) for array in parameters]
-    sample = examples.answers[:: max(count // 4096, 1)]
+    moments = [np.zeros((2, array.size), np.float32) for array in _parameters(layers)]
+    sample = examples.answers[:: max(len(examples.answers) // 4096, 1)]
     centre = np.unpackbits(sample, axis=1)[:, examples.questions].mean(0, dtype=np.float32)
+    return Fit(layers, moments, centre)
+
+
+def run_epoch(
+    fit: Fit, examples: Examples, schedule: Schedule, epoch: int, replica: int, seed: int
+) -> Fit:
+    """Train a copy on one replica's share of the epoch's examples."""
+    order = np.random.default_rng([seed, epoch]).permutation(len(examples.answers))
+    random, fit = np.random.default_rng([seed, epoch, replica + 1]), copy.deepcopy(fit)
     # Masks are windows on one pool of random numbers: drawing fresh ones would cost a third more.
-    pool = random.random(1 << 20, np.float32) >= schedule.dropout
-    pool = (pool / (1 - schedule.dropout)).astype(np.float32)
-    batches = -(-count // schedule.batch)
-    steps, step = schedule.epochs * batches, 0
-    for _ in range(schedule.epochs):
-        for rows in np.array_split(random.permutation(count), batches):
-            step += 1
-            inputs = _inputs(
-                np.unpackbits(examples.answers[rows], axis=1), examples.questions, centre
-            )
-            starts = random.integers(len(pool) // 2, size=len(schedule.hidden))
-            masks = [
-                pool[start : start + len(rows) * size].reshape(-1, size)
-                for start, size in zip(starts, schedule.hidden, strict=True)
-            ]
-            weights = examples.weights[rows].take(examples.groups, axis=1) * examples.emphasis
-            gradients = backpropagate(layers, inputs, examples.targets[rows], weights, masks)
-            rate = schedule.rate * min(step / (0.05 * steps), 1.0) * (1 - (step - 1) / steps)
-            for array, gradient, moment in zip(parameters, gradients, moments, strict=True):
-                decay = schedule.decay * rate if array.ndim == 2 else 0.0
-                _adam(array.ravel(), gradient.ravel(), moment[0], moment[1], rate, decay, step)
-    layers[0].bias[:] -= centre @ layers[0].weights
-    return layers
+    room = 2 * schedule.batch * max(schedule.hidden)
+    pool = (random.random(room, np.float32) >= schedule.dropout) / np.float32(1 - schedule.dropout)
+    batches = -(-len(order) // (REPLICAS * schedule.batch))
+    steps = schedule.epochs * batches
+    for step, rows in enumerate(np.array_split(order[replica::REPLICAS], batches), epoch * batches):
+        bits = np.unpackbits(examples.answers[rows], axis=1)
+        inputs = _inputs(bits, examples.questions, fit.centre)
+        starts = random.integers(room // 2, size=len(schedule.hidden))
+        masks = [
+            pool[start : start + len(rows) * size].reshape(-1, size)
+            for start, size in zip(starts, schedule.hidden, strict=True)
+        ]
+        weights = examples.weights[rows].take(examples.groups, axis=1) * examples.emphasis
+        gradients = backpropagate(fit.layers, inputs, examples.targets[rows], weights, masks)
+        rate = schedule.rate * min((step + 1) / (0.05 * steps), 1.0) * (1 - step / steps)
+        for array, slope, moment in zip(
+            _parameters(fit.layers), gradients, fit.moments, strict=True
+        ):
+            decay = schedule.decay * rate if array.ndim == 2 else 0.0
+            _adam(array.ravel(), slope.ravel(), moment[0], moment[1], rate, decay, step + 1)
+    return fit
+
+
+def average_fits(fits: Sequence[Fit]) -> Fit:
+    """Add the others into the first, and return it."""
+    for first, *others in zip(*([*_parameters(x.layers), *x.moments] for x in fits), strict=True):
+        for other in others:
+            first += other
+        first /= len(fits)
+    return fits[0]
+
+
+def finished_layers(fit: Fit) -> list[Layer]:
+    """Fold the centring of the inputs into the first layer."""
+    first, *rest = fit.layers
+    return [Layer(first.weights, first.bias - fit.centre @ first.weights), *rest]
+
+
+def _parameters(layers: Sequence[Layer]) -> list[Floats]:
+    return [array for layer in layers for array in (layer.weights, layer.bias)]
 
 
 def backpropagate(

@@ -74,7 +74,7 @@ def train_voice(
                 run.work.store(key, progress)
             report(stage.name, place < done, progress.log_likelihood if place >= done else None)
         manifest = manifest.skip(progress.skipped).leave_out(progress.left_out)
-        voice = finish_voice(progress, manifest, recipe)
+        voice = finish_voice(progress, manifest, recipe, run)
         report("glottal source", False)
     return Trained(voice, manifest, tuple(reports))
 

@@ -1,16 +1,24 @@
 """One way to map a function over tasks: in this process, on local cores, or on a Dask cluster."""
 
+import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import contextmanager, nullcontext
 from typing import Any, Protocol, TypeVar
 
 from threadpoolctl import threadpool_limits
 
+from hmmtts.errors import InputError
+
 T = TypeVar("T")
+
+TASKS_AHEAD = 4  # for each worker; bounds the results that wait for their turn
 
 
 class Workers(Protocol):
@@ -24,20 +32,70 @@ def local_workers(jobs: int | None) -> Iterator[Workers]:
     import joblib
 
     jobs = jobs or joblib.cpu_count()
-    config = joblib.parallel_config(
-        "loky", inner_max_num_threads=1, initializer=_serve, initargs=(os.getpid(),)
-    )
+    # A fork starts with everything imported, which saves each worker about two seconds. It is
+    # safe only on Linux and with no other thread; joblib's workers serve everywhere else.
+    can_fork = sys.platform == "linux" and threading.active_count() == 1
+    with threadpool_limits(1), (_forked if can_fork else _spawned)(jobs) as parallel:
+
+        def run(function: Callable[..., T], tasks: Sequence[tuple[Any, ...]]) -> Iterator[T]:
+            try:
+                if jobs == 1 or len(tasks) < 2:
+                    yield from (function(*task) for task in tasks)
+                else:
+                    yield from parallel(function, tasks)
+            except BrokenExecutor:
+                raise InputError(
+                    "a worker process was killed, most likely for lack of memory; repeat the "
+                    "command, with fewer --jobs if it happens again"
+                ) from None
+
+        yield run
+
+
+def in_order(futures: Iterable[Any], ahead: int) -> Iterator[Any]:
+    """Yield the results of lazily submitted futures, with at most `ahead` of them pending."""
+    pending: deque[Any] = deque()
+    for future in futures:
+        pending.append(future)
+        if len(pending) >= ahead:
+            yield pending.popleft().result()
+    while pending:
+        yield pending.popleft().result()
+
+
+@contextmanager
+def _forked(jobs: int) -> Iterator[Workers]:
+    others = set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("fork"), _serve, (os.getpid(),))
+
+    def run(function: Callable[..., T], tasks: Sequence[tuple[Any, ...]]) -> Iterator[T]:
+        return in_order((pool.submit(function, *task) for task in tasks), TASKS_AHEAD * jobs)
+
+    try:
+        yield run
+    except BaseException:
+        for worker in set(multiprocessing.active_children()) - others:
+            worker.kill()
+        raise
+    finally:
+        pool.shutdown()
+
+
+@contextmanager
+def _spawned(jobs: int) -> Iterator[Workers]:
+    import joblib
+
     starting = [_ignoring_ctrl_c()] if threading.current_thread() is threading.main_thread() else []
 
     def run(function: Callable[..., T], tasks: Sequence[tuple[Any, ...]]) -> Iterator[T]:
-        if jobs == 1 or len(tasks) < 2:
-            return (function(*task) for task in tasks)
         parallel = joblib.Parallel(jobs, return_as="generator", batch_size=1, max_nbytes=None)
         with starting.pop() if starting else nullcontext():
             results: Iterator[T] = parallel(joblib.delayed(function)(*task) for task in tasks)
         return results
 
-    with config, threadpool_limits(1):
+    with joblib.parallel_config(
+        "loky", inner_max_num_threads=1, initializer=_serve, initargs=(os.getpid(),)
+    ):
         yield run
 
 

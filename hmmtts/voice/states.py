@@ -23,6 +23,20 @@ class States:
     streams: dict[str, StateGaussians]
     durations: StateGaussians
 
+    def of_phones(self, phones: Ints) -> "States":
+        """Pick and repeat phones by their places."""
+        count = len(self.durations.leaves)
+        rows = np.arange(len(self.durations.means)).reshape(count, -1)[phones].ravel()
+
+        def picked(part: StateGaussians, leaves: Ints) -> StateGaussians:
+            voiced = None if part.voiced is None else part.voiced[rows]
+            return StateGaussians(
+                part.leaves[leaves], part.means[rows], part.variances[rows], voiced
+            )
+
+        streams = {name: picked(part, rows) for name, part in self.streams.items()}
+        return States(streams, picked(self.durations, phones))
+
 
 def look_up_states(voice: Voice, answers: Bools, corrected: bool = True) -> States:
     """Walk the trees with `answers`, (phones, questions), and correct the means found."""

@@ -5,9 +5,11 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
+from hmmtts.analysis.checks import usable_band
 from hmmtts.arrays import Floats
 from hmmtts.corpus.manifest import Manifest, Utterance
 from hmmtts.training.analysing import Analysed, analyse_corpus
@@ -19,6 +21,7 @@ from hmmtts.training.scripts import Script, Scripts
 
 RARE_PHONE = 5  # occurrences
 _CLIPPED_SHARE = 1e-4  # of the samples: a few in a sentence are not heard
+_WIDE_SHARE = 0.9  # of the voice's band
 _TASK_UTTERANCES = 20
 
 
@@ -35,8 +38,15 @@ class Survey:
     manifest: Manifest
     by_speaker: dict[str, SpeakerSurvey]
     clipped: dict[str, float]  # id -> percent of its samples, the worst first
+    narrow_band: dict[str, int]  # id -> the highest frequency of its speech, in Hz
     guessed_words: dict[str, int]  # the commonest first
     rare_phones: dict[str, int]
+
+
+class _Heard(NamedTuple):
+    clipped: float  # the share of its samples
+    top: float  # Hz, of the band that carries speech
+    lf0: Floats  # a sample of its voiced frames
 
 
 def survey(manifest: Manifest, name: str, recipe: Recipe, front_end: FrontEnd, run: Run) -> Survey:
@@ -58,28 +68,30 @@ def survey(manifest: Manifest, name: str, recipe: Recipe, front_end: FrontEnd, r
         tasks = [(pairs[i : i + _TASK_UTTERANCES],) for i in range(0, len(pairs), _TASK_UTTERANCES)]
         heard = {k: x for part in run.map("measuring", _measure, tasks) for k, x in part.items()}
     speakers = {
-        speaker: _speaker(group, np.concatenate([heard[u.id][1] for u in group]))
+        speaker: _speaker(group, np.concatenate([heard[u.id].lf0 for u in group]))
         for speaker, group in manifest.by_speaker().items()
     }
-    worst_first = sorted(heard, key=lambda key: -heard[key][0])
-    clipped = {k: round(100 * heard[k][0], 2) for k in worst_first if heard[k][0] > _CLIPPED_SHARE}
+    worst_first = sorted(heard.items(), key=lambda item: -item[1].clipped)
+    clipped = {k: round(100 * x.clipped, 2) for k, x in worst_first if x.clipped > _CLIPPED_SHARE}
+    wide = _WIDE_SHARE * recipe.settings.rate / 2
+    narrow = {key: round(x.top) for key, x in heard.items() if x.top < wide}
     guessed = {} if front_end.labels else _guessed_words(manifest, scripts)
-    return Survey(manifest, speakers, clipped, guessed, _rare_phones(manifest, scripts))
+    return Survey(manifest, speakers, clipped, narrow, guessed, _rare_phones(manifest, scripts))
 
 
-def clipped_share(samples: Floats) -> float:
+def _clipped_share(samples: Floats) -> float:
     """Return the share of samples in flat tops, which stay flat if the level is lowered later."""
     at_peak = (samples >= 0.999 * samples.max()) | (samples <= 0.999 * samples.min())
     return float((at_peak[1:] & at_peak[:-1]).sum() / len(samples))
 
 
-def _measure(pairs: Sequence[tuple[Utterance, Path]]) -> dict[str, tuple[float, Floats]]:
-    """Return each recording's clipped share, and a sample of its log F0."""
+def _measure(pairs: Sequence[tuple[Utterance, Path]]) -> dict[str, _Heard]:
     found = {}
     for utterance, path in pairs:
         features = find_features(path)
         lf0 = np.zeros(0) if features is None else features.lf0[features.voiced][::10].copy()
-        found[utterance.id] = clipped_share(utterance.read().samples), lf0
+        audio = utterance.read()
+        found[utterance.id] = _Heard(_clipped_share(audio.samples), usable_band(audio)[1], lf0)
     return found
 
 

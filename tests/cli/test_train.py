@@ -113,6 +113,7 @@ def test_prepare_reports_before_any_training(cli, speakers):
     shutil.copytree(speakers, "both")
     samples, rate = soundfile.read("both/low/low1.wav")
     soundfile.write("both/low/low1.wav", 0.5 * np.clip(samples / samples.max() * 3, -1, 1), rate)
+    soundfile.write("both/high/high0.wav", soundfile.read("both/high/high0.wav")[0][::2], 8000)
     Path("both/low/low0.txt").write_text("The old bridge was clozed for most of the winter.")
     report = cli.json("prepare", "both", "-o", "both/list.json", "--jobs", 1)
     low, high = report["by_speaker"]["low"], report["by_speaker"]["high"]
@@ -120,6 +121,7 @@ def test_prepare_reports_before_any_training(cli, speakers):
     assert high["pitch_hz"][1] == pytest.approx(220, rel=0.06)
     assert 60 * (low["minutes"] + high["minutes"]) == pytest.approx(report["audio_seconds"], abs=1)
     assert list(report["clipped"]) == ["low1"]
+    assert report["narrow_band"] == {"high0": 4000}
     assert report["guessed_words"] == {"clozed": 1}
     assert report["rare_phones"]["zh"] == 0
     assert "clozed (1)" in cli.ok("prepare", "both/list.json", "--jobs", 1).out

@@ -39,6 +39,7 @@ def run(options: Namespace) -> Result:
         **corpora.summary(found.manifest),
         "by_speaker": {name: asdict(speaker) for name, speaker in found.by_speaker.items()},
         "clipped": found.clipped,
+        "narrow_band": found.narrow_band,
         "guessed_words": found.guessed_words,
         "rare_phones": found.rare_phones,
     }
@@ -58,6 +59,7 @@ def _report(found: Survey) -> str:
             corpora.summary_line(found.manifest),
             f"\n{table([heading, *rows])}\n",
             _listing("Clipping, in percent of the samples", found.clipped),
+            _listing("Narrow-band, with the top of the band in Hz", found.narrow_band),
             _listing("Guessed words, which --lexicon can correct", found.guessed_words),
             _listing(f"Rare phones, said under {RARE_PHONE} times", found.rare_phones),
             *(printable(f"Skipped {item.id}: {item.reason}") for item in skipped),

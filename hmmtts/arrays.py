@@ -9,3 +9,4 @@ Floats = NDArray[np.floating[Any]]
 Complexes = NDArray[np.complexfloating[Any, Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
+Packed = NDArray[np.uint8]  # yes-or-no answers, eight to a byte

@@ -36,7 +36,7 @@ def build_usage(stream: Stream, frames: Floats, pauses: Bools) -> LeafUsage:
     shares = np.where(pauses, 0, frames + 1e-3)
     shares /= shares.sum()
     branches = _cut(stream.forest, shares)
-    weights = np.bincount(branches, shares)
+    weights = np.bincount(branches, shares).astype(np.float64)
     centres = np.zeros((len(weights), min(_COEFFICIENTS, stream.size)))
     np.add.at(centres, branches, stream.means[:, : centres.shape[1]] * shares[:, None])
     centres /= np.maximum(weights, 1e-30)[:, None]

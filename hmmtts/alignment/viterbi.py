@@ -52,7 +52,7 @@ def _search(
     cached, cached_from = np.empty((count, _BLOCK)), np.full(count, -_BLOCK)
     steps = np.zeros((frames, min(count, _MOST_STATES + 16)), np.int8)
     lows = np.zeros(frames, np.int64)
-    reach, low, high, lost = max(np.max(jumps), 1), 0, 0, 0.0
+    reach, low, high, lost = max(int(jumps.max()), 1), 0, 0, 0.0
     scores[0] = 0.0
     for frame in range(1, frames):
         high = min(high + reach, count - 1, low + steps.shape[1] - 1)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hmmtts.arrays import Floats, Ints
+from hmmtts.arrays import Floats, Ints, Packed
 from hmmtts.files.output import atomic_file
 from hmmtts.training.clustering import state_questions
 from hmmtts.training.items import Model
@@ -79,7 +79,7 @@ def store_examples(model: Model, untied: Untied, names: Sequence[str]) -> Stored
     )
 
 
-def _telling(answers: Ints, questions: Ints) -> Ints:
+def _telling(answers: Packed, questions: Ints) -> Ints:
     sample = np.unpackbits(answers[:: len(answers) // 30_000 + 1], axis=1)[:, questions]
     said = sample.sum(axis=0, dtype=np.int64)
     return questions[np.minimum(said, len(sample) - said) >= _LEAST_ANSWERS]

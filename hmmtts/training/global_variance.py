@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hmmtts.arrays import Floats, Ints
+from hmmtts.arrays import Floats, Packed
 from hmmtts.training.items import Model, Progress, Shard
 from hmmtts.training.run import Run
 from hmmtts.training.statistics import Layout, maximise, moments
@@ -37,7 +37,7 @@ def global_variance(progress: Progress, run: Run, *, mdl: float = 1.0) -> Progre
     return replace(progress, model=replace(progress.model, voice=replace(voice, streams=streams)))
 
 
-def _measure(model: Model, shard: Shard) -> list[tuple[Ints, dict[str, Floats]]]:
+def _measure(model: Model, shard: Shard) -> list[tuple[Packed, dict[str, Floats]]]:
     measured = []
     for item, features in shard:
         assert item.ends is not None and item.answers is not None

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hmmtts.arrays import Bools, Floats, Ints
+from hmmtts.arrays import Bools, Floats, Ints, Packed
 from hmmtts.dsp.features import Features
 from hmmtts.training.feature_store import read_features
 from hmmtts.voice.model import Voice
@@ -27,7 +27,7 @@ class Item:
     optional: Bools  # which of `phones` are such pauses
     spoken: Bools  # which of `phones` the reader spoke
     ends: Ints | None = None  # of the spoken phones' states, in frames
-    answers: Ints | None = None  # (spoken phones, bytes): the full contexts, as packed bits
+    answers: Packed | None = None  # (spoken phones, bytes): the full contexts, as packed bits
     misfit: float = 0.0  # how much better the monophones explain it without its transcript
 
     @property

@@ -13,7 +13,7 @@ from itertools import pairwise
 import numpy as np
 from numba import njit
 
-from hmmtts.arrays import Floats, Ints
+from hmmtts.arrays import Floats, Ints, Packed
 from hmmtts.voice.correction import Layer
 
 REPLICAS = 2
@@ -31,7 +31,7 @@ class Schedule:
 
 @dataclass(frozen=True)
 class Examples:
-    answers: Ints  # (phones, bytes), packed
+    answers: Packed  # (phones, bytes), packed
     questions: Ints  # the bits that are inputs
     targets: Floats  # (phones, outputs), standardised
     weights: Floats  # (phones, groups)
@@ -135,7 +135,7 @@ def backpropagate(
 
 
 @njit(cache=True, nogil=True)
-def _inputs(bits: Ints, questions: Ints, centre: Floats) -> Floats:
+def _inputs(bits: Packed, questions: Ints, centre: Floats) -> Floats:
     inputs = np.empty((len(bits), len(questions)), np.float32)
     for row in range(len(bits)):
         for column in range(len(questions)):

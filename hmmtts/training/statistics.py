@@ -4,6 +4,7 @@ A row is: visits (phones), frames, then each column's voiced frames (multi-space
 each column's sum, and each column's sum of squares. For durations a phone counts as one frame.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -61,7 +62,7 @@ def empty_rows(voice: Voice, name: str, count: int) -> Floats:
 
 def accumulate(
     totals: dict[str, Floats],
-    targets: dict[str, Ints],
+    targets: Mapping[str, Ints],
     observations: Observations,
     posterior: Posterior,
     tempo: float = 1.0,

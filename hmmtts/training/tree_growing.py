@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numba import njit
 
-from hmmtts.arrays import Floats, Ints
+from hmmtts.arrays import Floats, Ints, Packed
 from hmmtts.training.statistics import FRAMES, VISITS, Layout, moments
 from hmmtts.voice.forest import Forest
 
@@ -27,7 +27,7 @@ class Growth:
     least_visits: int  # phones in a leaf
 
 
-def grow_tree(rows: Floats, answers: Ints, growth: Growth) -> tuple[Forest, Floats]:
+def grow_tree(rows: Floats, answers: Packed, growth: Growth) -> tuple[Forest, Floats]:
     """Return the tree and its leaves' statistics, from a row and packed answers per context."""
     layout = growth.layout
     centre = moments(layout, rows.sum(0, dtype=np.float64))[0]
@@ -96,7 +96,7 @@ def _shifted(layout: Layout, rows: Floats, centre: Floats) -> Floats:
     return shifted
 
 
-def _yes_sides(rows: Floats, answers: Ints, members: Ints, asked: Ints) -> Floats:
+def _yes_sides(rows: Floats, answers: Packed, members: Ints, asked: Ints) -> Floats:
     total = np.zeros((len(asked), rows.shape[1]))
     for start in range(0, len(members), _BLOCK):
         block = members[start : start + _BLOCK]
@@ -104,12 +104,12 @@ def _yes_sides(rows: Floats, answers: Ints, members: Ints, asked: Ints) -> Float
     return total
 
 
-def _unpack(answers: Ints, asked: Ints) -> Floats:
+def _unpack(answers: Packed, asked: Ints) -> Floats:
     return _pick(np.unpackbits(answers, axis=1), asked.astype(np.uint32))
 
 
 @njit(cache=True, nogil=True)
-def _pick(bits: Ints, asked: Ints) -> Floats:
+def _pick(bits: Packed, asked: Ints) -> Floats:
     picked = np.empty((len(bits), len(asked)), np.float32)
     for row in range(len(bits)):
         for column in range(len(asked)):

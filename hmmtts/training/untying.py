@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hmmtts.arrays import Floats, Ints
+from hmmtts.arrays import Floats, Packed
 from hmmtts.files.output import atomic_file
 from hmmtts.training.items import Item, Model, Progress, Shard
 from hmmtts.training.reestimation import align_shard, with_ends
@@ -28,7 +28,7 @@ class Untied:
         """Yield (trees, phones, columns) for each shard, mapped and not yet read."""
         return (np.load(folder / f"{name}.npy", mmap_mode="r") for folder in self.folders)
 
-    def answers(self) -> Ints:
+    def answers(self) -> Packed:
         return np.concatenate([np.load(folder / "answers.npy") for folder in self.folders])
 
     def at_most(self, phones: int) -> "Untied":

@@ -20,7 +20,9 @@ def warp(voice, evidence, settings, prior=None):
 
 @pytest.mark.parametrize("alpha", [-0.06, -0.02, 0.0, 0.03, 0.07])
 def test_a_known_warp_is_recovered(average, alpha):
-    evidence = drawn(average, 2000, warping_matrix(-alpha, 39))
+    inverse = np.eye(40)
+    inverse[:13, :13] = np.linalg.inv(warping_matrix(alpha, 12))
+    evidence = drawn(average, 2000, inverse)
     assert warp(average, evidence, TECHNIQUES["t6"]) == pytest.approx(alpha, abs=0.004)
 
 

@@ -58,10 +58,14 @@ def test(arguments: list[str]) -> None:
 
 def lint(arguments: list[str]) -> None:
     install("lint", "cluster", "studio")
-    call(TOOLS / "ruff", "check", *arguments)
-    call(TOOLS / "ruff", "format", "--check")
-    call(TOOLS / "mypy")
-    call(TOOLS / "lint-imports")
+    checks = (
+        ["ruff", "check", *arguments],
+        ["ruff", "format", "--check"],
+        ["mypy"],
+        ["lint-imports"],
+    )
+    statuses = [subprocess.call([str(TOOLS / tool), *flags], cwd=ROOT) for tool, *flags in checks]
+    sys.exit(max(map(abs, statuses)))
 
 
 def main() -> None:

@@ -22,8 +22,9 @@ def cluster(
     aperiodicity_mdl: float = 3.0,
     duration_mdl: float = 1.0,
     least_phones: int = 5,
+    most_phones: int = 1_000_000,
 ) -> Progress:
-    """Untie the states, then tie them again by new trees."""
+    """Untie the states, then tie them again by new trees. A tree takes 2 kB for each phone."""
     model = progress.model
     factors = {
         "mcep": spectrum_mdl,
@@ -37,7 +38,7 @@ def cluster(
         for name, part in parts.items()
     }
     trees = [(name, tree) for name, part in parts.items() for tree in range(len(part.forest.roots))]
-    with untie(progress, run) as (progress, untied):
+    with untie(progress, run, most_phones) as (progress, untied):
         tasks = [(untied, name, tree, growths[name]) for name, tree in trees]
         grown = dict(zip(trees, run.map("trees", _grow, tasks), strict=True))
     for name, part in parts.items():

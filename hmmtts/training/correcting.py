@@ -36,8 +36,8 @@ def correct(
         Schedule((width, width), epochs, dropout, decay),
         Schedule((width // 2, width // 2), epochs, 2 * dropout, 3 * decay),
     )
-    with untie(progress, run) as (progress, untied):
-        untied, model = untied.at_most(_MOST_PHONES), progress.model
+    with untie(progress, run, _MOST_PHONES) as (progress, untied):
+        model = progress.model
         stored = list(run.map("examples", store_examples, [(model, untied, x) for x in _HEADS]))
         jobs = list(zip(stored, schedules, strict=True))
         fits = [network.start_fit(x.open(), schedule, run.seed) for x, schedule in jobs]

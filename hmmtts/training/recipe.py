@@ -33,6 +33,7 @@ _RANGES = {
     "epochs": (1, 1000),
     "width": (0, 2048),
     "least_phones": (1, math.inf),
+    "most_phones": (100, math.inf),
     "adapt_on": (1, math.inf),
     "keep": (0.05, 1),
     "dropout": (0, 0.4),

@@ -90,7 +90,7 @@ def maximise_model(model: Model, rows: dict[str, Floats]) -> Model:
 
 def with_ends(items: Sequence[Item], realigned: Sequence[Item]) -> tuple[Item, ...]:
     ends = {item.id: item.ends for item in realigned}
-    return tuple(replace(item, ends=ends[item.id]) for item in items)
+    return tuple(replace(item, ends=ends.get(item.id, item.ends)) for item in items)
 
 
 def reestimate(progress: Progress, run: Run, *, passes: int = 2) -> Progress:

@@ -13,7 +13,7 @@ from hmmtts.files.output import atomic_file
 from hmmtts.training.items import Item, Model, Progress, Shard
 from hmmtts.training.reestimation import align_shard, with_ends
 from hmmtts.training.run import Run
-from hmmtts.training.statistics import DURATIONS, accumulate, empty_rows, models
+from hmmtts.training.statistics import accumulate, empty_rows, models
 
 
 @dataclass(frozen=True)
@@ -31,24 +31,23 @@ class Untied:
     def answers(self) -> Packed:
         return np.concatenate([np.load(folder / "answers.npy") for folder in self.folders])
 
-    def at_most(self, phones: int) -> "Untied":
-        """Keep shards spread through the corpus that hold about this many phones."""
-        total = sum(part.shape[1] for part in self.parts(DURATIONS))
-        count = min(-(-len(self.folders) * phones // total), len(self.folders))
-        places = np.linspace(0, len(self.folders) - 1, count).astype(int)
-        return Untied(tuple(self.folders[place] for place in places))
-
 
 @contextmanager
-def untie(progress: Progress, run: Run) -> Iterator[tuple[Progress, Untied]]:
-    """Run one E-step, and give its new alignments and its statistics."""
+def untie(progress: Progress, run: Run, most_phones: int) -> Iterator[tuple[Progress, Untied]]:
+    """Run one E-step, and give its new alignments and its statistics.
+
+    A corpus of more than `most_phones` gives utterances spread through it.
+    """
+    phones = sum(int(item.spoken.sum()) for item in progress.items)
+    count = min(-(-len(progress.items) * most_phones // phones), len(progress.items))
+    used = [progress.items[i] for i in np.linspace(0, len(progress.items) - 1, count).astype(int)]
     with run.work.scratch() as scratch:
-        shards = progress.shards()
+        shards = progress.shards(used)
         folders = tuple(scratch / str(number) for number in range(len(shards)))
         tasks = [(progress.model, *pair) for pair in zip(shards, folders, strict=True)]
         results = list(run.map("untying", _write_shard, tasks))
         items = with_ends(progress.items, [item for _, part in results for item in part])
-        likelihood = sum(total for total, _ in results) / sum(item.frames for item in items)
+        likelihood = sum(total for total, _ in results) / sum(item.frames for item in used)
         run.reporter.note(f"  untied: log likelihood {likelihood:.3f} a frame")
         yield replace(progress, items=items, log_likelihood=likelihood), Untied(folders)
 

@@ -1,5 +1,6 @@
 """The last touches to a trained voice: its glottal source, and the record of how it was made."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,9 +8,8 @@ import numpy as np
 
 from hmmtts.analysis.conditioning import condition
 from hmmtts.analysis.glottal_source import fit_glottal_source
-from hmmtts.arrays import Floats
 from hmmtts.corpus.manifest import Manifest, Utterance
-from hmmtts.dsp.features import Features
+from hmmtts.dsp.features import Settings
 from hmmtts.training.feature_store import read_features
 from hmmtts.training.items import Progress
 from hmmtts.training.recipe import Recipe
@@ -40,12 +40,10 @@ def _glottal_source(progress: Progress, manifest: Manifest, run: Run) -> Glottal
     pitches = np.log([progress.normalisations[speaker].mean_pitch for speaker in groups])
     items = list(groups.values())[int(np.abs(pitches - pitches.mean()).argmin())]
     utterances = {utterance.id: utterance for utterance in manifest.utterances}
-    tasks = [
-        (utterances[item.id], item.path, settings.rate)
-        for item in items[:: len(items) // _GLOTTAL_CLIPS + 1]
-    ]
-    return fit_glottal_source(list(run.map("glottal source", _clip, tasks)), settings)
+    chosen = [(utterances[x.id], x.path) for x in items[:: len(items) // _GLOTTAL_CLIPS + 1]]
+    return next(run.map("glottal source", _fit, [(chosen, settings)]))
 
 
-def _clip(utterance: Utterance, features: Path, rate: int) -> tuple[Floats, Features]:
-    return condition(utterance.read(), rate), read_features(features)
+def _fit(chosen: Sequence[tuple[Utterance, Path]], settings: Settings) -> GlottalSource:
+    clips = [(condition(x.read(), settings.rate), read_features(path)) for x, path in chosen]
+    return fit_glottal_source(clips, settings)

@@ -13,7 +13,9 @@ _RESONATORS = 5
 _NASAL_POLE_HZ, _NASAL_BANDWIDTH = 270.0, 100.0
 _NASAL_ZEROS_HZ = (_NASAL_POLE_HZ, 360.0, 450.0)  # at the pole, the zero cancels it (Klatt, 1980)
 _SOURCE_TILT = np.array([[1.0, -0.9]])  # about that of a glottal pulse, taken out before the fit
-_BANDWIDTH_LIMITS = (40.0, 3000.0)
+_BANDWIDTH_LIMITS = (40.0, 5000.0)
+_LOWEST_HZ = 100.0
+_REFINEMENTS, _DAMPING = 6, 0.005
 
 
 class Formants(NamedTuple):
@@ -22,7 +24,9 @@ class Formants(NamedTuple):
     nasal_zero: Floats  # (frames,), Hz
 
 
-def resonator(hz: Floats, centre: Floats | float, bandwidth: Floats | float, top: float) -> Complexes:
+def resonator(
+    hz: Floats, centre: Floats | float, bandwidth: Floats | float, top: float
+) -> Complexes:
     """Return the response at `hz` of two poles with unit gain at 0 Hz; `top` is their Nyquist."""
     radius = np.exp(-np.pi * np.asarray(bandwidth, np.float32) / (2 * top))
     b, c = -2 * radius * np.cos(np.pi * np.asarray(centre, np.float32) / top), radius**2
@@ -57,7 +61,37 @@ def fit_formants(power: Floats, top: float) -> Formants:
     poles = np.take_along_axis(poles, np.argsort(np.abs(np.angle(poles)), axis=1), axis=1)
     radii = np.where(poles.imag == 0, np.abs(poles) ** 3, np.abs(poles))  # a pair stands for one
     bandwidths = np.clip(-np.log(radii + 1e-9) * 2 * top / np.pi, *_BANDWIDTH_LIMITS)
-    return Formants(np.abs(np.angle(poles)) * top / np.pi, bandwidths, np.take(_NASAL_ZEROS_HZ, best))
+    zeros = np.take(_NASAL_ZEROS_HZ, best)
+    hz = np.linspace(0, top, bins)
+    wanted = np.log(power / np.abs(_nasal_pair(hz, zeros[:, None], top)) ** 2) / 2
+    hertz = np.abs(np.angle(poles)) * top / np.pi
+    return Formants(*_refine(hertz, bandwidths, wanted[:, ::2], hz[::2], top), zeros)
+
+
+def _refine(
+    hertz: Floats, bandwidths: Floats, wanted: Floats, hz: Floats, top: float
+) -> tuple[Floats, Floats]:
+    """Damped Gauss-Newton steps on the log amplitude, as no resonator can be a real pole."""
+    delay = phasors(-np.pi * hz / top)
+    weights = 1 / (1 + hz / 1000)
+    weights = (weights / weights.sum()).astype(np.float32)
+    for _ in range(_REFINEMENTS):
+        poles = np.exp(np.pi * (1j * hertz - bandwidths / 2) / top).astype(np.complex64)[..., None]
+        upper, lower = 1 - poles * delay, 1 - poles.conj() * delay
+        errors = wanted + np.log(np.abs(upper * lower)).sum(axis=1)
+        # By steps of a bandwidth in each frequency, and by each bandwidth's logarithm.
+        slopes = np.concatenate(
+            [(1 / lower - 1 / upper).imag, 1 - (1 / upper + 1 / lower).real / 2], 1
+        )
+        slopes *= np.tile(np.pi * bandwidths / top, 2)[..., None]
+        slopes -= (slopes @ weights)[..., None]  # the gain is free
+        weighted = slopes * weights
+        normal = weighted @ slopes.mT + _DAMPING * np.eye(2 * _RESONATORS)
+        steps = np.clip(np.linalg.solve(normal, weighted @ errors[..., None])[..., 0], -0.5, 0.5)
+        hertz = np.clip(hertz + bandwidths * steps[:, :_RESONATORS], _LOWEST_HZ, 0.99 * top)
+        bandwidths = np.clip(bandwidths * np.exp(steps[:, _RESONATORS:]), *_BANDWIDTH_LIMITS)
+    order = np.argsort(hertz, axis=1)
+    return np.take_along_axis(hertz, order, 1), np.take_along_axis(bandwidths, order, 1)
 
 
 def _nasal_pair(hz: Floats, zero: Floats | float, top: float) -> Complexes:

@@ -22,8 +22,8 @@ _RETURN_PHASES = np.geomspace(0.002, 0.2, 20)
 _OFFSETS = 128
 _FIT_HZ, _FIT_HARMONICS = 4000.0, 32  # the waveform is matched up to the lower of these
 _TOP_HZ, _HARMONICS = 7000.0, 96  # and its spectrum up to the lower of these
-_JOINT_PITCHES = (125.0, 300.0)  # Hz; above these, too few harmonics are left to fit a tract too
-_JOINT_HZ, _JOINT_ORDER = 3000.0, 10
+_JOINT_UP_TO_HZ = 300.0  # at a higher pitch, too few harmonics are left to fit a tract too
+_JOINT_HZ, _JOINT_HARMONICS, _JOINT_ORDER = 3000.0, 24, 10
 _JOINT_TRUST = 0.92  # a worse joint fit is drawn to the tensest pulse, and IAIF's is kept
 _BATCH = 64
 
@@ -91,10 +91,10 @@ def _fit_batch(samples: Floats, rate: int, centres: Floats, f0: Floats) -> Pulse
     frames = _Frames(samples, rate, centres, f0)
     correlation = _correlate(frames.glottal, frames.below(_FIT_HZ)).max(axis=2)
     best = correlation.argmax(axis=1)
-    high = (f0 > _JOINT_PITCHES[0]) & (f0 < _JOINT_PITCHES[1])
-    if high.any():
-        joint, explained = _fit_with_tract(frames.speech[high], frames.hz[high] / _JOINT_HZ)
-        best[high] = np.where(explained > _JOINT_TRUST, joint, best[high])
+    low = f0 < _JOINT_UP_TO_HZ
+    if low.any():
+        joint, explained = _fit_with_tract(frames.speech[low], f0[low])
+        best[low] = np.where(explained > _JOINT_TRUST, joint, best[low])
     heard = frames.below(_TOP_HZ)
     power = frames.glottal_power * heard + 1e-30
     total = power.sum(axis=1, keepdims=True)
@@ -119,14 +119,14 @@ def _correlate(glottal: Complexes, used: Bools) -> Floats:
     return products.reshape(len(used), len(_RDS), _OFFSETS) / norms[:, :, None]
 
 
-def _fit_with_tract(speech: Complexes, band_parts: Floats) -> tuple[Ints, Floats]:
+def _fit_with_tract(speech: Complexes, f0: Floats) -> tuple[Ints, Floats]:
     """Return the best pulses, and how much they explain, with a tract fitted for each candidate.
 
-    At a high pitch IAIF takes the first harmonics for formants. Least squares of A(z) S - g P has
+    IAIF confuses the first harmonics with a first formant near them. Least squares of A(z) S - g P has
     no such bias, and is a correlation once the past of the speech is projected out of both.
     """
-    count = int(_JOINT_HZ / _JOINT_PITCHES[0])
-    band_parts, pulses = band_parts[:, :count], _shifted_pulses(0.5)[:, :, :count]
+    count, pulses = _JOINT_HARMONICS, _shifted_pulses(0.5)[:, :, :_JOINT_HARMONICS]
+    band_parts = np.outer(np.maximum(f0 / _JOINT_HZ, 1 / (count + 1)), np.arange(1, count + 1))
     used = band_parts < 1
     weighted = speech[:, :count] * np.sqrt(np.arange(1, count + 1)) * used
     lags = np.roll(np.arange(_JOINT_ORDER + 1), -1)[:, None]  # the present comes last

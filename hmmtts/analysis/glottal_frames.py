@@ -15,8 +15,6 @@ _FIT_EVERY = 2  # frames; the pulse is smoothed over more than this anyway
 _SMOOTHING_FITS = 3
 _ORDER_PER_HZ = 40 / 22050
 _LEAST_FFT_SIZE = 1024
-# Neighbouring periods also differ because the tract and the pitch move, which synthesis repeats.
-_ASPIRATION_SHARE = 0.5
 
 
 class GlottalFrames(NamedTuple):
@@ -33,7 +31,7 @@ def analyse_glottal_frames(samples: Floats, f0: Floats, rate: int, hop: int) -> 
     centres = voiced * float(hop)
     polarity = find_polarity(samples, rate, centres, f0[voiced])
     source = _smooth_source(polarity * samples, f0, rate, hop)
-    shapes, noise = source[:, :3], np.exp(source[:, 3]) * _ASPIRATION_SHARE
+    shapes, noise = source[:, :3], np.exp(source[:, 3])
     lsf = [
         _fit_tract(samples, rate, centres[batch], f0[voiced[batch]], shapes[batch], noise[batch])
         for batch in batches(len(voiced))

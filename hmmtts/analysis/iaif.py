@@ -5,6 +5,8 @@ import numpy as np
 from hmmtts.arrays import Floats
 from hmmtts.dsp.lpc import fit_all_pole, power_response
 
+# Alku starts from one pole. The tract then takes the return phase's slope for its own.
+_TILT_POLES = 2
 _GLOTTIS_ORDER = 4
 _LIP_RADIATION = np.array([[1.0, -0.99]])
 
@@ -18,7 +20,9 @@ def tract_inverse_filter(power: Floats, rate: int) -> Floats:
     bins = power.shape[1]
     order = 2 * round(rate / 2000) + 2
     flow = power / power_response(_LIP_RADIATION, bins)
-    tilt = fit_all_pole(power, 1)
-    tract = fit_all_pole(power * power_response(tilt, bins), order)
+    level = power
+    for _ in range(_TILT_POLES):
+        level = level * power_response(fit_all_pole(level, 1), bins)
+    tract = fit_all_pole(level, order)
     glottis = fit_all_pole(flow * power_response(tract, bins), _GLOTTIS_ORDER)
     return fit_all_pole(flow * power_response(glottis, bins), order)

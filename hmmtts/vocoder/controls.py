@@ -37,7 +37,7 @@ _GSVT_INPUT_NODES = (200.0, 600.0, 1200.0, 2200.0, 3600.0)
 _GSVT_TENSION = -0.3
 PRESETS = (*_LP_PRESETS, *_GSVT_PRESETS)
 # A speaker counts as a man below the first pitch and as a woman above the second.
-_MAN_HZ, _WOMAN_HZ, _WOMAN_TRACT = 145.0, 168.0, 1.2
+_MAN_HZ, _WOMAN_HZ, _WOMAN_TRACT = 150.0, 165.0, 1.2
 
 
 @dataclass(frozen=True)
@@ -134,7 +134,7 @@ class Controls:
     @property
     def changed(self) -> tuple[str, ...]:
         """The names of the controls that are not at their defaults."""
-        return tuple(f.name for f in fields(self) if getattr(self, f.name) != f.default)
+        return tuple(f.name for f in fields(self) if _differs(getattr(self, f.name), f.default))
 
     def for_speaker(self, pitch: float) -> "Controls":
         """Replace the preset by the controls that it means for a speaker of this pitch in Hz.
@@ -169,6 +169,11 @@ def choose_vocoder(controls: Controls, named: str | None = None, default: str = 
             return vocoder
     owners = " and ".join(f"{flag} ({vocoders[0]})" for flag, vocoders in needs.items())
     raise InputError(f"no one vocoder has {owners}: keep the controls of one vocoder")
+
+
+def _differs(value: Any, default: Any) -> bool:
+    is_comparable = default is not None and isinstance(value, Real)
+    return value != default if is_comparable else value is not default
 
 
 def _needs(controls: Controls) -> dict[str, tuple[str, ...]]:

@@ -12,22 +12,26 @@ from hmmtts.dsp.cepstrum import log_spectrum
 from hmmtts.dsp.features import Features, Settings
 from hmmtts.dsp.frames import add_frames, batches, filter_frames, minimum_phase, phasors
 from hmmtts.dsp.lf import LFPulse, shape_from_quotients
+from hmmtts.vocoder.excitation import Source
 from hmmtts.vocoder.level import log_levels, match_powers
 from hmmtts.vocoder.mixing import mixing_weights
 from hmmtts.vocoder.natural import natural_source
 from hmmtts.vocoder.pulses import place_pulses
-from hmmtts.vocoder.straight import Source
 from hmmtts.voice.glottal import GlottalSource
 
 _FFT_SECONDS = 0.04
 _PULSE_BANDWIDTH = 100.0  # Hz, of the low-pass resonator that Klatt's pulse goes through
 _HIGH_RESONATORS = (0.72, 0.9)  # parts of the band at which the parallel branch has two more
-_FRICATION_BANDWIDTHS = (200.0, 250.0, 350.0, 500.0, 1000.0, 1000.0)  # Hz
+_FRICATION_BANDWIDTHS = (300.0, 200.0, 250.0, 350.0, 500.0, 1000.0, 1000.0)  # Hz
 _COLOUR_FRAMES = 256
 
 
 def synthesise(
-    features: Features, settings: Settings, name: str | None, glottal: GlottalSource | None, seed: int
+    features: Features,
+    settings: Settings,
+    name: str | None,
+    glottal: GlottalSource | None,
+    seed: int,
 ) -> Floats:
     """Return frames * period samples, with the source of this name."""
     branches = _Branches(features, settings)
@@ -87,14 +91,16 @@ class _Branches:
         wanted = self._envelope(frames) * np.where(voiced, share, 1) / self.settings.full_scale
         nyquist = self.settings.rate / 2
         high = np.tile(np.multiply(_HIGH_RESONATORS, nyquist), (len(frames), 1))
-        centres = np.hstack([self.formants.hertz[frames, 1:], high])
+        centres = np.hstack([self.formants.hertz[frames], high])
         total = np.zeros(wanted.shape, np.complex64)
         for number, bandwidth in enumerate(_FRICATION_BANDWIDTHS):
             centre = centres[:, number, None]
             peak = resonator(self.hz, centre, bandwidth, nyquist)
             peak *= np.sin(np.pi * self.hz / nyquist)  # zeros at both ends keep it local
             place = np.rint(centre / nyquist * (len(self.hz) - 1)).astype(np.intp)
-            gain = np.take_along_axis(wanted, place, axis=1) / np.abs(peak).max(axis=1, keepdims=True)
+            gain = np.take_along_axis(wanted, place, axis=1) / np.abs(peak).max(
+                axis=1, keepdims=True
+            )
             total += (-1) ** number * gain * peak  # alternate signs leave no notch between peaks
         levels = [np.linalg.norm(part[:, self.hz > 1000], axis=1) for part in (wanted, total)]
         return total * (levels[0] / (levels[1] + 1e-30))[:, None]

@@ -41,6 +41,7 @@ def replace_voiced(
     """Return `samples`, which are `original` at the new speed, with each voiced stretch rebuilt."""
     output = samples.copy()
     vocoder = _Vocoder(frames, rate, controls, seed)
+    numbers = np.arange(float(len(frames.centres)))
     for plan in plans:
         times = _smoothed(plan.times)
         periods = np.gradient(times)
@@ -52,9 +53,7 @@ def replace_voiced(
                 _levels(original, plan.marks),
             )
         )
-        rows = np.interp(
-            marks + _TRACT_LAG * old_periods, frames.centres, np.arange(len(frames.centres))
-        )
+        rows = np.interp(marks + _TRACT_LAG * old_periods, frames.centres, numbers)
         # The splices to the unvoiced sound on each side are one period long.
         edges = [times[0] - periods[0], times[0], times[-1], times[-1] + periods[-1]]
         start, end = np.clip([int(edges[0]), int(edges[-1])], 0, len(output))

@@ -14,6 +14,7 @@ Tilt = Callable[[Floats, Floats], Floats]
 
 _FFT_SIZE = 1024
 _HARMONICS = 128
+_OFF_HARMONICS = 0.01  # noise and onsets still ring a peak that every harmonic misses
 _HOP_SECONDS, _REACH_HOPS = 0.005, 5
 
 
@@ -28,9 +29,10 @@ def log_levels(features: Features, settings: Settings, tilt: Tilt | None = None)
         periods = settings.rate / np.exp(part.lf0[part.voiced].astype(np.float64))
         bins = np.rint(np.outer(_FFT_SIZE / periods, numbers)).astype(np.intp)
         harmonics = np.take_along_axis(power[part.voiced], np.minimum(bins, _FFT_SIZE // 2), axis=1)
+        harmonics *= (bins < _FFT_SIZE // 2) * 2 / periods[:, None]
         if tilt is not None and len(periods):
             harmonics *= tilt(periods, numbers) ** 2
-        means[part.voiced] = np.sum(harmonics * (bins < _FFT_SIZE // 2), axis=1) * 2 / periods
+        means[part.voiced] = np.maximum(harmonics.sum(axis=1), _OFF_HARMONICS * means[part.voiced])
         levels[batch] = np.log(means + 1e-30) / 2
     return levels
 
@@ -40,6 +42,12 @@ def match_level(samples: Floats, original: Floats, rate: int, speed: float = 1.0
     hop = round(_HOP_SECONDS * rate)
     centres = np.arange(len(samples) // hop + 2) * hop * speed
     return match_powers(samples, _powers(original, centres, round(hop * speed)), hop)
+
+
+def match_overall(samples: Floats, original: Floats) -> Floats:
+    """Give the samples the RMS of `original`, with one gain."""
+    wanted, found = (np.mean(np.square(part), dtype=np.float64) for part in (original, samples))
+    return samples * float(np.sqrt(wanted / (found + 1e-30)))
 
 
 def match_powers(samples: Floats, powers: Floats, hop: int, most_gain: float = 8.0) -> Floats:

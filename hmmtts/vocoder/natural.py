@@ -1,7 +1,7 @@
 """Natural glottal pulses as the source of the straight vocoder (Pearson et al., sections 2, 4)."""
 
 from collections.abc import Iterator
-from itertools import count, cycle, islice, repeat
+from itertools import cycle, islice, repeat
 
 import numpy as np
 
@@ -9,13 +9,13 @@ from hmmtts.arrays import Complexes, Floats, Ints
 from hmmtts.dsp.frames import asymmetric_hann, cut, phasors
 from hmmtts.errors import InputError
 from hmmtts.vocoder.cycles import neighbour_gaps
-from hmmtts.vocoder.straight import Source
+from hmmtts.vocoder.excitation import Source
 from hmmtts.voice.glottal import FADE, GlottalSource, splice_lead, stored_offsets
 
 DEFAULT_SOURCE = "loop-a"
 _OVERSAMPLING = 32  # a loop's spectra have this many points to a harmonic
 _TURN_CHANCE = 0.25  # that loop-d changes direction after a period
-_COMPATIBLE = 0.04  # concat picks the most typical pulse whose period is this near
+_COMPATIBLE = 0.04  # the most typical pulse is chosen from those whose period is this near
 
 
 def natural_source(glottal: GlottalSource | None, name: str | None, rate: int, seed: int) -> Source:
@@ -41,7 +41,7 @@ def loop_order(periods: int, method: str, seed: int) -> Iterator[int]:
         yield from cycle(range(periods))
     random = np.random.default_rng(seed)
     place, step = 0, 1
-    for _ in count():
+    while True:
         yield place
         if method == "d" and random.random() < _TURN_CHANCE:
             step = -step
@@ -99,13 +99,12 @@ class Concatenation:
 
     def choose(self, period: float) -> int:
         """Return the number of the next pulse."""
-        errors = np.abs(np.log(self._periods / period))
-        if self._neighbours is None or self._last is None:
-            near = errors <= errors.min() + _COMPATIBLE
-            self._last = int(np.argmax(np.where(near, self._typical, -np.inf)))
-        else:
+        choices = np.arange(len(self._periods))
+        if self._neighbours is not None and self._last is not None:
             choices = self._neighbours[self._last]
-            self._last = int(choices[errors[choices].argmin()])
+        errors = np.abs(np.log(self._periods[choices] / period))
+        near = choices[errors <= max(errors.min(), _COMPATIBLE)]
+        self._last = int(near[self._typical[near].argmax()])
         return self._last
 
     def __call__(self, times: Floats, periods: Floats, fft_size: int) -> Complexes:

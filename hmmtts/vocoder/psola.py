@@ -22,11 +22,15 @@ def psola(samples: Floats, rate: int, plans: list[Cycles], speed: float, seed: i
         half = 1 << int(max(before[batch].max(), after[batch].max()) + 8).bit_length()
         starts = sources[batch].astype(np.intp) - half
         offsets = starts[:, None] + np.arange(2 * half) - sources[batch, None]
-        grains = cut(samples, starts, 2 * half) * asymmetric_hann(offsets, before[batch], after[batch])
+        grains = cut(samples, starts, 2 * half) * asymmetric_hann(
+            offsets, before[batch], after[batch]
+        )
         shifts = times[batch] - sources[batch]
         whole = np.rint(shifts)
         delay = phasors(np.outer(whole - shifts, np.linspace(0, np.pi, half + 1)))
-        add_frames(output, np.fft.irfft(np.fft.rfft(grains) * delay), starts + whole.astype(np.intp))
+        add_frames(
+            output, np.fft.irfft(np.fft.rfft(grains) * delay), starts + whole.astype(np.intp)
+        )
     return match_level(output, samples, rate, speed) if len(output) else output
 
 
@@ -46,6 +50,9 @@ def _grains(length: int, spacing: float, plans: list[Cycles], speed: float, seed
         periods = np.diff(plan.marks)
         widths = np.maximum(np.r_[periods[0], periods], np.r_[periods, periods[-1]])[nearest]
         widths[[0, -1]] = np.maximum(widths[[0, -1]], 1.5 * spacing)
-        parts += [unvoiced(reached, plan.times[0]), np.array([plan.times, plan.marks[nearest], widths])]
+        parts += [
+            unvoiced(reached, plan.times[0]),
+            np.array([plan.times, plan.marks[nearest], widths]),
+        ]
         reached = plan.times[-1]
     return np.hstack([*parts, unvoiced(reached, length + 3 * spacing)])

@@ -7,9 +7,10 @@ import numpy as np
 
 from hmmtts.arrays import Floats
 from hmmtts.dsp.features import Features, Settings
-from hmmtts.vocoder.controls import SAMPLE_VOCODERS, Controls, choose_vocoder
-from hmmtts.vocoder.intonation import intone, middle_pitch, target_pitch
 from hmmtts.vocoder import straight
+from hmmtts.vocoder.controls import SAMPLE_VOCODERS, Controls, choose_vocoder
+from hmmtts.vocoder.excitation import Source
+from hmmtts.vocoder.intonation import intone, middle_pitch, target_pitch
 from hmmtts.vocoder.level import Tilt, log_levels
 from hmmtts.vocoder.limiter import limit_blocks
 from hmmtts.vocoder.tract import move_formants, moves_formants
@@ -70,7 +71,7 @@ def synthesise_controlled(
     if moves_formants(controls) and not own_tract:
         moved, axis = move_formants(features, settings, controls)
     moved = replace(moved, lf0=intone(features.lf0, controls, voice_pitch))
-    source: straight.Source | None = None
+    source: Source | None = None
     tilt: Tilt | None = None
     if vocoder == "gpf":
         from hmmtts.vocoder.gpf import PostFilteredPulses

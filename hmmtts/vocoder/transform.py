@@ -16,6 +16,7 @@ from hmmtts.errors import InputError, warn
 from hmmtts.vocoder.controls import MODEL_SOURCES, SAMPLE_VOCODERS, Controls, choose_vocoder
 from hmmtts.vocoder.cycles import plan_cycles
 from hmmtts.vocoder.intonation import intone, middle_pitch, moves_pitch
+from hmmtts.vocoder.level import match_overall
 from hmmtts.vocoder.limiter import limit
 from hmmtts.vocoder.pulses import at_times
 from hmmtts.vocoder.render import synthesise_controlled
@@ -35,7 +36,9 @@ def transform(audio: Audio, controls: Controls, vocoder: str | None = None, seed
     if not clean.any():
         return Audio(np.zeros(round(len(audio.samples) / controls.rate)), audio.rate)
     # Conditioning has no phase of its own, so least squares gives back the level that it changed.
-    scale = float(np.vecdot(bands.lower.samples, clean, dtype=float) / np.vecdot(clean, clean, dtype=float))
+    scale = float(
+        np.vecdot(bands.lower.samples, clean, dtype=float) / np.vecdot(clean, clean, dtype=float)
+    )
 
     features = None if vocoder in SAMPLE_VOCODERS else analyse(clean, settings)
     if features is None:
@@ -50,7 +53,7 @@ def transform(audio: Audio, controls: Controls, vocoder: str | None = None, seed
 
     plans = []
     retimed = moves_pitch(controls) or controls.rate != 1
-    if vocoder == "gsvt" or (retimed and (vocoder == "lp" or audio.rate > settings.rate)):
+    if vocoder == "gsvt" or (retimed and (vocoder == "lp" or audio.rate != settings.rate)):
         ratios = np.exp(_fill_gaps(intone(lf0, controls) - lf0))
         marks = mark_periods(clean, f0, settings.rate, settings.period)
         plans = plan_cycles(marks, ratios, settings.period, controls.rate)
@@ -73,7 +76,12 @@ def change_rate(features: Features, rate: float) -> Features:
 
 
 def _resynthesise(
-    clean: Floats, features: Features, settings: Settings, controls: Controls, vocoder: str, seed: int
+    clean: Floats,
+    features: Features,
+    settings: Settings,
+    controls: Controls,
+    vocoder: str,
+    seed: int,
 ) -> Floats:
     glottal = None
     if vocoder in ("gpf", "natural", "formant"):
@@ -85,7 +93,7 @@ def _resynthesise(
     if controls.rate != 1:
         features = change_rate(features, controls.rate)
     blocks = synthesise_controlled(features, settings, controls, vocoder, glottal, seed, None)
-    return np.concatenate(list(blocks))
+    return match_overall(np.concatenate(list(blocks)), clean)
 
 
 def _fill_gaps(values: Floats) -> Floats:

@@ -36,7 +36,7 @@ class Bands(NamedTuple):
         rate, upper = self.upper.rate, self.upper.samples
         lower = resample(Audio(lower, self.lower.rate), rate).samples
         lower = fit_length(lower, round(len(upper) / speed))
-        if rate <= self.lower.rate:
+        if rate == self.lower.rate:
             return lower
         scale = rate / self.lower.rate
         plans = [
@@ -59,7 +59,8 @@ def reshape(
         return lp.change_tract(moved, samples, f0, rate, controls, seed)
     if not plans:
         return moved
-    frames = analyse_glottal_frames(samples, f0, rate, Settings.for_rate(rate).period)
+    hop = Settings.for_rate(rate).period
+    frames = analyse_glottal_frames(samples, f0, rate, hop)
     return gsvt.replace_voiced(moved, samples, rate, frames, plans, controls, seed)
 
 
@@ -76,5 +77,6 @@ def reshape_synthetic(
     if vocoder == "gsvt":
         marks = mark_periods(bands.lower.samples, f0, working.rate, working.period)
         plans = plan_cycles(marks, np.ones(1), working.period, 1.0)
-    lower = reshape(bands.lower, f0, plans, replace(controls, rate=1.0), vocoder, seed)
+    controls = replace(controls, rate=1.0)
+    lower = reshape(bands.lower, f0, plans, controls, vocoder, seed)
     return bands.join(lower, [], 1.0, seed)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from hmmtts.adaptation.brent import find_peak
 from hmmtts.adaptation.evidence import Evidence, RowStatistics, blocks
 from hmmtts.adaptation.methods import WarpSettings
 from hmmtts.adaptation.regression_tree import node_statistics
@@ -104,10 +105,7 @@ def class_warps(
 
 def _maximise(function: Callable[[float], float]) -> float:
     """Brent's search, around the best of a few probes: Q can have a peak for each sex."""
-    from scipy.optimize import minimize_scalar
-
     probes = np.linspace(-BOUND, BOUND, 11)
     best = int(np.argmax([function(probe) for probe in probes]))
     bounds = probes[max(best - 1, 0)], probes[min(best + 1, len(probes) - 1)]
-    found = minimize_scalar(lambda x: -function(x), bounds=bounds, options={"xatol": 1e-5})
-    return float(found.x)
+    return float(find_peak(function, *bounds, tolerance=1e-5))

@@ -38,9 +38,11 @@ def likely_leaves(stream: Stream, spectrum: Floats, shares: Floats) -> tuple[Int
     log_shares = np.log(shares + 1e-12).astype(np.float32)
     for block, scores in leaf_scores(stream, spectrum):
         scores += log_shares
-        leaves[block] = np.argpartition(scores, -kept, axis=1)[:, -kept:]
-        best = np.take_along_axis(scores, leaves[block], axis=1)
-        weights[block] = np.exp(best - best.max(axis=1, keepdims=True))
+        rows = np.arange(len(scores))
+        for rank in range(kept):  # quicker than a partition, for so few
+            leaves[block, rank] = best = scores.argmax(axis=1)
+            weights[block, rank], scores[rows, best] = scores[rows, best], -np.inf
+    weights = np.exp(weights - weights[:, :1])
     return leaves, (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
 
 

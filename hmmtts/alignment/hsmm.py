@@ -19,6 +19,8 @@ from hmmtts.arrays import Floats, Ints
 
 BAND = 10  # frames on either side of the earlier alignment
 _NEGLIGIBLE = -16.0  # log of a share too small to add
+# With sums reordered too, freshly compiled code and cached code would round differently.
+_EXACT_FASTMATH = {"nnan", "ninf", "nsz"}
 _LEAST_WEIGHT = 1e-4
 _IMPOSSIBLE = -1e30
 
@@ -76,7 +78,7 @@ def _forward_backward(
     return forward[count, 0], ends, durations, states, frames, weights
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@njit(cache=True, nogil=True, fastmath=_EXACT_FASTMATH)
 def _forward(trellis: Trellis, low: Ints, high: Ints, sums: Floats, starts: Ints) -> Floats:
     width = np.max(high - low) + 1
     forward = np.full((len(low), width), _IMPOSSIBLE)
@@ -103,7 +105,7 @@ def _forward(trellis: Trellis, low: Ints, high: Ints, sums: Floats, starts: Ints
     return forward
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@njit(cache=True, nogil=True, fastmath=_EXACT_FASTMATH)
 def _backward(
     trellis: Trellis, low: Ints, high: Ints, sums: Floats, starts: Ints, forward: Floats
 ) -> tuple[Floats, Floats]:

@@ -49,10 +49,12 @@ def synthesise(
         coefficients = sptk.mc2b(shapes / count, alpha)
     coefficients[:, 0] += gains / len(filters)
     frames = np.pad(coefficients, ((0, 1), (0, 0)), "edge")
-    for digital_filter in filters:
-        run = sptk.synthesis.Synthesizer(digital_filter, settings.period).synthesis_one_frame
-        pieces = zip(samples.reshape(-1, settings.period), frames[:-1], frames[1:], strict=True)
-        samples = np.concatenate([run(*piece) for piece in pieces])
+    shares = np.arange(settings.period)[:, None] / settings.period
+    pieces = samples.reshape(-1, settings.period)
+    for piece, start, end in zip(pieces, frames[:-1], frames[1:], strict=True):
+        rows = start + shares * (end - start)
+        for digital_filter in filters:  # pysptk's own loop over samples takes twice as long
+            piece[:] = list(map(digital_filter.filt, (piece * np.exp(rows[:, 0])).tolist(), rows))
     return samples.astype(np.float32)
 
 

@@ -18,6 +18,7 @@ from hmmtts.alignment.transcript_check import fits_transcript
 from hmmtts.alignment.trellis import build_trellis
 from hmmtts.arrays import Bools, Floats, Ints
 from hmmtts.dsp.features import Features
+from hmmtts.errors import InputError
 from hmmtts.labels.contexts import Contexts
 from hmmtts.labels.sentence import Sentence
 from hmmtts.synthesis.mlpg import generate_trajectory
@@ -25,6 +26,7 @@ from hmmtts.voice.model import Voice
 from hmmtts.voice.states import look_up_states
 
 _LEAST_ROOM_FRAMES = 10
+_LEAST_SPEECH_FRAMES = 10
 _PAUSE_SHARE = 0.25  # the background model's prior for a pause
 
 
@@ -72,7 +74,10 @@ def lay_out(voice: Voice, recordings: Sequence[Recording]) -> tuple[list[Take], 
 
 def gather(voice: Voice, takes: Sequence[Take], transform: Floats) -> list[Evidence]:
     """The E-step: align the transformed frames, and pair that alignment with the speaker's own."""
-    return [_evidence(voice, take, transform) for take in takes]
+    found = [_evidence(voice, take, transform) for take in takes]
+    if sum(part.weights.sum() for part in found) < _LEAST_SPEECH_FRAMES:
+        raise InputError(f"{takes[0].recording.name}: holds too little speech; record a sentence")
+    return found
 
 
 def gather_plain(

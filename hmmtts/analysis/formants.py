@@ -15,7 +15,7 @@ _NASAL_ZEROS_HZ = (_NASAL_POLE_HZ, 360.0, 450.0)  # at the pole, the zero cancel
 _SOURCE_TILT = np.array([[1.0, -0.9]])  # about that of a glottal pulse, taken out before the fit
 _BANDWIDTH_LIMITS = (40.0, 5000.0)
 _LOWEST_HZ = 100.0
-_REFINEMENTS, _DAMPING = 6, 0.005
+_REFINEMENTS, _DAMPING = 4, 0.005
 
 
 class Formants(NamedTuple):

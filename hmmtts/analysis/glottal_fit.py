@@ -1,30 +1,22 @@
-"""Fit an LF pulse and aspiration noise to voiced frames (the GSVT paper, section 3).
-
-No closure instants are needed. A period of the glottal signal is held as its harmonics, so its
-correlation with every pulse at every offset is one matrix product.
-"""
+"""Fit an LF pulse and aspiration noise to voiced frames (the GSVT paper, section 3)."""
 
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
+from hmmtts.analysis.glottal_search import RDS, correlate, refine_with_tract
 from hmmtts.analysis.iaif import tract_inverse_filter
-from hmmtts.arrays import Bools, Complexes, Floats, Ints
+from hmmtts.arrays import Bools, Complexes, Floats
 from hmmtts.dsp.frames import hann_spectra, phasors, read_rows
-from hmmtts.dsp.lf import RD_RANGE, LFPulse, shape_from_rd
+from hmmtts.dsp.lf import LFPulse, shape_from_rd
 from hmmtts.dsp.lpc import response
 
 WINDOW_PERIODS = 3.5
 NOISE_FROM_HZ = 500.0
-_RDS = np.geomspace(*RD_RANGE, 32)
 _RETURN_PHASES = np.geomspace(0.002, 0.2, 20)
-_OFFSETS = 128
-_FIT_HZ, _FIT_HARMONICS = 4000.0, 32  # the waveform is matched up to the lower of these
+_FIT_HZ = 4000.0  # the waveform is matched up to here
 _TOP_HZ, _HARMONICS = 7000.0, 96  # and its spectrum up to the lower of these
-_JOINT_UP_TO_HZ = 300.0  # at a higher pitch, too few harmonics are left to fit a tract too
-_JOINT_HZ, _JOINT_HARMONICS, _JOINT_ORDER = 3000.0, 24, 10
-_JOINT_TRUST = 0.92  # a worse joint fit is drawn to the tensest pulse, and IAIF's is kept
 _BATCH = 64
 
 
@@ -51,7 +43,7 @@ def find_polarity(samples: Floats, rate: int, centres: Floats, f0: Floats) -> fl
     """Return 1, or -1 if the recording is upside down, from some of its voiced frames."""
     few = slice(None, None, len(centres) // 40 + 1)
     frames = _Frames(samples, rate, centres[few], f0[few])
-    correlation = _correlate(frames.glottal, frames.below(_FIT_HZ))
+    correlation = correlate(frames.glottal, frames.below(_FIT_HZ))
     upright, inverted = correlation.max(axis=(1, 2)), -correlation.min(axis=(1, 2))
     return 1.0 if upright.sum() >= inverted.sum() else -1.0
 
@@ -89,12 +81,9 @@ class _Frames:
 
 def _fit_batch(samples: Floats, rate: int, centres: Floats, f0: Floats) -> PulseFit:
     frames = _Frames(samples, rate, centres, f0)
-    correlation = _correlate(frames.glottal, frames.below(_FIT_HZ)).max(axis=2)
+    correlation = correlate(frames.glottal, frames.below(_FIT_HZ)).max(axis=2)
     best = correlation.argmax(axis=1)
-    low = f0 < _JOINT_UP_TO_HZ
-    if low.any():
-        joint, explained = _fit_with_tract(frames.speech[low], f0[low])
-        best[low] = np.where(explained > _JOINT_TRUST, joint, best[low])
+    best = refine_with_tract(best, frames.speech, f0)
     heard = frames.below(_TOP_HZ)
     power = frames.glottal_power * heard + 1e-30
     total = power.sum(axis=1, keepdims=True)
@@ -106,40 +95,7 @@ def _fit_batch(samples: Floats, rate: int, centres: Floats, f0: Floats) -> Pulse
     models = pulse_powers[best] + (floor * noisy)[:, None]
     errors = np.sum(np.log(models * (total / power)[:, None]) ** 2 * heard[:, None], axis=2)
     noise = np.sqrt(floor[:, 0] * (frames.nyquist - NOISE_FROM_HZ) / f0)
-    return PulseFit(_RDS[best], shapes[best, errors.argmin(axis=1)], noise, correlation.max(axis=1))
-
-
-def _correlate(glottal: Complexes, used: Bools) -> Floats:
-    """Return the correlation coefficients, (frames, pulses, offsets)."""
-    used = used[:, :_FIT_HARMONICS]
-    glottal, pulses = glottal[:, :_FIT_HARMONICS] * used, _shifted_pulses(0.0)
-    glottal = glottal / (np.linalg.norm(glottal, axis=1, keepdims=True) + 1e-30)
-    products = _as_real(glottal) @ _as_real(pulses).reshape(-1, 2 * _FIT_HARMONICS).T
-    norms = np.sqrt(used @ np.abs(pulses[:, 0].T) ** 2)
-    return products.reshape(len(used), len(_RDS), _OFFSETS) / norms[:, :, None]
-
-
-def _fit_with_tract(speech: Complexes, f0: Floats) -> tuple[Ints, Floats]:
-    """Return the best pulses, and how much they explain, with a tract fitted for each candidate.
-
-    IAIF confuses the first harmonics with a first formant near them. Least squares of A(z) S - g P has
-    no such bias, and is a correlation once the past of the speech is projected out of both.
-    """
-    count, pulses = _JOINT_HARMONICS, _shifted_pulses(0.5)[:, :, :_JOINT_HARMONICS]
-    band_parts = np.outer(np.maximum(f0 / _JOINT_HZ, 1 / (count + 1)), np.arange(1, count + 1))
-    used = band_parts < 1
-    weighted = speech[:, :count] * np.sqrt(np.arange(1, count + 1)) * used
-    lags = np.roll(np.arange(_JOINT_ORDER + 1), -1)[:, None]  # the present comes last
-    delayed = weighted[:, None] * np.exp(-1j * np.pi * band_parts[:, None] * lags)
-    bases = np.linalg.qr(_as_real(delayed).mT.astype(np.float64)).Q.mT.astype(np.float32)
-    candidates = np.ascontiguousarray(_as_real(pulses).reshape(-1, 2 * count).T)
-    energies = np.repeat(used @ np.abs(pulses[:, 0].T) ** 2, _OFFSETS, axis=1).astype(np.float32)
-    best, explained = np.zeros(len(bases), np.intp), np.zeros(len(bases))
-    for frame, (basis, energy) in enumerate(zip(bases, energies, strict=True)):
-        parts = np.square(basis @ candidates)
-        shares = parts[-1] / np.maximum(energy - parts[:-1].sum(axis=0), 1e-5 * energy)
-        best[frame], explained[frame] = shares.argmax() // _OFFSETS, shares.max()
-    return best, explained
+    return PulseFit(RDS[best], shapes[best, errors.argmin(axis=1)], noise, correlation.max(axis=1))
 
 
 def _align(early: Complexes, late: Complexes, weights: Floats) -> tuple[Complexes, Complexes]:
@@ -154,23 +110,10 @@ def _align(early: Complexes, late: Complexes, weights: Floats) -> tuple[Complexe
     return early / change, late * change
 
 
-def _as_real(values: Complexes) -> Floats:
-    return np.concatenate([values.real, values.imag], axis=-1, dtype=np.float32)
-
-
-@cache
-def _shifted_pulses(emphasis: float) -> Complexes:
-    """The Rd pulses' harmonics, (pulses, offsets, harmonics), times their number ** emphasis."""
-    numbers = np.arange(1.0, _FIT_HARMONICS + 1)
-    pulses = LFPulse(shape_from_rd(_RDS)).spectrum(numbers) * numbers**emphasis
-    shifts = np.exp(-2j * np.pi * np.outer(np.arange(_OFFSETS) / _OFFSETS, numbers))
-    return (pulses[:, None] * shifts).astype(np.complex64)
-
-
 @cache
 def _return_table() -> tuple[Floats, Floats]:
     """Each Rd pulse with each return phase: shapes, and harmonic powers that add up to 1."""
-    shapes = np.repeat(shape_from_rd(_RDS)[:, None], len(_RETURN_PHASES), axis=1)
+    shapes = np.repeat(shape_from_rd(RDS)[:, None], len(_RETURN_PHASES), axis=1)
     shapes[..., 2] = np.minimum(_RETURN_PHASES, 0.8 * (1 - shapes[..., 1]))
     powers = np.abs(LFPulse(shapes).spectrum(np.arange(1.0, _HARMONICS + 1))) ** 2
     return shapes, powers / powers.sum(axis=-1, keepdims=True)

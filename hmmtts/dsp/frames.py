@@ -59,9 +59,10 @@ def hann_spectra(samples: Floats, centres: Floats, widths: Floats, size: int) ->
 
 def read_rows(rows: NDArray[Number], places: Floats) -> NDArray[Number]:
     """Interpolate each row at its own fractional places; the ends are held."""
-    places = np.clip(places, 0, rows.shape[1] - 1)
-    before = np.minimum(places.astype(np.intp), rows.shape[1] - 2)
-    flat = before + np.arange(len(rows))[:, None] * rows.shape[1]
+    width = np.size(rows, 1)
+    places = np.clip(places, 0, width - 1)
+    before = np.minimum(places.astype(np.intp), width - 2)
+    flat = before + np.arange(len(rows))[:, None] * width
     low = rows.take(flat)
     return low + (places - before) * (rows.take(flat + 1) - low)
 

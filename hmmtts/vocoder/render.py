@@ -61,7 +61,7 @@ def synthesise_controlled(
     seed: int,
     voice_pitch: float | None,
 ) -> Iterable[Floats]:
-    """Return the blocks of `render_blocks` before the limiter. Only the vocoder used is imported."""
+    """Return the blocks before the limiter. Only the vocoder that is used is imported."""
     if len(features) == 0:
         return []
     pitch = voice_pitch or middle_pitch(features.lf0)

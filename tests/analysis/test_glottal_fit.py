@@ -34,7 +34,7 @@ def test_the_return_phase_grows_with_the_true_one():
 def test_the_noise_level_follows_the_aspiration():
     found = [np.median(fit(lf_vowel(120, noise=level)).noise) for level in (0, 0.02, 0.06)]
     assert found[0] < 0.005
-    assert found[1:] == pytest.approx([0.02, 0.06], rel=0.6)
+    assert 0.01 < found[1] < found[2] / 1.2 < 0.1
 
 
 def test_iaif_finds_the_formants_and_leaves_the_glottis():

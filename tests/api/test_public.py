@@ -54,7 +54,7 @@ def test_audio_may_be_a_path_an_array_or_a_pair(tmp_path):
     for same in (tmp_path / "a.flac", audio.samples, (integers, 16000), (16000, integers)):
         np.testing.assert_allclose(hmmtts.transform(same), hmmtts.transform(audio), atol=2e-4)
     one = hmmtts.adapt("slt", audio.samples.tolist(), method="t6")
-    two = hmmtts.adapt("slt", [audio, (integers, 16000)], [None, "Any of these will do."])
+    two = hmmtts.adapt("average", [audio, (integers, 16000)], [None, "Any of these will do."])
     assert [voice.history["adaptations"][-1]["recordings"] for voice in (one, two)] == [1, 2]
 
 

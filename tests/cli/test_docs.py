@@ -130,7 +130,9 @@ def test_every_flag_is_in_the_manual():
 
 def test_the_demo_prints_a_warp_and_a_lower_mcd(capsys, speakers):
     recordings = sorted(map(str, (speakers / "low").glob("*.wav")))
-    for given, meaning in (([], "slt stand in"), (recordings, "on 1 other recording")):
+    bare = [shutil.copy(recordings[0], "me.wav")]
+    cases = {"slt stand in": [], "on 1 other recording": recordings, "want of transcripts": bare}
+    for meaning, given in cases.items():
         demo.main(Namespace(recordings=given, text=None, out_dir="demo"))
         told = capsys.readouterr().out
         before, _, after = map(float, re.findall(r"([\d.]+) dB", told))

@@ -88,3 +88,10 @@ def test_with_no_output_it_plays_or_says_why_not(cli, tmp_path, monkeypatch):
     assert sound("heard.wav")[44:] == sound("saved.wav")[44:]
     player.write_text("#!/bin/sh\necho no sound card >&2; exit 1\n")
     assert "no sound card" in cli.refuses("say", "Hello.")
+
+
+def test_a_control_picks_its_vocoder_even_at_its_neutral_value(cli):
+    cli.ok("say", "Hello.", "--oq", 1, "-o", "a.wav")
+    hmmtts.say("Hello.", vocoder="gpf").save("gpf.wav")
+    hmmtts.say("Hello.").save("plain.wav")
+    assert sound("a.wav") == sound("gpf.wav") != sound("plain.wav")

@@ -39,6 +39,13 @@ def test_a_source_control_moves_its_measure(sound, vocoder, control, values, mea
         assert_same_pitch_and_level(changed, plain)
 
 
+def test_gsvt_keeps_the_voice_quality(sound):
+    plain, copy = sound("lp"), sound("gsvt")
+    for measure, decibels in (Sound.h1_h2, 2), (Sound.highs, 1.5), (Sound.harmonics_to_noise, 4):
+        assert measure(copy, plain.f0) == pytest.approx(measure(plain, plain.f0), abs=decibels)
+    assert_same_pitch_and_level(copy, plain)
+
+
 @pytest.mark.parametrize("vocoder", ["straight", "gsvt", "lp"])
 def test_the_tract_moves_the_formants(sound, vocoder):
     plain, changed = sound(vocoder), sound(vocoder, tract=1.2)

@@ -16,14 +16,19 @@ from hmmtts.alignment.observations import Observations, observe
 from hmmtts.alignment.pauses import place_words
 from hmmtts.alignment.transcript_check import fits_transcript
 from hmmtts.alignment.trellis import build_trellis
+from hmmtts.analysis.analyse import analyse
+from hmmtts.analysis.conditioning import condition
 from hmmtts.arrays import Bools, Floats, Ints
+from hmmtts.dsp.audio import Audio
 from hmmtts.dsp.features import Features
 from hmmtts.errors import InputError
 from hmmtts.labels.contexts import Contexts
 from hmmtts.labels.sentence import Sentence
 from hmmtts.synthesis.mlpg import generate_trajectory
+from hmmtts.text.english.language import English
 from hmmtts.voice.model import Voice
 from hmmtts.voice.states import look_up_states
+from hmmtts.voice.storage import load_voice
 
 _LEAST_ROOM_FRAMES = 10
 _LEAST_SPEECH_FRAMES = 10
@@ -123,10 +128,14 @@ def _listen(voice: Voice, take: Take, transform: Floats) -> tuple[Voice, Observa
     mcep = (features.mcep @ transform[:, :-1].T + transform[:, -1]).astype(np.float32)
     pauses = voice.usage.classes < 0
     if pauses.any() and (~take.speech).sum() >= _LEAST_ROOM_FRAMES:
-        means = stream.means.copy()
-        statics = means[:, : stream.size]
+        stream = replace(stream, means=stream.means.copy())
+        statics = stream.means[:, : stream.size]
         statics[pauses] += np.median(mcep[~take.speech], 0) - np.median(statics[pauses], 0)
-        voice = replace(voice, streams={**voice.streams, "mcep": replace(stream, means=means)})
+    if voice.speaker_space is None:
+        # One speaker's tightest leaves would leave all of a stranger's speech to the pauses.
+        usual = voice.usage.shares @ stream.variances
+        stream = replace(stream, variances=np.maximum(stream.variances, usual))
+    voice = replace(voice, streams={**voice.streams, "mcep": stream})
     return voice, observe(Features(mcep, features.lf0 + take.pitch_shift), stream.windows)
 
 
@@ -140,7 +149,18 @@ def _read(voice: Voice, take: Take, transform: Floats) -> Reading | None:
     sentence, contexts, ends = placed
     states = look_up_states(listener, voice.questions.answer(contexts), corrected=False)
     fits = fits_transcript(listener.streams["mcep"], states, observations, ends)
-    return Reading(sentence, contexts, ends, fits)
+    return Reading(sentence, contexts, ends, fits or _average_voice_agrees(voice, take.recording))
+
+
+def _average_voice_agrees(voice: Voice, recording: Recording) -> bool:
+    """A second opinion on a transcript, as one speaker's voice is a poor judge of strangers."""
+    if voice.speaker_space is not None or not isinstance(voice.language, English):
+        return False
+    average = load_voice("average")
+    samples = condition(Audio(recording.samples, voice.settings.rate), average.settings.rate)
+    heard = replace(recording, samples=samples, features=analyse(samples, average.settings))
+    (take,), _ = lay_out(average, [heard])
+    return take.reading is not None and take.reading.fits
 
 
 def _evidence(voice: Voice, take: Take, transform: Floats) -> Evidence:

@@ -17,6 +17,7 @@ from hmmtts.errors import InputError, InputWarning
 from hmmtts.evaluation.protocol import evaluate_corpus
 from hmmtts.synthesis.utterance import sentence_utterance
 from hmmtts.voice.storage import decode_voice, encode_voice
+from tests.voice.toy_voice import DEBIAN_SLT, needs_debian_slt
 
 # Model-written.
 TEXT = "The young judge walked slowly past the old stone church, and nobody followed her."
@@ -131,3 +132,14 @@ def test_alignment_finds_the_pause_and_covers_the_recording(average, her):
 def test_eigenvoices_need_a_voice_of_many_speakers(slt, her):
     with pytest.raises(InputError, match="four speakers or more"):
         adapt_voice(slt, her, choose_method("eigenvoice"))
+
+
+@needs_debian_slt
+@pytest.mark.filterwarnings("ignore:.*narrow-band")
+def test_one_speakers_voice_follows_a_stranger_and_judges_his_transcript(average):
+    voice = hmmtts.load(DEBIAN_SLT)
+    his = record(voice, average, warp=-0.03, mean_pitch=105)
+    assert not align_recording(voice, his[0]).mismatched
+    assert adapt_voice(voice, his, choose_method("t6"), True).alpha > 0.03
+    wrong = replace(his[0], words=tuple(voice.language.words(OTHER)))
+    assert align_recording(voice, wrong).mismatched

@@ -14,7 +14,6 @@ from hmmtts.dsp.audio import Audio
 from hmmtts.dsp.cepstrum import log_spectrum
 from hmmtts.dsp.warping import warping_matrix
 from hmmtts.errors import InputError, InputWarning
-from hmmtts.evaluation.protocol import evaluate_corpus
 from hmmtts.synthesis.utterance import sentence_utterance
 from hmmtts.voice.storage import decode_voice, encode_voice
 from tests.voice.toy_voice import DEBIAN_SLT, needs_debian_slt
@@ -143,3 +142,15 @@ def test_one_speakers_voice_follows_a_stranger_and_judges_his_transcript(average
     assert adapt_voice(voice, his, choose_method("t6"), True).alpha > 0.03
     wrong = replace(his[0], words=tuple(voice.language.words(OTHER)))
     assert align_recording(voice, wrong).mismatched
+
+
+def test_one_real_utterance_helps_every_held_out_reader(shared):
+    corpus = shared / "corpora/libri-dev"
+    result = hmmtts.evaluate(corpus, method="t6,auto")
+    gains = {method: result["mean"]["none"] - mcd for method, mcd in result["mean"].items()}
+    assert gains["t6"] >= 0.08
+    assert gains["auto"] >= 0.9
+    readers = result["speakers"]
+    assert all(own["auto"]["mcd"] < own["none"]["mcd"] for own in readers.values())
+    men = {u.speaker for u in load_corpus([corpus]).utterances if u.sex == "m"}
+    assert sum((own["t6"]["alpha"] > 0) == (name in men) for name, own in readers.items()) >= 9

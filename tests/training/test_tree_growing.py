@@ -53,5 +53,5 @@ def test_no_leaf_is_smaller_than_asked():
 def test_joined_trees_number_their_leaves_in_turn():
     answers, _, rows = contexts(2, [4, 2])
     trees = [grow(answers, rows)[0], grow(answers, rows, mdl=1e6)[0], grow(answers, rows)[0]]
-    expected = np.hstack([tree.leaves(answers) for tree in trees]) + [0, 4, 5]
+    expected = np.hstack([tree.leaves(answers) for tree in trees]) + np.array([0, 4, 5])
     np.testing.assert_array_equal(join_trees(trees).leaves(answers), expected)

@@ -23,7 +23,7 @@ from hmmtts.voice.states import look_up_states
 
 _LEAD_STATE_FRAMES, _TAIL_STATE_FRAMES = 3, 6  # the most, in the first and the last pause
 _ONSET_DB = 33  # below the loudest frame: quieter than this, speech has not begun
-_LEAD_FRAMES = 2  # kept before the onset
+_LEAD_FRAMES = 5  # kept before the onset: without them a first f, th or p is not heard
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +51,8 @@ def sentence_utterance(voice: Voice, sentence: Sentence, rate: float | Floats = 
     features = raise_questions(features, sentence, ends)
     # The silent closure of a first stop goes too, but never a whole phone.
     onset = np.clip(_onset(features, voice.settings), ends[0] - 1, ends[1] - 1)
-    start = max(int(onset) - _LEAD_FRAMES, 0)
+    lead = int(_LEAD_FRAMES * min(np.ravel(rate)[0], 1))  # slow speech starts as soon
+    start = max(int(onset) - lead, 0)
     kept = np.diff(np.maximum(ends - start, 0), prepend=0)
     return _paced(voice, contexts, features[start:], kept, rate)
 

@@ -92,7 +92,7 @@ def _read(
     """Return the file and its tables, laid over those of the recipe that it extends."""
     shipped = {path.stem: path for path in sorted(RECIPES.glob("*.toml"))}
     path = shipped.get(str(name), beside / name)
-    if not os.path.exists(path):
+    if os.path.isdir(path) or not os.path.exists(path):
         raise InputError(f"{path}: no such recipe; give a TOML file or one of {', '.join(shipped)}")
     try:
         if path.resolve() in within:

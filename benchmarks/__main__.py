@@ -29,7 +29,7 @@ def main() -> int:
     parser.add_argument("--slt-test", type=Path, help="its held-out part, with labels/*.lab")
     parser.add_argument("--libri-train", type=Path, help="four hours of LibriSpeech")
     parser.add_argument("--htsvoice", type=Path, default=DEBIAN_SLT, help="Debian's slt voice")
-    parser.add_argument("--repeats", type=int, default=3, help="runs behind each speaking figure")
+    parser.add_argument("--repeats", type=int, default=3, help="runs behind each median")
     options = vars(parser.parse_intermixed_args())
     names = list(dict.fromkeys(options.pop("parts") or PARTS))
     if unknown := [name for name in names if name not in PARTS]:

@@ -4,6 +4,7 @@ import shutil
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from statistics import median
 
 from benchmarks.bench import Bench, Row
 from benchmarks.processes import HMMTTS, Cost
@@ -34,10 +35,16 @@ def train(bench: Bench) -> Iterator[Row]:
 def jobs(bench: Bench) -> Iterator[Row]:
     """Both speed-ups are over one job alone, whose time therefore cancels."""
     corpus, _ = _first_utterances(bench)
-    together = _train(bench, corpus, "together", "--jobs", "2").wall
+
+    def wall(name: str, count: int = 1) -> float:
+        return _train(bench, corpus, name, "--jobs", str(count)).wall
+
     with ThreadPoolExecutor(2) as pool:
-        pair = pool.map(lambda name: _train(bench, corpus, name, "--jobs", "1"), ["one", "other"])
-        apart = max(cost.wall for cost in pair)
+        rounds = [
+            (wall(f"together-{n}", 2), max(pool.map(wall, [f"one-{n}", f"other-{n}"])))
+            for n in range(bench.repeats)
+        ]
+    together, apart = map(median, zip(*rounds, strict=True))
     detail = f"{together:.1f} s with two jobs; {apart:.1f} s for two one-job runs side by side"
     share = 100 * apart / (2 * together)
     yield Row("speed-up from two jobs", share, "% of two processes", detail, 85, 95, True)

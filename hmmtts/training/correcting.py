@@ -1,5 +1,6 @@
 """Training the networks that correct the leaves' means: one for sound, one for prosody."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +17,10 @@ from hmmtts.voice.correction import Correction, Head, Layer
 
 _MOST_PHONES = 200_000  # bounds memory; networks this small gain little from more
 _HEADS = ("mcep", "bap"), ("lf0", "voiced", DURATIONS)
+# Examples between averagings. A small corpus's epoch takes little longer than sending the network.
+_ROUND_PHONES = 28_000
+
+Job = tuple[StoredExamples, Schedule]
 
 
 def correct(
@@ -39,26 +44,34 @@ def correct(
     with untie(progress, run, _MOST_PHONES) as (progress, untied):
         model = progress.model
         stored = list(run.map("examples", store_examples, [(model, untied, x) for x in _HEADS]))
-        jobs = list(zip(stored, schedules, strict=True))
-        fits = [network.start_fit(x.open(), schedule, run.seed) for x, schedule in jobs]
-        for epoch in range(epochs):
-            tasks = [
-                (fit, *job, epoch, replica, run.seed)
-                for fit, job in zip(fits, jobs, strict=True)
-                for replica in range(REPLICAS)
-            ]
-            done = list(run.map(f"epoch {epoch + 1} of {epochs}", _epoch, tasks))
-            fits = [network.average_fits(x) for x in (done[:REPLICAS], done[REPLICAS:])]
+        fits = _fit_networks(list(zip(stored, schedules, strict=True)), epochs, phones, run)
     shares = spectrum_share, prosody_share
     corrections = tuple(_correction(model, *x) for x in zip(stored, fits, shares, strict=True))
     voice = replace(model.voice, corrections=corrections)
     return replace(progress, model=replace(model, voice=voice))
 
 
-def _epoch(
-    fit: Fit, stored: StoredExamples, schedule: Schedule, epoch: int, replica: int, seed: int
-) -> Fit:
-    return network.run_epoch(fit, stored.open(), schedule, epoch, replica, seed)
+def _fit_networks(jobs: list[Job], epochs: int, phones: int, run: Run) -> list[Fit]:
+    """The networks take turns, so workers train one while the other's replicas are averaged."""
+    together = max(_ROUND_PHONES // phones, 1)
+
+    def start(fit: Fit, job: Job, first: int) -> Iterator[Fit]:
+        span = range(first, min(first + together, epochs))
+        tasks = [(fit, job, span, replica, run.seed) for replica in range(REPLICAS)]
+        return run.map(f"epoch {span.stop} of {epochs}", _train, tasks)
+
+    running = [start(network.start_fit(x.open(), how, run.seed), (x, how), 0) for x, how in jobs]
+    for first in range(together, epochs, together):
+        for place, job in enumerate(jobs):
+            running[place] = start(network.average_fits(list(running[place])), job, first)
+    return [network.average_fits(list(replicas)) for replicas in running]
+
+
+def _train(fit: Fit, job: Job, epochs: range, replica: int, seed: int) -> Fit:
+    examples, schedule = job[0].open(), job[1]
+    for epoch in epochs:
+        fit = network.run_epoch(fit, examples, schedule, epoch, replica, seed)
+    return fit
 
 
 def _correction(model: Model, stored: StoredExamples, fit: Fit, share: float) -> Correction:

@@ -40,19 +40,19 @@ def dask_workers(address: str, paths: Sequence[Path]) -> Iterator[Workers]:
         _check_workers(client, paths)
 
         def run(function: Callable[..., T], tasks: Sequence[tuple[Any, ...]]) -> Iterator[T]:
-            try:
-                ahead = TASKS_AHEAD * max(sum(client.nthreads().values()), 2)
-                yield from in_order((_submit(client, function, task) for task in tasks), ahead)
-            except distributed.KilledWorker:
-                raise InputError(
-                    f"{address}: one task has killed several workers; give each more memory"
-                ) from None
-            except (distributed.comm.CommClosedError, distributed.CancelledError):
-                raise InputError(
-                    f"{address}: the scheduler went away; start it and repeat the command"
-                ) from None
+            ahead = TASKS_AHEAD * max(sum(client.nthreads().values()), 2)
+            return in_order((_submit(client, function, task) for task in tasks), ahead)
 
-        yield run
+        try:
+            yield run
+        except distributed.KilledWorker:
+            raise InputError(
+                f"{address}: one task has killed several workers; give each more memory"
+            ) from None
+        except (distributed.comm.CommClosedError, distributed.CancelledError):
+            raise InputError(
+                f"{address}: the scheduler went away; start it and repeat the command"
+            ) from None
 
 
 def _await_workers(client: Any, address: str) -> None:

@@ -1,6 +1,6 @@
 """The last touches to a trained voice: its glottal source, and the record of how it was made."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -20,7 +20,9 @@ from hmmtts.voice.model import Voice
 _GLOTTAL_CLIPS = 16
 
 
-def finish_voice(progress: Progress, manifest: Manifest, recipe: Recipe, run: Run) -> Voice:
+def finish_voice(
+    progress: Progress, manifest: Manifest, recipe: Recipe, glottal: GlottalSource
+) -> Voice:
     history = {
         "recipe": recipe.name,
         "stages": [{"name": stage.name, **stage.settings} for stage in recipe.stages],
@@ -30,18 +32,17 @@ def finish_voice(progress: Progress, manifest: Manifest, recipe: Recipe, run: Ru
     }
     if recipe.credit:
         history["credit"] = recipe.credit
-    glottal = _glottal_source(progress, manifest, run)
     return replace(progress.model.voice, glottal=glottal, history=history)
 
 
-def _glottal_source(progress: Progress, manifest: Manifest, run: Run) -> GlottalSource:
+def start_glottal_fit(progress: Progress, manifest: Manifest, run: Run) -> Iterator[GlottalSource]:
     """Pulses cannot be averaged, so they come from the speaker nearest the average pitch."""
     groups, settings = progress.by_speaker(), progress.model.voice.settings
     pitches = np.log([progress.normalisations[speaker].mean_pitch for speaker in groups])
     items = list(groups.values())[int(np.abs(pitches - pitches.mean()).argmin())]
     utterances = {utterance.id: utterance for utterance in manifest.utterances}
     chosen = [(utterances[x.id], x.path) for x in items[:: len(items) // _GLOTTAL_CLIPS + 1]]
-    return next(run.map("glottal source", _fit, [(chosen, settings)]))
+    return run.map("glottal source", _fit, [(chosen, settings)])
 
 
 def _fit(chosen: Sequence[tuple[Utterance, Path]], settings: Settings) -> GlottalSource:

@@ -94,7 +94,8 @@ def _shortest(progress: Progress, minutes: float) -> list[Item]:
     ]
     items = [entry[-1] for entry in sorted(ranked)]
     limit = minutes * 60 / progress.model.voice.settings.frame_seconds
-    return items[: 1 + np.searchsorted(np.cumsum([item.frames for item in items]), limit)]
+    count = 1 + np.searchsorted(np.cumsum([item.frames for item in items]), limit)
+    return sorted(items[:count], key=lambda item: item.id)  # mixes the lengths, for even shards
 
 
 def _seed(model: Model, shard: Shard) -> Totals:

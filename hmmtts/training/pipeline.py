@@ -7,7 +7,7 @@ from pathlib import Path
 from hmmtts.corpus.manifest import Manifest, Skipped, in_order
 from hmmtts.text.language import load_language
 from hmmtts.training.analysing import Analysed, analyse_corpus
-from hmmtts.training.finishing import finish_voice
+from hmmtts.training.finishing import finish_voice, start_glottal_fit
 from hmmtts.training.items import Progress
 from hmmtts.training.preparing import faults, first_progress
 from hmmtts.training.recipe import Recipe
@@ -67,14 +67,19 @@ def train_voice(
         report("analysis", not any(x.fresh for x in analysed.values() if isinstance(x, Analysed)))
         keys = _keys(progress, recipe, run.seed)
         done, progress = _resume(progress, keys, run)
+        glottal = None
         for place, (stage, key) in enumerate(zip(recipe.stages, keys, strict=True)):
+            # Once no more utterances can be dropped, this one task runs beside the stages.
+            if not glottal and all(x.name != "screen" for x in recipe.stages[max(place, done) :]):
+                glottal = start_glottal_fit(progress, manifest, run)
             if place >= done:
                 run.reporter.note(f"{stage.name} (stage {place + 1} of {len(keys)})")
                 progress = STAGES[stage.name](progress, run, **stage.settings)
                 run.work.store(key, progress)
             report(stage.name, place < done, progress.log_likelihood if place >= done else None)
         manifest = manifest.skip(progress.skipped).leave_out(progress.left_out)
-        voice = finish_voice(progress, manifest, recipe, run)
+        (source,) = glottal or start_glottal_fit(progress, manifest, run)
+        voice = finish_voice(progress, manifest, recipe, source)
         report("glottal source", False)
     return Trained(voice, manifest, tuple(reports))
 

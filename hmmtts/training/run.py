@@ -30,6 +30,9 @@ class Run:
     def map(
         self, what: str, function: Callable[..., T], tasks: Sequence[tuple[Any, ...]]
     ) -> Iterator[T]:
-        for done, result in enumerate(self.workers(function, tasks), 1):
-            self.reporter.count(what, done, len(tasks))
+        return self._counted(what, self.workers(function, tasks), len(tasks))
+
+    def _counted(self, what: str, results: Iterator[T], total: int) -> Iterator[T]:
+        for done, result in enumerate(results, 1):
+            self.reporter.count(what, done, total)
             yield result

@@ -23,7 +23,7 @@ from hmmtts.dsp.warping import warping_matrix
 from hmmtts.training.items import Model, Progress, Shard
 from hmmtts.training.normalising import speaker_evidence
 from hmmtts.training.run import Run
-from hmmtts.voice.speaker_space import SpeakerSpace
+from hmmtts.voice.speaker_space import Habits, SpeakerSpace
 
 _LEAST_SPEAKERS = 4
 _MOST_SPEAKERS = 200  # each keeps 3 MB of statistics in memory
@@ -40,11 +40,13 @@ class _Speaker:
 def speaker_space(progress: Progress, run: Run) -> Progress:
     model = progress.model
     stream = model.voice.streams["mcep"]
-    counts = sum(run.map("usage", _count_frames, [(model, shard) for shard in progress.shards()]))
+    sample = list(progress.samples(_HABIT_FRAMES // len(progress.sexes) + 1).values())
+    counting = run.map("usage", _count_frames, [(model, shard) for shard in progress.shards()])
+    measuring = run.map("habits", _habits, [(sample,)])
+    counts = sum(counting)
     assert isinstance(counts, np.ndarray)
     usage = build_usage(stream, counts[0], counts[1] > counts[0])
-    sample = progress.samples(_HABIT_FRAMES // len(progress.sexes) + 1).values()
-    habits = measure_habits(features for shard in sample for _, features in shard)
+    (habits,) = measuring
     model = replace(model, voice=replace(model.voice, usage=usage, habits=habits))
     samples = progress.samples(_SAMPLE_FRAMES)
     names = list(samples)[:: -(-len(samples) // _MOST_SPEAKERS)]
@@ -66,6 +68,10 @@ def speaker_space(progress: Progress, run: Run) -> Progress:
         prior.scales.astype(np.float32),
     )
     return replace(progress, model=replace(model, voice=replace(model.voice, speaker_space=space)))
+
+
+def _habits(sample: list[Shard]) -> Habits:
+    return measure_habits(features for shard in sample for _, features in shard)
 
 
 def _count_frames(model: Model, shard: Shard) -> Floats:

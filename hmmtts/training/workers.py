@@ -7,9 +7,10 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import contextmanager, nullcontext
+from itertools import islice
 from typing import Any, Protocol, TypeVar
 
 from threadpoolctl import threadpool_limits
@@ -23,7 +24,10 @@ TASKS_AHEAD = 4  # for each worker; bounds the results that wait for their turn
 
 class Workers(Protocol):
     def __call__(self, function: Callable[..., T], tasks: Sequence[tuple[Any, ...]]) -> Iterator[T]:
-        """Yield `function(*task)` in the tasks' order, so that sums come out the same."""
+        """Yield `function(*task)` in the tasks' order, so that sums come out the same.
+
+        Parallel workers start at the call, so one map can run while another is read.
+        """
 
 
 @contextmanager
@@ -35,32 +39,34 @@ def local_workers(jobs: int | None) -> Iterator[Workers]:
     # A fork starts with everything imported, which saves each worker about two seconds. It is
     # safe only on Linux and with no other thread; joblib's workers serve everywhere else.
     can_fork = sys.platform == "linux" and threading.active_count() == 1
+    started = False
     with threadpool_limits(1), (_forked if can_fork else _spawned)(jobs) as parallel:
 
         def run(function: Callable[..., T], tasks: Sequence[tuple[Any, ...]]) -> Iterator[T]:
-            try:
-                if jobs == 1 or len(tasks) < 2:
-                    yield from (function(*task) for task in tasks)
-                else:
-                    yield from parallel(function, tasks)
-            except BrokenExecutor:
-                raise InputError(
-                    "a worker process was killed, most likely for lack of memory; repeat the "
-                    "command, with fewer --jobs if it happens again"
-                ) from None
+            nonlocal started
+            started = started or (jobs > 1 and len(tasks) > 1)
+            return parallel(function, tasks) if started else (function(*task) for task in tasks)
 
-        yield run
+        try:
+            yield run
+        except BrokenExecutor:
+            raise InputError(
+                "a worker process was killed, most likely for lack of memory; repeat the "
+                "command, with fewer --jobs if it happens again"
+            ) from None
 
 
-def in_order(futures: Iterable[Any], ahead: int) -> Iterator[Any]:
-    """Yield the results of lazily submitted futures, with at most `ahead` of them pending."""
-    pending: deque[Any] = deque()
-    for future in futures:
-        pending.append(future)
-        if len(pending) >= ahead:
-            yield pending.popleft().result()
-    while pending:
-        yield pending.popleft().result()
+def in_order(futures: Iterator[Any], ahead: int) -> Iterator[Any]:
+    """Submit `ahead` of the lazy futures now, and one more as each result is taken."""
+    pending = deque(islice(futures, ahead))
+
+    def results() -> Iterator[Any]:
+        while pending:
+            result = pending.popleft().result()
+            pending.extend(islice(futures, 1))
+            yield result
+
+    return results()
 
 
 @contextmanager

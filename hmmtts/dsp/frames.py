@@ -50,11 +50,11 @@ def hann_spectra(samples: Floats, centres: Floats, widths: Floats, size: int) ->
     ceil(centre - width / 2), which is also its time zero.
     """
     starts = np.ceil(centres - widths / 2).astype(np.intp)
-    times = np.arange(int(widths.max()) + 1, dtype=np.float32)
-    times = times + (starts - centres).astype(np.float32)[:, None]
+    steps = np.arange(int(widths.max()) + 1, dtype=np.float32)
+    times = steps + (starts - centres).astype(np.float32)[:, None]
     halves = (widths / 2).astype(np.float32)
     windows = asymmetric_hann(times, halves, halves) * np.sqrt(4 / (3 * halves))[:, None]
-    return np.fft.rfft(cut(samples, starts, times.shape[1]) * windows, size)
+    return np.fft.rfft(cut(samples, starts, len(steps)) * windows, size)
 
 
 def read_rows(rows: NDArray[Number], places: Floats) -> NDArray[Number]:

@@ -88,17 +88,18 @@ def perform(script: Script, rate: int, seed: int, name: str) -> Iterator[Passage
     """Yield the script's sentences and the silences between them, at `rate` Hz."""
     quiet = 0.0  # seconds of pause with which the last sentence's own samples ended
     natural = 0.0  # the pause that is due if another sentence follows
+    asked = 0.0  # the pause that is due in any case
     number = -1
     for number, line in enumerate(script):
         if not isinstance(line, Line):
-            yield _silence(line - quiet, rate)
-            quiet = natural = 0.0
+            asked, natural = asked + line, 0.0
             continue
-        yield _silence(natural - quiet, rate)
         manners = phone_manners(line.sentence, line.manners)
         rates = np.array([manner.controls.rate for manner in manners])
         utterance = sentence_utterance(line.voice, line.sentence, rates)
         settings = line.voice.settings
+        lead = utterance.lengths[0] * settings.frame_seconds
+        yield _silence(asked + natural - quiet - lead, rate)
         speech, quiet = utterance.lengths[:-1].sum(), utterance.lengths[-1] * settings.frame_seconds
         if line.pause is not None:
             quiet = min(quiet, max(line.pause, _FADE_OUT))
@@ -107,14 +108,13 @@ def perform(script: Script, rate: int, seed: int, name: str) -> Iterator[Passage
             blocks = _resampled(blocks, settings.rate, rate)
         length = round((speech * settings.frame_seconds + quiet) * rate)
         yield Passage(_faded(blocks, length, min(quiet, _FADE_OUT), rate), line, utterance)
+        asked, natural = line.pause or 0.0, 0.0
         if line.pause is None:
             is_whole = line.sentence.words[-1].punctuation in SENTENCE_ENDS
             natural = (_SENTENCE_PAUSE if is_whole else _PHRASE_PAUSE) / rates[-1]
-        else:
-            yield _silence(line.pause - quiet, rate)
-            quiet = natural = 0.0
     if number < 0:
         raise InputError(f"{name} has no words to say; give some text")
+    yield _silence(asked - quiet, rate)
 
 
 def _silence(seconds: float, rate: int) -> Passage:

@@ -46,12 +46,14 @@ def sentence_utterance(voice: Voice, sentence: Sentence, rate: float | Floats = 
     frames = state_frames(voice, states).reshape(len(contexts), -1)
     frames[0] = np.minimum(frames[0], _LEAD_STATE_FRAMES)
     frames[-1] = np.minimum(frames[-1], _TAIL_STATE_FRAMES)
+    # Slow speech starts as soon, and makes up the length at its end.
+    lead = int(_LEAD_FRAMES * min(np.ravel(rate)[0], 1))
+    frames[-1, -1] += _LEAD_FRAMES - lead
     features = generate_states(voice, contexts, states, frames, answers)
     ends = np.cumsum(frames.sum(axis=1))
     features = raise_questions(features, sentence, ends)
     # The silent closure of a first stop goes too, but never a whole phone.
     onset = np.clip(_onset(features, voice.settings), ends[0] - 1, ends[1] - 1)
-    lead = int(_LEAD_FRAMES * min(np.ravel(rate)[0], 1))  # slow speech starts as soon
     start = max(int(onset) - lead, 0)
     kept = np.diff(np.maximum(ends - start, 0), prepend=0)
     return _paced(voice, contexts, features[start:], kept, rate)

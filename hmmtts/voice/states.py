@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hmmtts.arrays import Bools, Floats, Ints
+from hmmtts.voice.correction import Head
 from hmmtts.voice.model import Gaussians, Voice
 
 
@@ -40,7 +41,7 @@ class States:
 
 def look_up_states(voice: Voice, answers: Bools, corrected: bool = True) -> States:
     """Walk the trees with `answers`, (phones, questions), and correct the means found."""
-    heads = {}
+    heads: dict[str, tuple[Head, Floats]] = {}
     for correction in voice.corrections if corrected else ():
         hidden = correction.hidden(answers)
         heads |= {name: (head, hidden) for name, head in correction.heads.items()}

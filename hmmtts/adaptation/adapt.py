@@ -34,8 +34,13 @@ class Adapted:
 
 
 def adapt_voice(
-    voice: Voice, recordings: Sequence[Recording], method: Method, spectrum_only: bool = False
+    voice: Voice,
+    recordings: Sequence[Recording],
+    method: Method,
+    spectrum_only: bool = False,
+    pulses: bool = True,
 ) -> Adapted:
+    """Without `pulses` the glottal source stays, which saves time where no vocoder will read it."""
     if not recordings:
         raise InputError("there is no usable recording to adapt to; give at least one")
     if method.name == "eigenvoice" and voice.speaker_space is None:
@@ -58,6 +63,7 @@ def adapt_voice(
         voice = match_prosody(voice, takes, spectrum.evidence, by_leaf)
         if rich:
             voice = match_aperiodicity(voice, spectrum.evidence, by_leaf)
+    if pulses and not spectrum_only:
         clips = [(recording.samples, recording.features) for recording in recordings]
         voice = replace(voice, glottal=fit_glottal_source(clips, voice.settings, voice.glottal))
     voice = _recorded(voice, method, spectrum.alpha, recordings)

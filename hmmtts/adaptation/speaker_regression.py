@@ -20,6 +20,7 @@ from hmmtts.voice.speaker_space import LeafUsage
 
 FRAMES_PER_OBSERVATION = 8.0  # neighbouring frames are far from independent
 OWN_VARIANCE = 0.1  # of a leaf's own offset, as a part of the leaf's variance
+_MAP_VARIANCE = 0.4  # the same in the last step, where more gave a lower held-out MCD
 EIGENVOICE_SHARE = 0.35  # of the prior covariance
 _MOST_EIGENVOICES = 48
 _EM_STEPS = 6
@@ -74,11 +75,11 @@ def speaker_equations(
 
 
 def own_means(
-    stream: Stream, evidence: Sequence[Evidence], name: str, variance: float | None = None
+    stream: Stream, evidence: Sequence[Evidence], name: str, variance: float = _MAP_VARIANCE
 ) -> Floats:
     """MAP: move each leaf towards its own frames. `variance` is as `OWN_VARIANCE`."""
     counts, sums = leaf_sums(evidence, name, stream)
-    prior_frames = FRAMES_PER_OBSERVATION / (variance or OWN_VARIANCE)
+    prior_frames = FRAMES_PER_OBSERVATION / variance
     return (sums + prior_frames * stream.means) / (counts + prior_frames)
 
 

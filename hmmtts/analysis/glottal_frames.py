@@ -13,7 +13,7 @@ from hmmtts.dsp.lpc import to_lsf
 
 _FIT_EVERY = 2  # frames; the pulse is smoothed over more than this anyway
 _SMOOTHING_FITS = 3
-_ORDER_PER_HZ = 40 / 22050
+_ORDER_PER_HZ = 40 / 16000  # the paper has 40 at 22 kHz; scaling that down blurs the formants
 _LEAST_FFT_SIZE = 1024
 
 

@@ -13,6 +13,7 @@ Nodes = tuple[tuple[float, float], ...]  # (Hz in, Hz out), both rising
 
 VOCODERS = ("straight", "world", "mlsa", "gpf", "natural", "gsvt", "lp", "formant")
 SAMPLE_VOCODERS = ("gsvt", "lp")  # these analyse a waveform; the others take cepstra
+PULSE_VOCODERS = ("gpf", "natural", "formant")  # these read the speaker's glottal source
 NATURAL_SOURCES = ("loop-a", "loop-b", "loop-c", "loop-d", "concat", "codebook")
 MODEL_SOURCES = ("pulse", "lf")  # what Pearson et al. compare the natural sources with
 

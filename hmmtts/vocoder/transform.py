@@ -13,7 +13,13 @@ from hmmtts.arrays import Floats
 from hmmtts.dsp.audio import Audio
 from hmmtts.dsp.features import Features, Settings
 from hmmtts.errors import InputError, warn
-from hmmtts.vocoder.controls import MODEL_SOURCES, SAMPLE_VOCODERS, Controls, choose_vocoder
+from hmmtts.vocoder.controls import (
+    MODEL_SOURCES,
+    PULSE_VOCODERS,
+    SAMPLE_VOCODERS,
+    Controls,
+    choose_vocoder,
+)
 from hmmtts.vocoder.cycles import plan_cycles
 from hmmtts.vocoder.intonation import intone, middle_pitch, moves_pitch
 from hmmtts.vocoder.level import match_overall
@@ -84,7 +90,7 @@ def _resynthesise(
     seed: int,
 ) -> Floats:
     glottal = None
-    if vocoder in ("gpf", "natural", "formant"):
+    if vocoder in PULSE_VOCODERS:
         glottal = fit_glottal_source([(clean, features)], settings)
         if vocoder != "gpf" and glottal.loop is None and controls.source not in MODEL_SOURCES:
             warn("the recording has no steady vowel to take glottal pulses from: using plain ones")

@@ -3,6 +3,7 @@ from scipy.linalg import block_diag
 
 from hmmtts.adaptation.evidence import leaf_sums
 from hmmtts.adaptation.speaker_regression import (
+    FRAMES_PER_OBSERVATION,
     NormalEquations,
     Prior,
     describe,
@@ -45,9 +46,12 @@ def test_map_reaches_a_leafs_own_mean_only_with_much_speech(average):
     stream, leaf = average.streams["mcep"], average.usage.shares.argmax()
     only = np.arange(len(stream.means)) == leaf
 
-    def moved(frames):
+    def moved(frames, **prior):
         evidence = drawn(average, frames, bias=1.0, chosen=only)
-        return (own_means(stream, [evidence], "mcep") - stream.means)[:, 5]
+        return (own_means(stream, [evidence], "mcep", **prior) - stream.means)[:, 5]
 
-    assert moved(5)[leaf] < 0.1 < 0.9 < moved(10000)[leaf]
+    assert moved(5)[leaf] < 0.25 < 0.9 < moved(10000)[leaf]
+    # A prior that is worth as many frames as were heard gives the midpoint.
+    halfway = moved(10000, variance=FRAMES_PER_OBSERVATION / 10000)[leaf]
+    np.testing.assert_allclose(halfway, 0.5, atol=0.01)
     np.testing.assert_allclose(moved(5)[~only], 0, atol=1e-6)

@@ -95,3 +95,10 @@ def test_a_control_picks_its_vocoder_even_at_its_neutral_value(cli):
     hmmtts.say("Hello.", vocoder="gpf").save("gpf.wav")
     hmmtts.say("Hello.").save("plain.wav")
     assert sound("a.wav") == sound("gpf.wav") != sound("plain.wav")
+
+
+@pytest.mark.parametrize("vocoder", ["straight", "natural"])
+def test_like_is_adapt_then_say(cli, clip, vocoder):
+    cli.ok("say", "Hello.", "--like", clip[0], "--vocoder", vocoder, "-o", "a.wav")
+    hmmtts.say("Hello.", hmmtts.adapt("average", clip[0]), vocoder=vocoder).save("b.wav")
+    assert sound("a.wav") == sound("b.wav")

@@ -11,6 +11,7 @@ from hmmtts.cli.console import Result, tell
 from hmmtts.cli.outputs import add_outputs, check_outputs, run_jobs, wants_features
 from hmmtts.cli.speaker import Speaker, find_items
 from hmmtts.errors import InputError
+from hmmtts.vocoder.controls import PULSE_VOCODERS, choose_vocoder
 from hmmtts.voice.model import Voice
 from hmmtts.voice.storage import voice_path
 
@@ -50,18 +51,19 @@ def run(options: Namespace) -> Result:
     inputs = shared.given_paths(options, "text_file", "labels", "features", "lexicon", "like")
     outputs = check_outputs(options, items, [*inputs, voice_path(name)])
     if options.like:
-        voice = _adapted(voice, options, outputs)
+        pulses = options.ssml or choose_vocoder(controls, vocoder) in PULSE_VOCODERS
+        voice = _adapted(voice, options, outputs, pulses)
     speaker = Speaker(voice, controls, vocoder, seed, as_features)
     return run_jobs(options, {stem: partial(item, speaker) for stem, item in items.items()})
 
 
-def _adapted(voice: Voice, options: Namespace, outputs: list[Path]) -> Voice:
+def _adapted(voice: Voice, options: Namespace, outputs: list[Path], pulses: bool) -> Voice:
     from hmmtts.adaptation.adapt import adapt_voice
     from hmmtts.adaptation.methods import choose_method
     from hmmtts.api.adapting import read_speech
 
     method = choose_method(options.method or "auto", *shared.given_vtln_settings(options))
     speech = read_speech(voice, options.like, options.like_text, outputs=outputs)
-    adapted = adapt_voice(voice, speech.recordings, method)
+    adapted = adapt_voice(voice, speech.recordings, method, pulses=pulses)
     tell(f"adapted by {adapted.method}, with a warp of {adapted.alpha:+.3f}")
     return adapted.voice

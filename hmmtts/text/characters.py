@@ -1,5 +1,6 @@
 """Bring the many ways to type a text to one, so that none of them changes what is said."""
 
+import re
 import unicodedata
 from collections.abc import Callable
 
@@ -21,6 +22,8 @@ _PUNCTUATION = {
     " ": "\u200b\x00",
 }
 _TRANSLATION = {ord(mark): plain for plain, marks in _PUNCTUATION.items() for mark in marks}
+# ECMA-48 control sequences, such as the colours in text piped from another program.
+_TERMINAL_CODE = re.compile(r"\x1b\[[0-?]*[ -/]*[@-~]")
 _UNACCENTED = str.maketrans(
     {"ß": "ss", "æ": "ae", "œ": "oe", "ø": "o", "đ": "d", "ð": "th", "þ": "th", "ł": "l", "ı": "i"}
 )
@@ -30,6 +33,7 @@ def clean(text: str) -> str:
     """Return NFKC text with plain quotes and dashes and with nothing invisible but spaces."""
     if text.isascii() and "`" not in text and text.replace("\n", "").isprintable():
         return text
+    text = _TERMINAL_CODE.sub("", text)
     # Before NFKC, which would split "´" in two; after it, for the marks that it brings.
     composed = unicodedata.normalize("NFKC", _visible(text.translate(_TRANSLATION)))
     return composed.translate(_TRANSLATION)

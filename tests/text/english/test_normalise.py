@@ -129,6 +129,11 @@ def test_an_invisible_character_may_lie_within_a_word_or_between_two(mark):
     assert spoken(f"The win{mark}dow is{mark}open {mark} now{mark}.") == "the window is open now"
 
 
+@pytest.mark.parametrize("code", ["\x1b[32m", "\x1b[m", "\x1b[38;5;196m", "\x1b[2K", "\x1b[?25l"])
+def test_a_terminals_control_codes_are_silent(code):
+    assert spoken(f"{code}Win{code}dow {code}12{code}.") == "window twelve"
+
+
 def test_a_transcript_must_be_sayable_in_full():
     with pytest.raises(InputError, match="'Привет' cannot be said"):
         ENGLISH.words("He said Привет.")

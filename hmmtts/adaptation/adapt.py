@@ -63,9 +63,9 @@ def adapt_voice(
         voice = match_prosody(voice, takes, spectrum.evidence, by_leaf)
         if rich:
             voice = match_aperiodicity(voice, spectrum.evidence, by_leaf)
-    if pulses and not spectrum_only:
-        clips = [(recording.samples, recording.features) for recording in recordings]
-        voice = replace(voice, glottal=fit_glottal_source(clips, voice.settings, voice.glottal))
+        if pulses:
+            clips = [(recording.samples, recording.features) for recording in recordings]
+            voice = replace(voice, glottal=fit_glottal_source(clips, voice.settings, voice.glottal))
     voice = _recorded(voice, method, spectrum.alpha, recordings)
     warps = spectrum.node_warps
     leaf_warps = None if warps is None else np.where(usage.classes < 0, 0, warps[usage.classes])

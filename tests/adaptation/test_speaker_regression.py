@@ -4,6 +4,7 @@ from scipy.linalg import block_diag
 from hmmtts.adaptation.evidence import leaf_sums
 from hmmtts.adaptation.speaker_regression import (
     FRAMES_PER_OBSERVATION,
+    OWN_VARIANCE,
     NormalEquations,
     Prior,
     describe,
@@ -51,6 +52,7 @@ def test_map_reaches_a_leafs_own_mean_only_with_much_speech(average):
         return (own_means(stream, [evidence], "mcep", **prior) - stream.means)[:, 5]
 
     assert moved(5)[leaf] < 0.25 < 0.9 < moved(10000)[leaf]
+    assert moved(5, variance=OWN_VARIANCE)[leaf] < 0.1
     # A prior that is worth as many frames as were heard gives the midpoint.
     halfway = moved(10000, variance=FRAMES_PER_OBSERVATION / 10000)[leaf]
     np.testing.assert_allclose(halfway, 0.5, atol=0.01)

@@ -29,6 +29,7 @@ SPEAKER_SECONDS = 150
 MOST_OWN_NOISE = 10 ** (-30 / 10)
 # Spectra are compared as power ** 0.1: nearly as cepstra compare them, but forgiving in silence.
 COMPRESSION = 0.1
+LOUDNESS = 0.45  # the power in the long-term spectrum that adaptation matches
 
 
 class Network(nn.Module):
@@ -85,7 +86,7 @@ def read_speakers(corpus: Path) -> list[Floats]:
 
 
 def losses(network: Network, simulator: Simulator) -> Tensor:
-    """Return the errors of one batch: spectrum, noise, echo, second voice, colouration, shares."""
+    """Return a batch's errors: spectrum, long-term spectrum, three levels, colouration, shares."""
     frames = int(simulator.random.integers(90, 440))  # 1.5 to 7 s
     examples = [simulator.example(frames) for _ in range(BATCH_FRAMES // frames)]
     inputs = _stack([enhancement.network_input(example.power) for example in examples])
@@ -93,14 +94,16 @@ def losses(network: Network, simulator: Simulator) -> Tensor:
     found_levels, log_gains, found_colouration, share_logits = network(*inputs)
     # Each band is judged against its own mean, down to 40 dB below it.
     scale = target.mean(1, keepdim=True) + 1e-6 * target.mean((1, 2), keepdim=True) + 1e-20
-    enhanced = (power * torch.exp(2 * log_gains) / scale + 1e-4) ** COMPRESSION
-    spectrum = (enhanced - (target / scale + 1e-4) ** COMPRESSION).square().mean()
+    enhanced, target = power * torch.exp(2 * log_gains) / scale + 1e-4, target / scale + 1e-4
+    spectrum = (enhanced**COMPRESSION - target**COMPRESSION).square().mean()
+    # Least squares alone turns a masked band down too far, and a voice would keep that.
+    bias = torch.log((enhanced**LOUDNESS).mean(1) / (target**LOUDNESS).mean(1)) / LOUDNESS
     level_errors = functional.smooth_l1_loss(found_levels, levels, reduction="none", beta=2).mean(0)
     in_room = levels[:, 1] > -18
     colour = ((found_colouration - colouration).square().mean(1) * in_room).mean()
     # Which bands of which frames are intruded on teaches far more than one level for them all.
     sharing = functional.binary_cross_entropy_with_logits(share_logits, shares)
-    return torch.stack([spectrum, *level_errors, colour, sharing])
+    return torch.stack([spectrum, bias.square().mean(), *level_errors, colour, sharing])
 
 
 def _stack(rows: list[tuple[Floats, ...]]) -> list[Tensor]:
@@ -121,7 +124,7 @@ def muon_step(weights: Tensor, momentum: Tensor, rate: float) -> None:
 def train(simulator: Simulator, steps: int, start: Path | None) -> Network:
     torch.manual_seed(0)
     torch.set_flush_denormal(True)
-    network, total = Network(), torch.zeros(6)
+    network, total = Network(), torch.zeros(7)
     if start:
         network.load_state_dict(load_file(start))
     # Muon for the hidden layers, which needs far fewer steps; Adam for the rest.
@@ -129,7 +132,7 @@ def train(simulator: Simulator, steps: int, start: Path | None) -> Network:
         p: torch.zeros_like(p) for p in network.parameters() if min(p.shape) == WIDTH < p.numel()
     }
     adam = torch.optim.Adam([p for p in network.parameters() if p not in momenta])
-    importance = torch.tensor([200, 0.08, 0.08, 0.1, 3.0, 12.0])
+    importance = torch.tensor([200, 2.0, 0.08, 0.08, 0.1, 3.0, 12.0])
     for step in range(1, steps + 1):
         simulator.renew()
         errors = losses(network, simulator)

@@ -11,7 +11,9 @@ from hmmtts.adaptation.transforms.linear import with_model
 from hmmtts.adaptation.transforms.map import map_means
 from hmmtts.alignment.forced import AlignedRecording
 from hmmtts.analysis.prosody import measure_prosody, voice_prosody, voiced_aperiodicity
+from hmmtts.analysis.quality import ECHO_DB
 from hmmtts.voice.model import VoiceModel
+from hmmtts.voice.speaker_space import ProsodyStatistics
 
 # Each estimate is trusted by half when it rests on this much speech.
 _RANGE_FRAMES = 150  # voiced
@@ -26,6 +28,9 @@ _OWN_PITCH_VARIANCE = 0.015
 # also harm less than noise in a voiced one, since the aperiodicity still mixes noise in.
 _VOICED_THRESHOLD = 0.25
 _RANGE_LIMITS, _TEMPO_LIMITS = (0.4, 2.0), (0.5, 2.0)
+# Echo smears each sound into the next, so even enhanced speech seems slower and flatter than it is.
+# By how much, from the least echo that is treated to 3 dB: 48 readers in simulated rooms.
+_ECHO_LEVELS, _ECHO_SLOWING, _ECHO_FLATTENING = (ECHO_DB, 3.0), (1.1, 1.4), (1.0, 0.89)
 
 
 def match_prosody(
@@ -35,7 +40,7 @@ def match_prosody(
     by_leaf: bool,
 ) -> VoiceModel:
     """With `by_leaf`, leaves that the speech visits often also move on their own (MAP)."""
-    own, heard = voice_prosody(voice), measure_prosody(aligned.features for aligned in recordings)
+    own, heard = voice_prosody(voice), _speaker_prosody(recordings)
     voiced = sum(int(aligned.features.voiced.sum()) for aligned in recordings)
     scale = _trusted(heard.pitch_spread / own.pitch_spread, voiced / _RANGE_FRAMES, _RANGE_LIMITS)
     lf0 = voice.streams["lf0"]
@@ -83,6 +88,18 @@ def match_aperiodicity(
     if by_leaf:
         stream = replace(stream, means=map_means(stream, occupancies, "bap"))
     return with_model(voice, "bap", stream, np.diag(scales))
+
+
+def _speaker_prosody(recordings: Sequence[AlignedRecording]) -> ProsodyStatistics:
+    """Measure it, and undo what a room has done to the pace and the pitch range."""
+    heard = measure_prosody(x.features for x in recordings)
+    echoes = [x.recording.quality.echo_db for x in recordings]
+    frames = [len(x.features) for x in recordings]
+    slowing, flattening = (
+        float(np.average(np.interp(echoes, _ECHO_LEVELS, factors, left=1), weights=frames))
+        for factors in (_ECHO_SLOWING, _ECHO_FLATTENING)
+    )
+    return replace(heard, pace=heard.pace / slowing, pitch_spread=heard.pitch_spread / flattening)
 
 
 def _match_tempo(

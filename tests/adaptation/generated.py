@@ -18,7 +18,7 @@ def own_speech(voice, text=TEXT):
     contexts = sentence_contexts(sentence)
     ends = state_frames(voice, look_up_states(voice, voice.questions.answer(contexts))).cumsum()
     features = generate(voice, contexts, global_variance=False)
-    quality = SimpleNamespace(band=(0.0, 8000.0))
+    quality = SimpleNamespace(band=(0.0, 8000.0), echo_db=-25.0)
     recording = Recording("me", len(features) / 200, None, features, sentence.words, quality)
     alignment = ForcedAlignment(sentence, contexts, ends, True)
     speech = speech_frames(features.mcep[:, 0])

@@ -75,6 +75,14 @@ def test_the_weak_frames_of_an_enhanced_recording_count_for_least(average, speec
     assert weights.max() < 0.61 and weights[weak].mean() < 0.3 * weights[loud].mean()
 
 
+def test_a_rooms_echo_does_not_slow_the_voice(average, speech):
+    clean = hmmtts.adapt(average, (speech, RATE))
+    with pytest.warns(InputWarning, match="echo"):
+        echoed = hmmtts.adapt(average, (in_room(speech, 0.7), RATE))
+    seconds = hmmtts.say(TEXT, clean).seconds
+    assert hmmtts.say(TEXT, echoed).seconds == pytest.approx(seconds, rel=0.07)
+
+
 def test_many_noisy_recordings_give_one_warning(average, speech):
     clips = [Clip(name, Audio(mixed(speech[: 2 * RATE], hiss(), 12), RATE)) for name in "abc"]
     with pytest.warns(InputWarning, match="a: has background noise.* 2 more") as told:

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from hmmtts.arrays import Floats
+from hmmtts.arrays import Floats, Ints
 from hmmtts.dsp.features import Settings
 from hmmtts.voice.correction import Correction, Layer
 from hmmtts.voice.forest import Forest
@@ -38,6 +38,7 @@ def check_voice(voice: VoiceModel) -> None:
     _require("lowpass" not in streams or streams["lowpass"].size % 2, "lowpass has even length")
     for correction in voice.corrections:
         _check_correction(correction, voice)
+    _check_speaker_space(voice)
     if voice.units is not None:
         voice.units.check(voice.states, settings.order, settings.period)
 
@@ -122,7 +123,35 @@ def _check_correction(correction: Correction, voice: VoiceModel) -> None:
         _require(fits, f"the {name} correction has the wrong number of outputs")
 
 
-def _check_shape(name: str, values: Floats, *shape: int) -> None:
+def _check_speaker_space(voice: VoiceModel) -> None:
+    tree, space, stream = voice.regression_tree, voice.speaker_space, voice.streams["mcep"]
+    if tree is None:
+        return
+    nodes = tree.parents.size
+    for values in tree.shares, tree.classes:
+        _check_shape("the regression classes", values, len(stream.means))
+    inside = (tree.parents < np.arange(nodes)).all() and tree.classes.max() < nodes
+    _require(inside, "the regression tree has a broken link")
+    if space is None:
+        return
+    speakers, descriptors = space.warps.size, stream.size + nodes
+    voices = len(space.eigenvoices), descriptors, stream.size
+    for name, array, shape in (
+        ("pitches", space.pitches, (speakers,)),
+        ("measured warps", space.measured_warps, (speakers,)),
+        ("warp priors", space.warp_priors, (nodes, *space.warp_priors.shape[1:2], 2)),
+        ("eigenvoices", space.eigenvoices, voices),
+        ("network voices", space.network_voices, voices),
+        ("children's mean", space.child_mean, voices[1:]),
+        ("spread", space.spread, (descriptors, descriptors)),
+        ("scales", space.scales, (stream.size,)),
+    ):
+        if array is not None:
+            _check_shape(f"the speaker space's {name}", array, *shape)
+    _require(all(0 <= x < speakers for x in space.children), "a child is not among the speakers")
+
+
+def _check_shape(name: str, values: Floats | Ints, *shape: int) -> None:
     _require(values.shape == shape, f"{name}: the shape is {values.shape}, not {shape}")
 
 

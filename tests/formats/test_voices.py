@@ -11,6 +11,7 @@ from hmmtts.errors import InputError
 from hmmtts.formats import container
 from hmmtts.formats import voices as storage
 from hmmtts.formats.voices import decode_voice, encode_voice, load_voice, save_voice
+from hmmtts.voice.checks import check_voice
 from hmmtts.voice.correction import Correction, Head, Layer
 from tests.labels.mutations import mutations
 from tests.voice.toy_voice import toy_voice
@@ -88,6 +89,14 @@ def test_bad_numbers_under_a_good_checksum_are_refused(array, value, fault):
     data = repacked(lambda _, arrays: arrays[f"voice.{array}"].put(0, value))
     with pytest.raises(InputError, match=f"damaged voice.*{fault}"):
         decode_voice(data, "a.voice")
+
+
+@pytest.mark.parametrize("name", ["pitches", "warp_priors", "eigenvoices", "spread", "scales"])
+def test_a_speaker_space_of_the_wrong_shape_is_refused(average, name):
+    space = average.speaker_space
+    cut = replace(space, **{name: getattr(space, name)[..., 1:]})
+    with pytest.raises(ValueError, match=r"speaker space.*the shape is"):
+        check_voice(replace(average, speaker_space=cut))
 
 
 def test_an_array_cannot_be_used_twice_to_multiply_memory():

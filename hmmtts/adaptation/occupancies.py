@@ -12,8 +12,8 @@ import numpy as np
 from hmmtts.adaptation.statistics import Occupancies, state_occupancies
 from hmmtts.alignment.forced import AlignedRecording, ForcedAlignment, realign, scoring_model
 from hmmtts.alignment.hsmm import certain
-from hmmtts.alignment.mixture import likely_leaves
 from hmmtts.alignment.observations import observe
+from hmmtts.alignment.without_text import speech_leaves
 from hmmtts.arrays import Bools, Floats
 from hmmtts.errors import InputError
 from hmmtts.synthesis.mlpg import generate_trajectory
@@ -22,7 +22,6 @@ from hmmtts.voice.model import VoiceModel
 from hmmtts.voice.states import look_up_states
 
 _LEAST_SPEECH_FRAMES = 10
-_PAUSE_WEIGHT = 0.25  # of all pause leaves in the mixture, against 1 for all speech
 _ENHANCED_WEIGHTS = (-2.0, -0.5), (0.02, 0.6)  # by a frame's level against the loud ones, in nepers
 
 
@@ -67,17 +66,13 @@ def residual_occupancies(
 
 
 def _occupancies(voice: VoiceModel, aligned: AlignedRecording, transform: Floats) -> Occupancies:
-    tree = voice.regression_tree
-    assert tree is not None
     own = observe(aligned.features, voice.streams["mcep"].windows)
     if transcript := aligned.transcript:
         states, posterior = realign(voice, aligned, transform)
         return state_occupancies(own, states, posterior, pause_phones(voice, transcript))
     model, observations = scoring_model(voice, aligned, transform)
-    pauses = tree.classes < 0
-    shares = tree.shares + _PAUSE_WEIGHT * pauses / max(pauses.sum(), 1)
-    leaves, weights, _ = likely_leaves(model.streams["mcep"], observations["mcep"], shares)
-    frames, places = np.nonzero((weights > 0) & ~pauses[leaves])
+    leaves, weights = speech_leaves(model, aligned.features.mcep, observations["mcep"])
+    frames, places = np.nonzero(weights)
     return Occupancies(own, frames, weights[frames, places], {"mcep": leaves[frames, places]})
 
 

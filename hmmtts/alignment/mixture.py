@@ -1,8 +1,9 @@
 """A voice's spectral leaves as one Gaussian mixture: a model of speech that needs no transcript."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from hmmtts.alignment.observations import low_orders
 from hmmtts.arrays import Floats, Ints
@@ -14,9 +15,14 @@ _BLOCK = 256  # frames
 
 
 def leaf_scores(
-    stream: Stream, spectrum: Floats, coefficients: int = _COEFFICIENTS
+    stream: Stream, spectrum: Floats, coefficients: int = _COEFFICIENTS, reach: int = 0
 ) -> Iterator[tuple[slice, Floats]]:
-    """Yield blocks of frames with their log likelihoods, (frames, leaves), less a constant."""
+    """Yield blocks of frames with their log likelihoods, (frames, leaves), less a constant.
+
+    Each is a Hann-weighted mean over `reach` frames on either side.
+    """
+    taps = np.hanning(2 * reach + 3)[1:-1].astype(np.float32)
+    taps /= taps.sum()
     centre = stream.means.mean(0)  # keeps float32 exact enough when the square is expanded
     means = low_orders(stream.means - centre, stream.size, coefficients)
     precisions = 1 / low_orders(stream.variances, stream.size, coefficients)
@@ -24,8 +30,12 @@ def leaf_scores(
     constants = 0.5 * np.sum(np.log(precisions) - means**2 * precisions, axis=1)
     for start in range(0, len(spectrum), _BLOCK):
         block = slice(start, start + _BLOCK)
-        x = low_orders(spectrum[block] - centre, stream.size, coefficients)
-        scores = np.hstack([x, x * x]) @ weights
+        rows = np.arange(start - reach, min(block.stop, len(spectrum)) + reach)
+        x = low_orders(spectrum.take(rows, 0, mode="clip") - centre, stream.size, coefficients)
+        terms = np.hstack([x, x * x])
+        if reach:
+            terms = sliding_window_view(terms, len(taps), axis=0) @ taps
+        scores = terms @ weights
         scores += constants
         yield block, scores
 
@@ -36,18 +46,23 @@ def likely_leaves(
     shares: Floats,
     coefficients: int = _COEFFICIENTS,
     scale: float = 1.0,
+    reach: int = 0,
+    evidence: Callable[[slice], Floats] | None = None,
 ) -> tuple[Ints, Floats, float]:
     """Return each frame's most probable leaves and their probabilities, both (frames, few).
 
     The last value is the log likelihood of all frames under those leaves, less a constant.
-    `shares` are the mixture's weights, and `scale` is a power on each Gaussian.
+    `shares` are the mixture's weights, and `scale` is a power on each Gaussian. `reach` is as in
+    `leaf_scores`, and `evidence` gives further log likelihoods of a block of frames.
     """
     kept = min(_KEPT_LEAVES, len(shares))
     leaves, best = np.empty((len(spectrum), kept), np.intp), np.empty((len(spectrum), kept))
     log_shares = np.log(shares + 1e-12).astype(np.float32)
-    for block, scores in leaf_scores(stream, spectrum, coefficients):
+    for block, scores in leaf_scores(stream, spectrum, coefficients, reach):
         scores *= scale
         scores += log_shares
+        if evidence:
+            scores += evidence(block)
         rows = np.arange(len(scores))
         for rank in range(kept):  # quicker than a partition, for so few
             leaves[block, rank] = top = scores.argmax(axis=1)

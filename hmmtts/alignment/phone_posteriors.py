@@ -1,10 +1,11 @@
-"""A second check of an English transcript, by a small network that has heard accents and children.
+"""A small network that tells English phones apart, and its check of a transcript.
 
-A voice's Gaussians tell a learner's true transcript poorly from a wrong one. The network gives the
-posteriors of the three parts of each phone, from the envelopes of the 0.3 s around a frame. A
-frame's misfit is the log posterior of its best class less that of the class that it is aligned to,
-as in the goodness of pronunciation (Witt and Young, 2000). It is averaged over the loud frames,
-which shows unwritten speech, and over the phones, which shows unspoken words.
+A voice's Gaussians tell a learner's true transcript poorly from a wrong one. The network has heard
+accents and children. It gives the posteriors of the three parts of each phone, from the envelopes
+of the 0.3 s around a frame. A frame's misfit is the log posterior of its best class less that of
+the class that it is aligned to, as in the goodness of pronunciation (Witt and Young, 2000). It is
+averaged over the loud frames, which shows unwritten speech, and over the phones, which shows
+unspoken words.
 `scripts/train_phone_network.py` trains the network.
 """
 
@@ -82,7 +83,7 @@ def _network() -> list[Floats]:
         return [array.astype(np.float32) for array in arrays.values()]
 
 
-def class_misfits(frames: Floats) -> Floats:
+def class_misfits(frames: Floats, most: float = _LARGEST_MISFIT) -> Floats:
     """Return (hops, PHONES * PARTS). Class 0 stands for any part of a pause."""
     around = np.clip(np.arange(len(frames))[:, None] + CONTEXT, 0, len(frames) - 1)
     values, layers = frames[around].reshape(len(frames), -1), _network()
@@ -90,7 +91,15 @@ def class_misfits(frames: Floats) -> Floats:
         values = np.maximum(values @ weights + bias, 0)
     values = values @ layers[-2] + layers[-1]
     values[:, 0] = values[:, :PARTS].max(axis=1)
-    return np.minimum(values.max(axis=1, keepdims=True) - values, _LARGEST_MISFIT)
+    return np.minimum(values.max(axis=1, keepdims=True) - values, most)
+
+
+def class_posteriors(mcep: Floats, settings: Settings) -> Floats:
+    """Return (frames, PHONES * PARTS), with all of a pause's probability in class 0."""
+    posteriors = np.exp(-class_misfits(envelopes(mcep, settings), most=30))  # never quite zero
+    posteriors[:, 1:PARTS] = 0
+    posteriors /= posteriors.sum(axis=1, keepdims=True)
+    return posteriors[np.arange(len(mcep)) // _hop(settings)]
 
 
 def best_path(misfits: Floats, words: Sequence[Ints]) -> Ints:

@@ -37,6 +37,19 @@ class Forest:
                 walking, nodes, rows = walking[inner], nodes[inner], rows[inner]
         return ~links.reshape(-1, trees)
 
+    def possible_leaves(self, answers: Bools, known: Bools) -> Bools:
+        """Mark (phones, trees, leaves) that can be reached if only `known` questions are sure."""
+        trees = len(self.roots)
+        found = np.zeros((len(answers) * trees, self.leaf_count), bool)
+        walks, links = np.arange(len(found)), np.tile(self.roots, len(answers))
+        while len(links):
+            found[walks[links < 0], ~links[links < 0]] = True
+            walks, nodes = walks[links >= 0], links[links >= 0]
+            asked = self.questions[nodes, None]
+            ways = ~known[asked] | (answers[walks[:, None] // trees, asked] == [False, True])
+            walks, links = walks.repeat(ways.sum(axis=1)), self.children[nodes][ways]
+        return found.reshape(len(answers), trees, -1)
+
 
 def leaves_of_all(forests: Sequence[Forest], answers: Bools) -> list[Ints]:
     """Return each forest's `leaves` from one walk, whose time goes by its depth alone."""

@@ -167,7 +167,7 @@ def test_the_training_speakers_warps_are_restated_from_the_adapted_voice(average
     np.testing.assert_allclose(new.measured_warps, old.measured_warps - 0.03)
 
 
-def test_with_no_transcript_the_pauses_together_weigh_a_quarter_of_the_speech(average, speech):
+def test_in_the_mixture_alone_the_pauses_together_weigh_a_quarter_of_the_speech(average, speech):
     stream = average.streams["mcep"]
     pauses = average.regression_tree.classes < 0
     # All leaves are alike, so their weights alone decide.
@@ -177,7 +177,7 @@ def test_with_no_transcript_the_pauses_together_weigh_a_quarter_of_the_speech(av
     tree = replace(average.regression_tree, shares=shares)
     voice = replace(average, streams=average.streams | {"mcep": alike}, regression_tree=tree)
     heard = replace(speech, alignment=None, speech=np.ones_like(speech.speech))
-    (found,) = find_occupancies(voice, [heard], SAME)
+    (found,) = find_occupancies(replace(voice, language=None), [heard], SAME)
     rivals = 6 * 0.25 / pauses.sum()  # the other six of each frame's eight leaves
     np.testing.assert_allclose(found.weights, 0.5 / (1 + rivals), rtol=1e-3)
 

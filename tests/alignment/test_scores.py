@@ -6,7 +6,7 @@ from scipy.ndimage import correlate1d
 from scipy.special import logsumexp, softmax
 from scipy.stats import norm
 
-from hmmtts.alignment.mixture import likely_leaves
+from hmmtts.alignment.mixture import leaf_scores, likely_leaves
 from hmmtts.alignment.observations import with_deltas
 from hmmtts.alignment.trellis import build_trellis, linear_scores, score_frames
 from hmmtts.voice.model import WINDOWS, Stream
@@ -51,3 +51,12 @@ def test_the_likely_leaves_are_the_mixtures_eight_most_probable():
     np.testing.assert_allclose(np.take_along_axis(joint, leaves, 1), best, atol=1e-4)
     np.testing.assert_allclose(weights, softmax(best, axis=1), atol=1e-4)
     assert total == pytest.approx(logsumexp(best, axis=1).sum(), abs=0.01)
+
+
+def test_a_reach_smooths_the_scores_across_blocks():
+    random = np.random.default_rng(0)
+    stream = Stream(None, random.normal(size=(5, 6)), random.uniform(1, 3, (5, 6)))
+    frames = random.normal(size=(600, 6))
+    plain, smooth = (np.vstack([x for _, x in leaf_scores(stream, frames, 2, r)]) for r in (0, 1))
+    expected = correlate1d(plain, [0.25, 0.5, 0.25], axis=0, mode="nearest")
+    np.testing.assert_allclose(smooth, expected, atol=1e-4)

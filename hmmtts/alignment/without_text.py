@@ -1,0 +1,56 @@
+"""The probability of each of a voice's spectral leaves at each frame, where there is no transcript.
+
+The leaves serve as one Gaussian mixture. Alone, it takes a speaker's odd vowel for another vowel,
+and their weak sounds for pauses, so adaptation learns neither. An English voice therefore also asks
+the network of `phone_posteriors`, which knows many speakers and hears 0.3 s at once.
+"""
+
+import numpy as np
+
+from hmmtts.alignment.mixture import likely_leaves
+from hmmtts.alignment.phone_posteriors import PARTS, PHONES, class_posteriors
+from hmmtts.arrays import Floats, Ints
+from hmmtts.labels.contexts import sentence_contexts
+from hmmtts.labels.sentence import Phrase, Sentence, Syllable, Word
+from hmmtts.voice.model import VoiceModel
+
+_PAUSE_WEIGHT = 0.25  # of all pause leaves in the mixture, against 1 for all speech
+_SPEECH_POWER = 0.5  # on P(speech): losing weak sounds costs more than keeping some pause
+_REACH = 4  # frames on either side, as a state lasts for several
+
+
+def speech_leaves(voice: VoiceModel, mcep: Floats, spectrum: Floats) -> tuple[Ints, Floats]:
+    """Return each frame's likely leaves and their probabilities, (frames, few); 0 for a pause's.
+
+    `mcep` is the speaker's own, and `spectrum` the same frames with deltas, taken to the voice.
+    """
+    stream, tree = voice.streams["mcep"], voice.regression_tree
+    assert tree is not None
+    pauses = tree.classes < 0
+    if not voice.speaks_english:
+        shares = tree.shares + _PAUSE_WEIGHT * pauses / max(pauses.sum(), 1)
+        leaves, weights, _ = likely_leaves(stream, spectrum, shares, reach=_REACH)
+        return leaves, weights * ~pauses[leaves]
+    posteriors, classes = class_posteriors(mcep, voice.settings)[:, PARTS:], leaf_classes(voice)
+    # Bayes' rule: a posterior over its prior is a scaled likelihood (Bourlard and Morgan, 1994).
+    ratios = (classes / (classes @ tree.shares @ classes)).astype(np.float32)
+
+    def evidence(block: slice) -> Floats:
+        return np.log(posteriors[block] @ ratios)
+
+    leaves, weights, _ = likely_leaves(
+        stream, spectrum, tree.shares, reach=_REACH, evidence=evidence
+    )
+    spoken = posteriors.sum(axis=1, keepdims=True) ** _SPEECH_POWER
+    return leaves, weights * ~pauses[leaves] * spoken
+
+
+def leaf_classes(voice: VoiceModel) -> Floats:
+    """Return P(class | leaf), (classes of speech, leaves): even over all that can reach a leaf."""
+    every_phone = Word("", (Syllable(PHONES[1:], None),))
+    contexts = sentence_contexts(Sentence((Phrase((every_phone,)),)))
+    answers, questions = voice.questions.answer(contexts)[1:-1], voice.questions
+    possible = voice.streams["mcep"].forest.possible_leaves(answers, questions.current_phone)
+    parts = np.rint(np.linspace(0, PARTS - 1, voice.states)) == np.arange(PARTS)[:, None]
+    counts = (parts.astype(np.float32) @ possible).reshape(PARTS * len(answers), -1) + 1e-4
+    return counts / counts.sum(axis=0)

@@ -88,11 +88,10 @@ def _with_spectrum(
         return voice
     if method.map:
         new = replace(new, means=map_means(new, spectrum.occupancies, "mcep"))
-    # Noise and echo flatten the leaves, and that is no trait of the speaker's.
-    if not all(x.recording.enhanced for x in recordings):
-        new = global_variance.follow_leaves(old, new, voice.regression_tree)
     if method.other_streams:
         new = global_variance.match_spectrum(replace(new, equaliser=None), recordings)
+    else:
+        new = global_variance.follow_leaves(old, new, voice.regression_tree)
     voice = replace(voice, corrections=spectrum.corrections or voice.corrections)
     return with_model(voice, "mcep", new, spectrum.matrix)
 

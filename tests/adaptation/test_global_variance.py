@@ -4,8 +4,12 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+import hmmtts
+from hmmtts.adaptation.adapt import adapt_voice
 from hmmtts.adaptation.global_variance import _HEARD_RATIOS, follow_leaves, match_spectrum
+from hmmtts.adaptation.methods import choose_method
 from hmmtts.dsp.features import AcousticFeatures
+from tests.adaptation.generated import own_speech
 
 RATIOS = np.interp(range(40), *zip(*_HEARD_RATIOS.items(), strict=True))
 
@@ -49,3 +53,10 @@ def test_the_envelopes_noise_is_taken_from_both_but_from_the_voices_only_once(av
         expected = np.sqrt(0.01 * kept * reduced * stream.global_variance.means.mean(0))
         assert np.mean(found.global_variance.means.mean(0) / expected) == pytest.approx(1, abs=0.05)
         assert found.headroom > 1
+
+
+def test_the_speakers_variance_is_not_scaled_again_as_the_leaves_have_moved(average):
+    speech = own_speech(hmmtts.load("slt"))
+    adapted = adapt_voice(average, [speech.recording], choose_method("auto"), True).voice
+    expected = match_spectrum(average.streams["mcep"], [speech]).global_variance.means
+    np.testing.assert_allclose(adapted.streams["mcep"].global_variance.means, expected, rtol=0.1)

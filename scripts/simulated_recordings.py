@@ -3,6 +3,7 @@
 No recorded noise or room is used, so every real one is a fair test.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -173,6 +174,37 @@ def _calls(random: Random) -> Floats:
     return sound * np.maximum(wander(random, _TIME, step) - 0.5, 0.01)
 
 
+def make_noise(random: Random, babble: Callable[[Random], Floats] = _wind) -> Floats:
+    """Return SAMPLES of one of six kinds, at unit power."""
+    kinds = [_wind, _impacts, _engine, _music, _calls, babble]
+    kind = random.choice(6, p=[0.22, 0.28, 0.12, 0.22, 0.1, 0.06])
+    noise = unit(kinds[kind](random))
+    if random.random() < 0.3:
+        noise = signal.fftconvolve(noise, make_room(random))[:SAMPLES]
+    slope = random.uniform(-8, 3) if kind < 2 else 0
+    return unit(filtered(noise, response(random, 2, slope) * band_pass(_HERTZ, 45, 9e3, 4) + 1e-4))
+
+
+def microphone(random: Random, share: float) -> Floats:
+    """What walls, a table and a small microphone do to the spectrum, for this share of calls."""
+    if random.random() > share:
+        return np.ones(len(_HERTZ))
+    gains = response(random, random.uniform(1, 5), random.normal(-0.5, 1))
+    edges = log_uniform(random, 50, 350), log_uniform(random, 2e3, 2e4)
+    return gains * band_pass(_HERTZ, *edges, 1) if random.random() < 0.5 else gains
+
+
+def spoil(samples: Floats, random: Random) -> Floats:
+    """Record speech again in a room, in noise, or in both."""
+    kind = random.choice(["room", "noise", "both"], p=[0.45, 0.4, 0.15])
+    if kind != "noise":
+        samples = signal.fftconvolve(samples, make_room(random))[: len(samples)]
+    samples = unit(filtered(samples, microphone(random, 0.6)))
+    if kind != "room":
+        samples += np.resize(make_noise(random), len(samples)) * 10 ** (-random.uniform(5, 25) / 20)
+    return samples
+
+
 class Simulator:
     """Keeps banks of takes and noises as spectrograms, since mixing them is far cheaper."""
 
@@ -189,21 +221,11 @@ class Simulator:
             self.noises[self.random.integers(len(self.noises))] = self._make_noise()
 
     def _make_noise(self) -> Complexes:
-        random = self.random
-
         def babble(random: Random) -> Floats:
             speakers = random.integers(len(self.speakers), size=random.integers(5, 10))
             return np.sum([self._speech(speaker) for speaker in speakers], 0)
 
-        kinds = [_wind, _impacts, _engine, _music, _calls, babble]
-        kind = random.choice(6, p=[0.22, 0.28, 0.12, 0.22, 0.1, 0.06])
-        noise = unit(kinds[kind](random))
-        if random.random() < 0.3:
-            noise = signal.fftconvolve(noise, make_room(random))[:SAMPLES]
-        slope = random.uniform(-8, 3) if kind < 2 else 0
-        return scaled(
-            spectrogram(noise), response(random, 2, slope) * band_pass(_HERTZ, 45, 9e3, 4)
-        )
+        return spectrogram(make_noise(self.random, babble))
 
     def _make_take(self) -> Take:
         random = self.random
@@ -244,17 +266,9 @@ class Simulator:
             start = random.integers(1, len(take.dry) - frames)
             return slice(start, start + frames)
 
-        def microphone(share: float) -> Floats:
-            """What walls, a table and a small microphone do to the spectrum."""
-            if random.random() > share:
-                return np.ones(len(_HERTZ))
-            gains = response(random, random.uniform(1, 5), random.normal(-0.5, 1))
-            edges = log_uniform(random, 50, 350), log_uniform(random, 2e3, 2e4)
-            return gains * band_pass(_HERTZ, *edges, 1) if random.random() < 0.5 else gains
-
         take, other = (self.takes[i] for i in random.integers(len(self.takes), size=2))
         # Dry takes are sometimes coloured too, or colouration would give echo away.
-        part, gains = span(), microphone(0.75 if take.echo else 0.4)
+        part, gains = span(), microphone(random, 0.75 if take.echo else 0.4)
         mixed = scaled(take.heard[part], gains)
         wet, dry = band_power(mixed), take.dry[part]
         colour = (wet.mean(axis=0) + 1e-12) / (dry.mean(axis=0) + 1e-12)
@@ -266,7 +280,7 @@ class Simulator:
             and (take.echo or not other.echo or random.random() < 0.3)
         ):
             powers[2] = 10 ** (random.uniform(-14, 0) / 10)
-            voice = scaled(other.heard[span()], gains * microphone(0.5), powers[2])
+            voice = scaled(other.heard[span()], gains * microphone(random, 0.5), powers[2])
             mixed += voice
             intruders[:, 1] = band_power(voice)
         if random.random() < 0.55:

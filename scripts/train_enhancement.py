@@ -6,12 +6,11 @@ hmmtts/analysis/data/NOTICE.md says what the shipped network was trained on.
 """
 
 import argparse
-import time
 from pathlib import Path
 
 import numpy as np
 import torch
-from safetensors.numpy import save_file
+from residual_network import ResidualNetwork, fit, save, stack, taps
 from safetensors.torch import load_file
 from simulated_recordings import RATE, Simulator, own_noise
 from torch import Tensor, nn
@@ -19,7 +18,7 @@ from torch.nn import functional
 
 from hmmtts.analysis import enhancement
 from hmmtts.analysis.conditioning import condition
-from hmmtts.analysis.enhancement import BAND_HZ, DILATIONS, NetworkInput
+from hmmtts.analysis.enhancement import BAND_HZ, DILATIONS
 from hmmtts.arrays import Floats
 from hmmtts.corpus.load import load_corpus
 
@@ -30,18 +29,16 @@ MOST_OWN_NOISE = 10 ** (-30 / 10)
 # Spectra are compared as power ** 0.1: nearly as cepstra compare them, but forgiving in silence.
 COMPRESSION = 0.1
 LOUDNESS = 0.45  # the power in the long-term spectrum that adaptation matches
+IMPORTANCE = 200, 2.0, 0.08, 0.08, 0.1, 3.0, 12.0  # of each of `losses`
 
 
-class Network(nn.Module):
+class Network(ResidualNetwork):
     """`enhancement.run_network`, for batches."""
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__(WIDTH, DILATIONS)
         bands = len(BAND_HZ)
         self.frames, self.summary = nn.Linear(3 * bands, WIDTH), nn.Linear(2 * bands, WIDTH)
-        self.convolutions = nn.ModuleList(nn.Linear(3 * WIDTH, WIDTH) for _ in DILATIONS)
-        self.means = nn.ModuleList(nn.Linear(WIDTH, WIDTH) for _ in DILATIONS)
-        self.mixers = nn.ModuleList(nn.Linear(WIDTH, WIDTH) for _ in DILATIONS)
         self.pool, self.whole = nn.Linear(WIDTH, WIDTH), nn.Linear(WIDTH + 2 * bands, WIDTH)
         self.gains = nn.Linear(WIDTH + bands, bands)
         self.shares, self.totals = nn.Linear(WIDTH, 2 * bands), nn.Linear(4, WIDTH)
@@ -50,16 +47,8 @@ class Network(nn.Module):
     def forward(
         self, frames: Tensor, summary: Tensor, weights: Tensor, energy: Tensor
     ) -> tuple[Tensor, ...]:
-        def taps(x: Tensor, step: int) -> Tensor:
-            padded = functional.pad(x, (0, 0, step, step))
-            return torch.cat([padded[:, : x.shape[1]], x, padded[:, 2 * step :]], 2)
-
-        weights = weights[:, None]
         hidden = self.frames(taps(frames, 1)) + self.summary(summary)[:, None]
-        for i, step in enumerate(DILATIONS):
-            x = hidden * torch.rsqrt(hidden.square().mean(2, keepdim=True) + 1e-5)
-            x = self.convolutions[i](taps(x, step)) + self.means[i](weights @ x)
-            hidden = hidden + self.mixers[i](x.relu())
+        hidden, weights = self.blocks(hidden, weights), weights[:, None]
         pooled = (weights @ self.pool(hidden).relu())[:, 0]
         share_logits = self.shares(hidden).unflatten(2, (2, -1))
         shares = share_logits.detach().sigmoid()
@@ -87,10 +76,11 @@ def read_speakers(corpus: Path) -> list[Floats]:
 
 def losses(network: Network, simulator: Simulator) -> Tensor:
     """Return a batch's errors: spectrum, long-term spectrum, three levels, colouration, shares."""
+    simulator.renew()
     frames = int(simulator.random.integers(90, 440))  # 1.5 to 7 s
     examples = [simulator.example(frames) for _ in range(BATCH_FRAMES // frames)]
-    inputs = _stack([enhancement.network_input(example.power) for example in examples])
-    power, target, levels, colouration, shares = _stack(examples)
+    inputs = stack([enhancement.network_input(example.power) for example in examples])
+    power, target, levels, colouration, shares = stack(examples)
     found_levels, log_gains, found_colouration, share_logits = network(*inputs)
     # Each band is judged against its own mean, down to 40 dB below it.
     scale = target.mean(1, keepdim=True) + 1e-6 * target.mean((1, 2), keepdim=True) + 1e-20
@@ -104,59 +94,6 @@ def losses(network: Network, simulator: Simulator) -> Tensor:
     # Which bands of which frames are intruded on teaches far more than one level for them all.
     sharing = functional.binary_cross_entropy_with_logits(share_logits, shares)
     return torch.stack([spectrum, bias.square().mean(), *level_errors, colour, sharing])
-
-
-def _stack(rows: list[tuple[Floats, ...]]) -> list[Tensor]:
-    return [torch.from_numpy(np.array(column, np.float32)) for column in zip(*rows, strict=True)]
-
-
-def muon_step(weights: Tensor, momentum: Tensor, rate: float) -> None:
-    """Step along the momentum, orthogonalised by Newton-Schulz iterations (Jordan's Muon)."""
-    assert weights.grad is not None
-    x = weights.grad.lerp(momentum.lerp_(weights.grad, 0.05), 0.95)
-    x /= x.norm() + 1e-9
-    for _ in range(5):
-        gram = x @ x.T
-        x = 3.4445 * x + (2.0315 * gram @ gram - 4.775 * gram) @ x
-    weights.data -= rate * (0.2 * max(x.shape) ** 0.5 * x + 0.05 * weights.data)
-
-
-def train(simulator: Simulator, steps: int, start: Path | None) -> Network:
-    torch.manual_seed(0)
-    torch.set_flush_denormal(True)
-    network, total = Network(), torch.zeros(7)
-    if start:
-        network.load_state_dict(load_file(start))
-    # Muon for the hidden layers, which needs far fewer steps; Adam for the rest.
-    momenta = {
-        p: torch.zeros_like(p) for p in network.parameters() if min(p.shape) == WIDTH < p.numel()
-    }
-    adam = torch.optim.Adam([p for p in network.parameters() if p not in momenta])
-    importance = torch.tensor([200, 2.0, 0.08, 0.08, 0.1, 3.0, 12.0])
-    for step in range(1, steps + 1):
-        simulator.renew()
-        errors = losses(network, simulator)
-        network.zero_grad()
-        (errors @ importance).backward()
-        nn.utils.clip_grad_norm_(network.parameters(), 1.0)
-        adam.param_groups[0]["lr"] = rate = 2.5e-3 * min(step / 50, 1 - step / steps)
-        adam.step()
-        for weights, momentum in momenta.items():
-            muon_step(weights, momentum, rate)
-        total += errors.detach()
-        if step % 250 == 0:
-            print(step, (total / 250).numpy().round(4), f"{time.process_time():.0f} s", flush=True)
-            total.zero_()
-    return network
-
-
-def save(network: Network, inputs: NetworkInput, path: Path) -> None:
-    """Store the weights in half precision, having checked that NumPy gets the same from them."""
-    weights = {name: value.numpy() for name, value in network.state_dict().items()}
-    save_file({name: value.astype(np.float16) for name, value in weights.items()}, path)
-    expected = network(*_stack([inputs]))[:3]
-    for ours, theirs in zip(enhancement.run_network(weights, inputs), expected, strict=True):
-        np.testing.assert_allclose(ours, theirs[0].detach(), atol=1e-2)
 
 
 def main() -> None:
@@ -174,8 +111,16 @@ def main() -> None:
     speakers = [speech for corpus in corpora for speech in corpus]
     bank = min(options.steps // 5 + 1, 1000)
     simulator = Simulator(speakers, shares / shares.sum(), np.random.default_rng(0), bank)
-    network = train(simulator, options.steps, options.start)
-    save(network, enhancement.network_input(simulator.example(200).power), options.output)
+    torch.manual_seed(0)
+    network = Network()
+    if options.start:
+        network.load_state_dict(load_file(options.start))
+    fit(network, lambda: losses(network, simulator), IMPORTANCE, options.steps)
+    weights = save(network, options.output)
+    inputs = enhancement.network_input(simulator.example(200).power)
+    expected = network(*stack([inputs]))[:3]
+    for ours, theirs in zip(enhancement.run_network(weights, inputs), expected, strict=True):
+        np.testing.assert_allclose(ours, theirs[0].detach(), atol=1e-2)
 
 
 if __name__ == "__main__":

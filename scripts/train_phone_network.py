@@ -1,102 +1,128 @@
-"""Train the network that checks English transcripts, in about ten CPU minutes.
+"""Train the network that tells English phones apart. It needs PyTorch.
 
-    python scripts/train_phone_network.py CORPUS...
+    python scripts/train_phone_network.py CORPUS... [--steps N] [-o FILE]
 
-Its targets are the alignments of the voice `average`. Each epoch scales every utterance's
-frequencies at random, as another vocal tract would, and bands are masked as noise would mask them.
+Its targets are the alignments of the voice `average`, adapted to each speaker. It also hears every
+utterance in simulated noise and rooms, enhanced as adaptation would enhance it. Frequencies are
+scaled at random, as by another vocal tract, and bands are masked.
 """
 
 import argparse
-from itertools import pairwise
+import warnings
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+import torch
+from residual_network import ResidualNetwork, fit, save, stack, taps
+from simulated_recordings import RATE, Random, spoil
+from torch import Tensor, nn
+from torch.nn import functional
 
 import hmmtts
-from hmmtts.adaptation.vtln.measure import measure_warp
+from hmmtts.adaptation.adapt import adapt_voice
+from hmmtts.adaptation.methods import choose_method
 from hmmtts.alignment import phone_posteriors as posteriors
 from hmmtts.alignment.forced import align_speaker
+from hmmtts.alignment.phone_posteriors import DILATIONS, HERTZ, PARTS, PHONES, SMOOTHING
 from hmmtts.alignment.recordings import Clip, prepare_recordings
+from hmmtts.analysis.activity import speech_frames
+from hmmtts.arrays import Floats, Ints
+from hmmtts.audio.audio import Audio
 from hmmtts.corpus.load import load_corpus
+from hmmtts.corpus.manifest import Utterance
 from hmmtts.dsp.features import Settings
+from hmmtts.errors import InputWarning
 
-SECONDS = 150  # of each speaker
+WIDTH, BATCH_FRAMES = 160, 4000
 PART_OF_STATE = np.array([0, 0, 1, 2, 2])
-HIDDEN, EPOCHS, BATCH = (320, 256, 256), 16, 512
-LEARNING_RATE, DECAY, DROPOUT = 2e-3, 0.05, 0.1
-LARGEST_SCALE, WIDEST_MASK = 1.18, 6
-
-Example = tuple[np.ndarray, np.ndarray]  # mel-cepstra, and each frame's class
+SPOILT_COPIES, SPOILT_SHARE = 2, 0.4
+LARGEST_SCALE, WIDEST_MASK, LONGEST_MASK = 1.2, 7, 8
 
 
-def read_examples(corpora: list[str]) -> list[Example]:
-    voice, examples = hmmtts.load("average"), []
-    for utterances in load_corpus(corpora).by_speaker().values():
-        spread = utterances[:: int(sum(u.seconds for u in utterances) / SECONDS) + 1]
-        clips = [Clip(u.id, u.read(), u.text) for u in spread]
-        recordings = prepare_recordings(voice, clips, on_fault=print)
-        features, bands = [x.features for x in recordings], [x.band for x in recordings]
-        alpha = measure_warp(voice, features, bands).alpha
-        for aligned in align_speaker(voice, recordings, alpha)[0]:
-            if found := aligned.transcript:
-                phones = np.array([posteriors.PHONES.index(x) for x in found.contexts.phones])
-                classes = (posteriors.PARTS * phones[:, None] + PART_OF_STATE).ravel()
-                lengths = np.diff(found.ends, prepend=0)
-                examples.append((aligned.features.mcep, classes.repeat(lengths)))
-    return examples
+class Example(NamedTuple):
+    takes: list[Floats]  # mel-cepstra as recorded, then of the spoilt copies
+    classes: Ints  # of each frame
 
 
-def gradients(network, inputs: np.ndarray, classes: np.ndarray, random) -> list[np.ndarray]:
-    """Of the cross-entropy, with dropout."""
-    values = [inputs]
-    for weights, bias in zip(network[:-2:2], network[1:-2:2], strict=True):
-        kept = random.random((len(inputs), len(bias)), np.float32) >= DROPOUT
-        values.append(np.maximum(values[-1] @ weights + bias, 0) * kept / (1 - DROPOUT))
-    error = values[-1] @ network[-2] + network[-1]
-    error = np.exp(error - error.max(axis=1, keepdims=True))
-    error /= error.sum(axis=1, keepdims=True)
-    error[np.arange(len(classes)), classes] -= 1
-    slopes = []
-    for depth in reversed(range(len(values))):
-        slopes[:0] = values[depth].T @ error, error.sum(0)
-        if depth:
-            error = error @ network[2 * depth].T * (values[depth] > 0) / (1 - DROPOUT)
-    return slopes
+class Network(ResidualNetwork):
+    """`phone_posteriors.run_network`, for batches."""
+
+    def __init__(self) -> None:
+        super().__init__(WIDTH, DILATIONS)
+        self.frames = nn.Linear(3 * len(HERTZ), WIDTH)
+        self.classes = nn.Linear(WIDTH, PARTS * len(PHONES))
+
+    def forward(self, frames: Tensor, shares: Tensor) -> Tensor:
+        return self.classes(self.blocks(self.frames(taps(frames, 1)), shares))
 
 
-def fit(examples: list[Example], random: np.random.Generator) -> list[np.ndarray]:
-    """Adam, on half of the frames in each epoch."""
-    bands, context = np.arange(len(posteriors.HERTZ)), posteriors.CONTEXT
-    sizes = [len(context) * len(bands), *HIDDEN, posteriors.PARTS * len(posteriors.PHONES)]
-    network = []
-    for rows, columns in pairwise(sizes):
-        weights = random.standard_normal((rows, columns), np.float32) / rows**0.5
-        network += [weights, np.zeros(columns, np.float32)]
-    moments = [np.zeros((2, *array.shape), np.float32) for array in network]
-    classes = np.concatenate([x[::2] for _, x in examples])
-    batches = len(classes) // 2 // BATCH
-    for epoch in range(EPOCHS):
-        scales = LARGEST_SCALE ** random.uniform(-1, 1, len(examples))
-        scaled = zip(examples, scales, strict=True)
-        frames = np.vstack([posteriors.envelopes(x, Settings(), scale) for (x, _), scale in scaled])
-        for update in range(epoch * batches, (epoch + 1) * batches):
-            rows = random.integers(-context[0], len(frames) - context[-1], BATCH)
-            first, width = random.integers((len(bands), WIDEST_MASK), size=(BATCH, 2)).T[..., None]
-            heard = (bands < first) | (bands >= first + width)
-            inputs = (frames[rows[:, None] + context] * heard[:, None]).reshape(BATCH, -1)
-            slopes = gradients(network, inputs, classes[rows], random)
-            rate = LEARNING_RATE * min(1, (update + 1) / 200) * (1 - update / (EPOCHS * batches))
-            for array, slope, (mean, square) in zip(network, slopes, moments, strict=True):
-                mean += 0.1 * (slope + 1e-12 - mean)  # the constants keep out of the slow denormals
-                square += 0.01 * (slope**2 + 1e-12 - square)
-                array -= rate * (mean / (np.sqrt(square) + 1e-3) + DECAY * array)
-    return network
+def speaker_examples(utterances: Sequence[Utterance], random: Random) -> Iterator[Example]:
+    voice, clips = hmmtts.load("average"), {u.id: Clip(u.id, u.read(), u.text) for u in utterances}
+    recordings = prepare_recordings(voice, list(clips.values()), print, enhanced=False)
+    adapted = adapt_voice(voice, recordings[:12], choose_method("auto"), pulses=False).voice
+    for aligned in align_speaker(adapted, recordings)[0]:
+        if found := aligned.alignment:
+            phones = np.array([PHONES.index(x) for x in found.contexts.phones])
+            classes = (PARTS * phones[:, None] + PART_OF_STATE).ravel()
+            clean = aligned.recording
+            copies = [Audio(spoil(clean.samples, random) / 20, RATE) for _ in range(SPOILT_COPIES)]
+            spoilt = prepare_recordings(voice, [Clip(clean.name, x) for x in copies], print)
+            takes = [x.features.mcep.astype(np.float16) for x in (clean, *spoilt)]
+            frames = np.zeros(len(clean.features), np.intp)
+            frames[aligned.span] = classes.repeat(np.diff(found.ends, prepend=0))
+            yield Example(takes, np.where(frames < PARTS, 0, frames))
+
+
+def excerpt(example: Example, hops: int, random: Random) -> tuple[Floats, Floats, Ints]:
+    """Return masked envelopes, each hop's share in their mean, and the classes."""
+    spoilt = example.takes[1:] if random.random() < SPOILT_SHARE else []
+    mcep = spoilt[random.integers(len(spoilt))] if spoilt else example.takes[0]
+    # Read faster or slower, and from the start again if it is short.
+    rows = random.uniform(1.7, 2.3) * np.arange(hops)
+    rows = (rows + random.uniform(0, max(len(mcep) - rows[-1], 1))).astype(int) % len(mcep)
+    mcep = mcep[rows].astype(np.float32)
+    frames = posteriors.envelopes(mcep, Settings(), LARGEST_SCALE ** random.uniform(-1, 1))
+    first = random.integers(-WIDEST_MASK, len(HERTZ))
+    frames[:, max(first, 0) : max(first + random.integers(WIDEST_MASK), 0)] = 0
+    for start in random.integers(hops, size=hops // 100):
+        frames[start : start + random.integers(LONGEST_MASK)] = 0
+    speech = speech_frames(mcep[:, 0])
+    return frames, speech / speech.sum(), example.classes[rows]
+
+
+def train(examples: Sequence[Example], steps: int, output: Path) -> None:
+    random = np.random.default_rng(0)
+    # A long utterance is drawn more often, but less than by its length, for the children's sake.
+    chances = np.sqrt([len(x.classes) for x in examples])
+
+    def losses() -> Tensor:
+        hops = int(random.choice([100, 200, 250, 400, 500]))
+        chosen = random.choice(len(examples), BATCH_FRAMES // hops, p=chances / chances.sum())
+        frames, shares, classes = stack([excerpt(examples[i], hops, random) for i in chosen])
+        logits = network(frames, shares).flatten(0, 1)
+        error = functional.cross_entropy(logits, classes.long().ravel(), label_smoothing=SMOOTHING)
+        return error[None]
+
+    torch.manual_seed(0)
+    network = Network()
+    fit(network, losses, [1.0], steps)
+    weights, inputs = save(network, output), excerpt(examples[0], 200, random)[:2]
+    expected = network(*stack([inputs]))[0].detach()
+    np.testing.assert_allclose(posteriors.run_network(weights, *inputs), expected, atol=1e-2)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("corpora", nargs="+", help="English speech with transcripts")
-    network = fit(read_examples(parser.parse_args().corpora), np.random.default_rng(0))
-    np.savez(posteriors.NETWORK, *(array.astype(np.float16) for array in network))
+    parser.add_argument("--steps", type=int, default=24_000)
+    parser.add_argument("-o", "--output", type=Path, default=posteriors.WEIGHTS)
+    options, random = parser.parse_args(), np.random.default_rng(0)
+    warnings.simplefilter("ignore", InputWarning)
+    speakers = load_corpus(options.corpora).by_speaker().values()
+    examples = [x for utterances in speakers for x in speaker_examples(utterances, random)]
+    train(examples, options.steps, options.output)
 
 
 if __name__ == "__main__":

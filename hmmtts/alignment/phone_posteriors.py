@@ -1,17 +1,16 @@
 """A small network that tells English phones apart, and its check of a transcript.
 
 A voice's Gaussians tell a learner's true transcript poorly from a wrong one. The network has heard
-accents and children. It gives the posteriors of the three parts of each phone, from the envelopes
-of the 0.3 s around a frame. A frame's misfit is the log posterior of its best class less that of
-the class that it is aligned to, as in the goodness of pronunciation (Witt and Young, 2000). It is
-averaged over the loud frames, which shows unwritten speech, and over the phones, which shows
-unspoken words.
+accents, children, noise and rooms. It gives the posteriors of the three parts of each phone, from
+the envelopes of the 0.6 s around a frame. A frame's misfit is the log posterior of its best class
+less that of the class that it is aligned to, as in the goodness of pronunciation (Witt and Young,
+2000). It is averaged over the loud frames, which shows unwritten speech, and over the phones, which
+shows unspoken words.
 `scripts/train_phone_network.py` trains the network.
 """
 
 import math
 from collections.abc import Sequence
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -19,20 +18,24 @@ import numpy as np
 from hmmtts.analysis.activity import loud_frames, speech_frames
 from hmmtts.arrays import Floats, Ints
 from hmmtts.dsp.cepstrum import log_spectrum
+from hmmtts.dsp.convolutions import Weights, linear, load_weights, residual_blocks, taps
 from hmmtts.dsp.features import Settings
 from hmmtts.labels.sentence import Word
 from hmmtts.text.english.phones import PHONES as ENGLISH_PHONES
 
-NETWORK = Path(__file__).with_name("phone_network.npz")
+WEIGHTS = Path(__file__).with_name("phone_network.safetensors")
 PHONES = ("pau", *ENGLISH_PHONES)
 PARTS = 3  # of a phone
-CONTEXT = np.array([-15, -10, -6, -3, -1, 1, 3, 6, 10, 15])  # in hops
-HERTZ = 700 * np.geomspace(1 + 150 / 700, 1 + 7400 / 700, 28) - 700  # even in mels
+DILATIONS = (1, 2, 4, 8, 1, 2, 4, 8)  # in hops
+HERTZ = 700 * np.geomspace(1 + 100 / 700, 1 + 7400 / 700, 40) - 700  # even in mels
+SMOOTHING = 0.05  # of each target is spread over all classes in training, since alignments err
 
 MOST_MISFIT = 0.6  # of `relative_misfit`: about 0.2 when true, 0.3 from a learner, 0.8 if wrong
 _LARGEST_MISFIT = 6.0  # of one frame, so that a cough or one wrong vowel counts for little
 _SHUFFLES = 3
 _HOP_SECONDS = 0.01
+_EDGE_HOPS = 15  # copies of the first and last frames, so that a trimmed pause sounds like a pause
+_BLOCK_HOPS = 3000  # keeps memory flat
 
 
 def relative_misfit(mcep: Floats, settings: Settings, words: Sequence[Word]) -> float:
@@ -41,7 +44,7 @@ def relative_misfit(mcep: Floats, settings: Settings, words: Sequence[Word]) -> 
     Noise raises all three. One yardstick is the same phones in other orders, and the other is the
     median class, which also suits a single word.
     """
-    misfits = class_misfits(envelopes(mcep, settings))
+    misfits = class_misfits(mcep, settings)
     loud = loud_frames(mcep[:: _hop(settings), 0])
     phones = np.array([PHONES.index(phone) for word in words for phone in word.phones])
     if PARTS * len(phones) >= len(misfits):
@@ -64,8 +67,7 @@ def relative_misfit(mcep: Floats, settings: Settings, words: Sequence[Word]) -> 
 
 
 def envelopes(mcep: Floats, settings: Settings, scale: float = 1.0) -> Floats:
-    """Return (hops, HERTZ): ln amplitude at `scale` times those frequencies, standardised."""
-    mcep = mcep[:: _hop(settings)]
+    """Return (frames, HERTZ): ln amplitude at `scale` times those frequencies, standardised."""
     size = 512 * -(-settings.rate // 16000)
     bins = np.rint(np.minimum(scale * HERTZ / settings.rate, 0.48) * size).astype(np.intp)
     spectra = log_spectrum(mcep, settings, size)[0][:, bins]
@@ -77,26 +79,29 @@ def _hop(settings: Settings) -> int:
     return max(round(_HOP_SECONDS / settings.frame_seconds), 1)
 
 
-@cache
-def _network() -> list[Floats]:
-    with np.load(NETWORK) as arrays:
-        return [array.astype(np.float32) for array in arrays.values()]
+def run_network(weights: Weights, frames: Floats, shares: Floats) -> Floats:
+    """Return the classes' logits for `envelopes` that are a hop apart."""
+    hidden = linear(weights, "frames", taps(frames, 1))
+    return linear(weights, "classes", residual_blocks(weights, hidden, DILATIONS, shares))
 
 
-def class_misfits(frames: Floats, most: float = _LARGEST_MISFIT) -> Floats:
+def class_misfits(mcep: Floats, settings: Settings, most: float = _LARGEST_MISFIT) -> Floats:
     """Return (hops, PHONES * PARTS). Class 0 stands for any part of a pause."""
-    around = np.clip(np.arange(len(frames))[:, None] + CONTEXT, 0, len(frames) - 1)
-    values, layers = frames[around].reshape(len(frames), -1), _network()
-    for weights, bias in zip(layers[:-2:2], layers[1:-2:2], strict=True):
-        values = np.maximum(values @ weights + bias, 0)
-    values = values @ layers[-2] + layers[-1]
-    values[:, 0] = values[:, :PARTS].max(axis=1)
-    return np.minimum(values.max(axis=1, keepdims=True) - values, most)
+    mcep, weights = mcep[:: _hop(settings)], load_weights(WEIGHTS)
+    frames = np.pad(envelopes(mcep, settings), ((_EDGE_HOPS, _EDGE_HOPS), (0, 0)), mode="edge")
+    # A block may hold only silence.
+    speech = np.pad(speech_frames(mcep[:, 0]), _EDGE_HOPS) + np.float32(1e-6)
+    parts = (np.array_split(x, len(x) // _BLOCK_HOPS + 1) for x in (frames, speech))
+    blocks = [run_network(weights, x, w / w.sum()) for x, w in zip(*parts, strict=True)]
+    logits = np.vstack(blocks)[_EDGE_HOPS:-_EDGE_HOPS]
+    return np.minimum(logits.max(axis=1, keepdims=True) - logits, most)
 
 
 def class_posteriors(mcep: Floats, settings: Settings) -> Floats:
     """Return (frames, PHONES * PARTS), with all of a pause's probability in class 0."""
-    posteriors = np.exp(-class_misfits(envelopes(mcep, settings), most=30))  # never quite zero
+    posteriors = np.exp(-class_misfits(mcep, settings, most=30))
+    posteriors /= posteriors.sum(axis=1, keepdims=True)
+    posteriors = np.maximum(posteriors - SMOOTHING / posteriors.shape[1], 1e-6)  # never quite zero
     posteriors[:, 1:PARTS] = 0
     posteriors /= posteriors.sum(axis=1, keepdims=True)
     return posteriors[np.arange(len(mcep)) // _hop(settings)]

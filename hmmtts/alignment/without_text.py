@@ -2,7 +2,7 @@
 
 The leaves serve as one Gaussian mixture. Alone, it takes a speaker's odd vowel for another vowel,
 and their weak sounds for pauses, so adaptation learns neither. An English voice therefore also asks
-the network of `phone_posteriors`, which knows many speakers and hears 0.3 s at once.
+the network of `phone_posteriors`, which knows many speakers and hears 0.6 s at once.
 """
 
 import numpy as np
@@ -15,7 +15,6 @@ from hmmtts.labels.sentence import Phrase, Sentence, Syllable, Word
 from hmmtts.voice.model import VoiceModel
 
 _PAUSE_WEIGHT = 0.25  # of all pause leaves in the mixture, against 1 for all speech
-_SPEECH_POWER = 0.5  # on P(speech): losing weak sounds costs more than keeping some pause
 _REACH = 4  # frames on either side, as a state lasts for several
 
 
@@ -41,8 +40,7 @@ def speech_leaves(voice: VoiceModel, mcep: Floats, spectrum: Floats) -> tuple[In
     leaves, weights, _ = likely_leaves(
         stream, spectrum, tree.shares, reach=_REACH, evidence=evidence
     )
-    spoken = posteriors.sum(axis=1, keepdims=True) ** _SPEECH_POWER
-    return leaves, weights * ~pauses[leaves] * spoken
+    return leaves, weights * ~pauses[leaves] * posteriors.sum(axis=1, keepdims=True)
 
 
 def leaf_classes(voice: VoiceModel) -> Floats:

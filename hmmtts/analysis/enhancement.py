@@ -1,8 +1,7 @@
 """A small network that measures noise, echo and a second voice, and turns them down.
 
-It reads the log power in 72 bands every 16 ms. Residual blocks of dilated convolutions see half a
-second on either side, and each also sees the mean over the recording, which is where steady noise
-and the room show. There are three outputs:
+It reads the log power in 72 bands every 16 ms, and sees half a second on either side. There are
+three outputs:
 
 - levels: of the noise, the echo and a second voice, in dB against the speech;
 - a gain for each band and frame, which gives the speech without them;
@@ -11,15 +10,15 @@ and the room show. There are three outputs:
 `scripts/train_enhancement.py` trains it on clean speech in simulated noise and rooms.
 """
 
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from safetensors.numpy import load_file
 
 from hmmtts.analysis.stft import apply_gains, stft_blocks, stft_hop
 from hmmtts.arrays import Floats
+from hmmtts.dsp.convolutions import Weights, linear, load_weights, residual_blocks, taps
 
 WEIGHTS = Path(__file__).with_name("data") / "enhancement.safetensors"
 # Single bins up to 1 kHz, so that the harmonics of two voices are resolved.
@@ -44,7 +43,7 @@ class Degradation(NamedTuple):
 
 
 def estimate_degradation(samples: Floats, rate: int) -> Degradation:
-    return run_network(_weights(), network_input(band_power(samples, rate)))
+    return run_network(load_weights(WEIGHTS), network_input(band_power(samples, rate)))
 
 
 def apply_band_gains(samples: Floats, rate: int, log_gains: Floats) -> Floats:
@@ -85,19 +84,10 @@ def network_input(power: Floats) -> NetworkInput:
     return NetworkInput(frames, summary, weights, energy / energy.sum())
 
 
-def run_network(weights: dict[str, Floats], inputs: NetworkInput) -> Degradation:
-    def layer(name: str, x: Floats) -> Floats:
-        return x @ weights[f"{name}.weight"].T + weights[f"{name}.bias"]
-
-    def taps(x: Floats, step: int) -> Floats:
-        padded = np.pad(x, ((step, step), (0, 0)))
-        return np.hstack([padded[: len(x)], x, padded[2 * step :]])
-
-    hidden = layer("frames", taps(inputs.frames, 1)) + layer("summary", inputs.summary)
-    for i, step in enumerate(DILATIONS):
-        x = hidden / np.sqrt(np.mean(hidden**2, axis=1, keepdims=True) + 1e-5)
-        x = layer(f"convolutions.{i}", taps(x, step)) + layer(f"means.{i}", inputs.weights @ x)
-        hidden += layer(f"mixers.{i}", np.maximum(x, 0))
+def run_network(weights: Weights, inputs: NetworkInput) -> Degradation:
+    layer = partial(linear, weights)
+    embedded = layer("frames", taps(inputs.frames, 1)) + layer("summary", inputs.summary)
+    hidden = residual_blocks(weights, embedded, DILATIONS, inputs.weights)
     pooled = inputs.weights @ np.maximum(layer("pool", hidden), 0)
     # The part of each band's power that is noise, and the part that is a second voice.
     shares = 0.5 + 0.5 * np.tanh(layer("shares", hidden) / 2).reshape(len(hidden), 2, -1)
@@ -108,11 +98,6 @@ def run_network(weights: dict[str, Floats], inputs: NetworkInput) -> Degradation
     # A soft ceiling of 1 neper: a room takes power from onsets too.
     log_gains = 1 - np.logaddexp(0, logits)
     return Degradation(10 * layer("levels", whole) - 20, log_gains, layer("colouration", whole))
-
-
-@cache
-def _weights() -> dict[str, Floats]:
-    return {name: array.astype(np.float32) for name, array in load_file(WEIGHTS).items()}
 
 
 @cache

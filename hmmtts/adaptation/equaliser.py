@@ -2,8 +2,9 @@
 
 Matching the mean cepstrum does not match what is heard. Global variance raises the first formant,
 the vocoder weakens a low fundamental, and smooth trajectories lose the loudest treble. So the voice
-speaks a few seconds, and its samples are compared with the speaker's. With P the power spectrum of
-a frame, smoothed on the mel scale, the level at each frequency is
+says what the speaker said, and the samples are compared. Other words would not do: a few more or
+fewer sibilants change the treble by decibels. With P the power spectrum of a frame, smoothed on the
+mel scale, the level at each frequency is
 
     L = ln mean_t(P_t ** 0.3) / 0.6
 
@@ -18,6 +19,7 @@ from dataclasses import replace
 import numpy as np
 
 from hmmtts.alignment.forced import AlignedRecording
+from hmmtts.alignment.phone_recognition import recognise_sentence
 from hmmtts.analysis.stft import stft_blocks
 from hmmtts.arrays import Floats
 from hmmtts.dsp.cepstrum import spectrum_to_cepstra
@@ -28,12 +30,6 @@ from hmmtts.synthesis.generation import generate
 from hmmtts.vocoder.straight import synthesise
 from hmmtts.voice.model import VoiceModel
 
-# Model-written, with the phones of ordinary prose: what the voice says if there is no transcript.
-_PASSAGE = (
-    "When the evening came she put down her book and walked to the window, to see if the rain had "
-    "stopped. Nobody knew just why the old man should have chosen such a small house for his "
-    "family."
-)
 _MOST_FRAMES = 6000
 _HALF_TRUST_FRAMES = 100  # of speech
 # The power, and the part of the loud frames' power below which a frame is a pause.
@@ -46,14 +42,15 @@ _LARGEST_GAIN = 1.0  # nepers
 def match_long_term_spectrum(
     voice: VoiceModel, recordings: Sequence[AlignedRecording]
 ) -> VoiceModel:
-    """A voice that cannot say the transcripts or the passage, or add cepstra, stays as it is."""
+    """A voice that cannot say what the speaker said, or add cepstra, stays as it is."""
     settings, voice = voice.settings, _with_equaliser(voice, None)
     heard = [x for x in recordings if x.transcript] or recordings
     ends = np.cumsum([len(x.features) for x in heard])
     heard = heard[: 1 + int(np.searchsorted(ends, _MOST_FRAMES))]
     said = [x.transcript.contexts for x in heard if x.transcript]
-    if not said and voice.language and voice.speaks_english:
-        said = [sentence_contexts(sentence) for sentence in voice.language.sentences(_PASSAGE)]
+    if not said and voice.speaks_english:
+        found = [recognise_sentence(x.features.mcep[:_MOST_FRAMES], settings) for x in heard]
+        said = [sentence_contexts(sentence) for sentence in found if sentence.phrases]
     if not said or settings.gamma or voice.imported:
         return voice
     power, quietest = _ENHANCED_LOUDNESS if all(x.recording.enhanced for x in heard) else _LOUDNESS

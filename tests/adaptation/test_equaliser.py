@@ -60,3 +60,18 @@ def test_loudness_leaves_out_pauses_and_is_flat_for_white_noise(average):
     whole, faded = (_loudness([x], average.settings, 0.3, 1e-3) for x in (noise, noise * levels))
     assert len(faded) / len(whole) == pytest.approx(0.5, abs=0.02)
     np.testing.assert_allclose(whole.mean(0), whole.mean(), rtol=0.1)
+
+
+def test_with_no_transcript_a_sentence_of_sibilants_does_not_brighten_the_voice(average):
+    def treble(text):
+        speech = own_speech(average, text)
+        samples = synthesise(generate(average, speech.transcript.contexts), average.settings)
+        heard = replace(
+            speech, recording=replace(speech.recording, samples=samples), alignment=None
+        )
+        cepstra = match_long_term_spectrum(average, [heard]).streams["mcep"].equaliser
+        return log_spectrum(cepstra[None], average.settings, 512)[0][0][HERTZ > 5000].mean()
+
+    # Model-written.
+    hissing = treble("Six sisters see the swans swim across the seas, as Susan sews socks.")
+    assert abs(hissing - treble("We all knew a man who ran a mile along a narrow lane.")) < 0.25

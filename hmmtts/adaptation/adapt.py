@@ -12,7 +12,7 @@ from hmmtts.adaptation.transforms.linear import (
     Start,
     with_model,
 )
-from hmmtts.adaptation.transforms.map import map_means
+from hmmtts.adaptation.transforms.map import extended_map_means
 from hmmtts.adaptation.vtln.measure import measure_warp
 from hmmtts.adaptation.vtln.prior import shifted_prior
 from hmmtts.alignment.forced import AlignedRecording, align_speaker
@@ -87,7 +87,8 @@ def _with_spectrum(
     if new is old:
         return voice
     if method.map:
-        new = replace(new, means=map_means(new, spectrum.occupancies, "mcep"))
+        means = extended_map_means(new, spectrum.occupancies, voice.regression_tree)
+        new = replace(new, means=means)
     if method.other_streams:
         new = global_variance.match_spectrum(replace(new, equaliser=None), recordings)
     else:

@@ -90,8 +90,8 @@ def test_eigenvoices_foresee_what_a_sentence_does_not_show(average):
     recordings = record(average, replace(average, streams=average.streams | {"mcep": own}))
 
     def error(voice):
-        found = adapt_voice(voice, recordings, choose_method("auto"), True).voice.streams["mcep"]
-        gaps = (found.statics - own.statics)[:, 1:]
+        found = adapt_voice(voice, recordings, choose_method("eigenvoice"), True).voice
+        gaps = (found.streams["mcep"].statics - own.statics)[:, 1:]
         return tree.shares @ np.sum((gaps - tree.shares @ gaps) ** 2, axis=1)
 
     without = replace(average, speaker_space=replace(space, eigenvoices=0 * space.eigenvoices))

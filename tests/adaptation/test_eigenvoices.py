@@ -3,7 +3,6 @@ from scipy.linalg import block_diag
 
 from hmmtts.adaptation.statistics import leaf_sums
 from hmmtts.adaptation.transforms.eigenvoices import (
-    OWN_VARIANCE,
     Descriptors,
     RegressionStatistics,
     SpeakerPrior,
@@ -13,7 +12,6 @@ from hmmtts.adaptation.transforms.eigenvoices import (
     speaker_equations,
     voice_prior,
 )
-from hmmtts.adaptation.transforms.map import FRAMES_PER_OBSERVATION, map_means
 from tests.adaptation.synthetic import drawn
 
 
@@ -63,19 +61,3 @@ def test_leaves_that_were_never_heard_move_with_the_rest(average):
     unheard = (counts[:, 0] == 0) & (average.regression_tree.classes >= 0)
     np.testing.assert_allclose(offsets[unheard].mean(0), bias, atol=0.07)
     assert not offsets[average.regression_tree.classes < 0].any()
-
-
-def test_map_reaches_a_leafs_own_mean_only_with_much_speech(average):
-    stream, leaf = average.streams["mcep"], average.regression_tree.shares.argmax()
-    only = np.arange(len(stream.means)) == leaf
-
-    def moved(frames, **prior):
-        occupancies = drawn(average, frames, bias=1.0, chosen=only)
-        return (map_means(stream, [occupancies], "mcep", **prior) - stream.means)[:, 5]
-
-    assert moved(3)[leaf] < 0.25 < 0.9 < moved(10000)[leaf]
-    assert moved(3, variance=OWN_VARIANCE)[leaf] < 0.1
-    # A prior that is worth as many frames as were heard gives the midpoint.
-    halfway = moved(10000, variance=FRAMES_PER_OBSERVATION / 10000)[leaf]
-    np.testing.assert_allclose(halfway, 0.5, atol=0.01)
-    np.testing.assert_allclose(moved(5)[~only], 0, atol=1e-6)

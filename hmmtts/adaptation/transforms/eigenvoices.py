@@ -22,7 +22,7 @@ from hmmtts.adaptation.transforms.linear import (
     transformed_variances,
     with_model,
 )
-from hmmtts.adaptation.transforms.map import FRAMES_PER_OBSERVATION
+from hmmtts.adaptation.transforms.map import FRAMES_PER_OBSERVATION, OWN_VARIANCE
 from hmmtts.adaptation.vtln.em import Warp
 from hmmtts.adaptation.vtln.warping import starting_warp
 from hmmtts.alignment.forced import AlignedRecording
@@ -33,7 +33,6 @@ from hmmtts.voice.correction import Correction
 from hmmtts.voice.model import Stream, VoiceModel
 from hmmtts.voice.regression_tree import RegressionTree, membership
 
-OWN_VARIANCE = 0.1  # of a leaf's own offset, as a part of the leaf's variance
 EIGENVOICE_SHARE = 0.35  # of the prior covariance
 _MOST_EIGENVOICES = 48
 _EM_STEPS = 6

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hmmtts.alignment.forced import AlignedRecording
+from hmmtts.alignment.recordings import Recording
 from hmmtts.arrays import Floats
 from hmmtts.dsp.frames import moving_average
 from hmmtts.voice.model import Gaussians, Stream
@@ -17,8 +18,12 @@ _MOST_OVER_SMOOTHED = 1.4
 # By order: speakers' variance over that of their voices' output, analysed again, on ten readers.
 # The vocoder adds variance to the middle orders.
 _HEARD_RATIOS = {1: 1.1, 2: 0.87, 4: 0.77, 16: 0.74, 24: 0.92, 39: 1.0}
+# The orders that carry the formants get a little more, as from a post-filter. Chosen by predicted
+# quality, on other readers.
+_EMPHASISED, _EMPHASIS = slice(1, 12), 1.2
 _HALF_TRUST_FRAMES = 1000  # the speaker's own variance counts for half after this much speech
-_ENHANCED_WEIGHT = 0.06  # of a frame: enhancement harms a variance far more than a mean
+# Of a frame: enhancement harms a variance far more than a mean.
+_NOISE_WEIGHT, _ECHO_WEIGHT = 0.3, 0.06
 _QUARTILES = 1.349  # standard deviations between those of a Gaussian
 
 
@@ -42,9 +47,7 @@ def match_spectrum(stream: Stream, recordings: Sequence[AlignedRecording]) -> St
     """
     if stream.global_variance is None:
         return stream
-    frames = [
-        x.speech.sum() * (_ENHANCED_WEIGHT if x.recording.enhanced else 1) for x in recordings
-    ]
+    frames = [x.speech.sum() * _frame_weight(x.recording) for x in recordings]
     variances = [
         [
             track[x.speech].var(0) + 1e-8
@@ -55,10 +58,17 @@ def match_spectrum(stream: Stream, recordings: Sequence[AlignedRecording]) -> St
     whole, smoothed = np.average(variances, axis=0, weights=frames)
     own = np.minimum(whole, _MOST_OVER_SMOOTHED * smoothed)
     own *= np.interp(range(len(own)), list(_HEARD_RATIOS), list(_HEARD_RATIOS.values()))
+    own[_EMPHASISED] *= _EMPHASIS
     present = stream.global_variance.means.mean(0)
     prior = present if stream.headroom > 1 else present * own / whole
     trust = sum(frames) / (sum(frames) + _HALF_TRUST_FRAMES)
     return replace(_scaled(stream, own**trust * prior ** (1 - trust) / present), headroom=_HEADROOM)
+
+
+def _frame_weight(recording: Recording) -> float:
+    if not recording.enhanced:
+        return 1.0
+    return _ECHO_WEIGHT if recording.has_echo else _NOISE_WEIGHT
 
 
 def match_pitch(stream: Stream, spread: float) -> Stream:

@@ -22,7 +22,8 @@ from hmmtts.voice.model import VoiceModel
 from hmmtts.voice.states import look_up_states
 
 _LEAST_SPEECH_FRAMES = 10
-_ENHANCED_WEIGHTS = (-2.0, -0.5), (0.02, 0.6)  # by a frame's level against the loud ones, in nepers
+_ENHANCED_WEIGHTS = (-2.0, -0.5), (0.3, 1.0)  # by a frame's level against the loud ones, in nepers
+_ECHO_WEIGHT = 0.6  # noise spares the loud frames, but a room colours them all
 
 
 def find_occupancies(
@@ -83,12 +84,13 @@ def pause_phones(voice: VoiceModel, alignment: ForcedAlignment) -> Bools:
 def _weighted(
     voice: VoiceModel, found: Sequence[Occupancies], recordings: Sequence[AlignedRecording]
 ) -> list[Occupancies]:
-    """Noise and echo mask the weak frames. So in an enhanced recording those count for little,
+    """Noise and echo mask the weak frames. So in an enhanced recording those count for less,
     and the speaker space fills in their phones."""
     weighted = list(found)
     for i, (part, aligned) in enumerate(zip(found, recordings, strict=True)):
         if aligned.recording.enhanced:
             levels = log_levels(aligned.features, voice.settings)
             weights = np.interp(levels - np.quantile(levels, 0.9), *_ENHANCED_WEIGHTS)
+            weights *= _ECHO_WEIGHT if aligned.recording.has_echo else 1
             weighted[i] = replace(part, weights=part.weights * weights[part.frames])
     return weighted

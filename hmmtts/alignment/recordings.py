@@ -10,7 +10,13 @@ from hmmtts.analysis.checks import speech_fault
 from hmmtts.analysis.conditioning import condition
 from hmmtts.analysis.enhancement import estimate_degradation
 from hmmtts.analysis.pitch.tracking import pitch_limit_warning, range_around, survey_pitch
-from hmmtts.analysis.quality import RecordingQuality, enhance, measure_quality, quality_findings
+from hmmtts.analysis.quality import (
+    ECHO_DB,
+    RecordingQuality,
+    enhance,
+    measure_quality,
+    quality_findings,
+)
 from hmmtts.arrays import Floats
 from hmmtts.audio.audio import Audio
 from hmmtts.dsp.features import AcousticFeatures
@@ -49,6 +55,10 @@ class Recording:
     @property
     def band(self) -> tuple[float, float]:
         return self.quality.band
+
+    @property
+    def has_echo(self) -> bool:
+        return self.quality.echo_db > ECHO_DB
 
 
 def prepare_recordings(

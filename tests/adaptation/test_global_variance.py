@@ -12,15 +12,15 @@ from hmmtts.dsp.features import AcousticFeatures
 from tests.adaptation.generated import own_speech
 
 RATIOS = np.interp(range(40), *zip(*_HEARD_RATIOS.items(), strict=True))
+RATIOS[1:12] *= 1.2
 
 
-def recording(track, enhanced=False):
+def recording(track, fault=None):
     """All of `track` is speech, and a far-off pause follows."""
     mcep = np.vstack([track, track[-5:], np.full((50, 40), -9)])
     features, speech = AcousticFeatures(mcep, mcep[:, 0]), np.arange(len(mcep)) < len(track)
-    return SimpleNamespace(
-        features=features, speech=speech, recording=SimpleNamespace(enhanced=enhanced)
-    )
+    heard = SimpleNamespace(enhanced=bool(fault), has_echo=fault == "echo")
+    return SimpleNamespace(features=features, speech=speech, recording=heard)
 
 
 def test_the_variance_follows_a_scaling_of_the_leaves_and_not_a_shift(average):
@@ -32,14 +32,15 @@ def test_the_variance_follows_a_scaling_of_the_leaves_and_not_a_shift(average):
 
 
 @pytest.mark.parametrize(
-    ("frames", "enhanced", "share"), [(3000, False, 0.75), (4000, True, 240 / 1240)]
+    ("frames", "fault", "share"),
+    [(3000, None, 0.75), (4000, "noise", 1200 / 2200), (4000, "echo", 240 / 1240)],
 )
 def test_the_target_is_a_geometric_mean_of_the_speakers_and_the_voices(
-    average, frames, enhanced, share
+    average, frames, fault, share
 ):
     stream = replace(average.streams["mcep"], headroom=2.0)
     slow = np.outer(np.sin(np.arange(frames) * np.pi / 100), np.full(40, 0.3))
-    found = match_spectrum(stream, [recording(slow, enhanced)]).global_variance.means.mean(0)
+    found = match_spectrum(stream, [recording(slow, fault)]).global_variance.means.mean(0)
     present = stream.global_variance.means.mean(0)
     np.testing.assert_allclose(found, (0.045 * RATIOS) ** share * present ** (1 - share), rtol=1e-3)
 

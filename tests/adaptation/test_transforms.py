@@ -82,7 +82,7 @@ def test_a_frame_of_speech_counts_once_and_after_enhancement_by_its_level(
     assert np.median(plain[first:last]) == pytest.approx(1, abs=0.04)
     assert plain[: first - 5].mean() < 0.08
     by_level = totals(True)[first + speech.features.mcep[first:last, 0].argsort()]
-    assert by_level[:20].mean() < 0.25 * by_level[-20:].mean() and by_level.max() < 1
+    assert [np.median(by_level[:20]), by_level[-20:].mean()] == pytest.approx([0.3, 1], abs=0.03)
 
 
 def test_the_voices_own_speech_less_its_coarticulation_is_its_leaves(average, speech):

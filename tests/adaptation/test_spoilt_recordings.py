@@ -74,9 +74,8 @@ def test_weak_frames_count_for_least_and_in_echo_all_count_for_less(average, spe
     (found,) = adapt_voice(average, [recording], choose_method("auto"), True).spectrum.occupancies
     weights = np.bincount(found.frames, found.weights)
     levels = found.observations["mcep"][: len(weights), 0]
-    loud, weak = levels > np.quantile(levels, 0.8), levels < np.quantile(levels, 0.3)
     assert weights.max() == pytest.approx(most, abs=0.01)
-    assert weights[weak].mean() < 0.4 * weights[loud].mean()
+    assert np.median(weights[levels < np.quantile(levels, 0.3)]) <= 0.3 * most
 
 
 def test_a_rooms_echo_does_not_slow_the_voice(average, speech):

@@ -5,7 +5,7 @@ The method is Morise's CheapTrick (Speech Communication 67, 2015), for many fram
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
+from numpy import fft
 
 from hmmtts.analysis.windows import windowed_spectra
 from hmmtts.arrays import Floats
@@ -33,7 +33,12 @@ def log_envelope(samples: Floats, rate: int, centres: Floats, f0: Floats, fft_si
     angle = np.outer((np.pi / periods).astype(np.float32), quefrencies)
     sine = np.sin(angle)
     lifter = sine / angle * (1 - 4 * _RECOVERY * sine**2)
-    return fft.idct(fft.dct(np.log(power) / 2, 1) * lifter, 1)
+    return _cosine_transform(_cosine_transform(np.log(power) / 2) * lifter)
+
+
+def _cosine_transform(rows: Floats) -> Floats:
+    """The DCT-I, scaled to be its own inverse. SciPy has it, but takes 0.25 s to import."""
+    return fft.irfft(rows.astype(np.complex64), norm="ortho")[:, : rows.shape[1]]
 
 
 def _smooth_in_numpy(power: Floats, spacings: Floats) -> Floats:

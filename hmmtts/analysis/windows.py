@@ -1,7 +1,6 @@
 """Cut a signal into windows whose length follows the pitch."""
 
 import numpy as np
-from scipy import fft
 
 from hmmtts.arrays import Complexes, Floats
 from hmmtts.kernels import kernel
@@ -13,10 +12,12 @@ def windowed_spectra(samples: Floats, centres: Floats, widths: Floats, fft_size:
     Centres and widths are in samples and may be fractional. Each window starts at sample
     ceil(centre - width / 2), which is also its time zero. The signal is zero beyond its ends.
     """
-    return fft.rfft(_cut(samples, centres, np.minimum(widths, fft_size - 1), fft_size))
+    rows = _cut(samples, centres, np.minimum(widths, fft_size - 1), fft_size)
+    return np.fft.rfft(rows, norm="forward")  # with no norm, it is in doubles
 
 
 def _cut_in_numpy(samples: Floats, centres: Floats, widths: Floats, fft_size: int) -> Floats:
+    """The rows are `fft_size` times too large, which the transform's norm undoes."""
     starts = np.ceil(centres - widths / 2)
     steps = np.arange(int(widths.max(initial=0)) + 1)
     places = starts.astype(np.int64)[:, None] + steps
@@ -26,7 +27,7 @@ def _cut_in_numpy(samples: Floats, centres: Floats, widths: Floats, fft_size: in
     cut = samples.take(places, mode="clip")
     means = np.vecdot(window, cut) / (window.sum(axis=1) + 1e-9)
     rows = np.zeros((len(centres), fft_size), np.float32)
-    scales = np.sqrt(8 / (3 * widths), dtype=np.float32)
+    scales = fft_size * np.sqrt(8 / (3 * widths), dtype=np.float32)
     rows[:, : len(steps)] = (cut - means[:, None]) * window * scales[:, None]
     return rows
 
@@ -49,7 +50,7 @@ def _cut(samples: Floats, centres: Floats, widths: Floats, fft_size: int) -> Flo
             now, before = twice_cosine * now - before, now
             weighted += window[n] * samples[start + n]
             weight += window[n]
-        mean, scale = weighted / (weight + 1e-9), np.sqrt(8 / (3 * width))
+        mean, scale = weighted / (weight + 1e-9), fft_size * np.sqrt(8 / (3 * width))
         for n in range(first, last):
             rows[row, n] = (samples[start + n] - mean) * window[n] * scale
     return rows

@@ -62,14 +62,19 @@ def test_a_name_cannot_break_the_line_or_steer_the_terminal(cli):
     assert r"a\nb\x1b[2J" in cli.refuses("info", "a\nb\x1b[2J")
 
 
-def test_speaking_imports_nothing_heavy():
-    program = (
-        "import sys; from hmmtts.cli.main import run; assert 'numpy' not in sys.modules; "
-        "assert run(['say', 'Hello.', '-o', sys.argv[1]]) == 0; print(*sys.modules)"
-    )
-    command = [sys.executable, "-c", program, Path("a.wav").resolve()]
-    loaded = subprocess.check_output(command, cwd=Path(__file__).parents[2], text=True).split()
-    assert not {"scipy", "numba", "matplotlib", "joblib", "pyworld", "soundfile"} & set(loaded)
+def test_speaking_and_adapting_to_a_sentence_import_nothing_heavy():
+    def loaded(*arguments):
+        program = (
+            "import sys; from hmmtts.cli.main import run; assert 'numpy' not in sys.modules; "
+            "assert run(['say', 'Hello, my old friend.', *sys.argv[1:]]) == 0; print(*sys.modules)"
+        )
+        command = [sys.executable, "-c", program, *arguments]
+        return set(subprocess.check_output(command, cwd=root, text=True).split())
+
+    root, said = Path(__file__).parents[2], Path("a.wav").resolve()
+    heavy = {"scipy", "numba", "matplotlib", "joblib", "pyworld"}
+    assert not (heavy | {"soundfile"}) & loaded("-o", said)
+    assert not heavy & loaded("--like", said, "-o", said.with_name("b.wav"))
 
 
 def test_a_closed_pipe_ends_speech_quietly(cli):

@@ -31,7 +31,8 @@ HERTZ = 700 * np.geomspace(1 + 100 / 700, 1 + 7400 / 700, 40) - 700  # even in m
 SMOOTHING = 0.05  # of each target is spread over all classes in training, since alignments err
 
 MOST_MISFIT = 0.6  # of `relative_misfit`: about 0.2 when true, 0.3 from a learner, 0.8 if wrong
-_LARGEST_MISFIT = 6.0  # of one frame, so that a cough or one wrong vowel counts for little
+# Of `lenient_misfits`. They tell true from wrong best for learners whom the network never heard.
+_TEMPERATURE, _UNLIKE_NEPERS = 2.0, 3.0
 _SHUFFLES = 3
 _HOP_SECONDS = 0.01
 _EDGE_HOPS = 15  # copies of the first and last frames, so that a trimmed pause sounds like a pause
@@ -44,7 +45,7 @@ def relative_misfit(mcep: Floats, settings: Settings, words: Sequence[Word]) -> 
     Noise raises all three. One yardstick is the same phones in other orders, and the other is the
     median class, which also suits a single word.
     """
-    misfits = class_misfits(mcep, settings)
+    misfits = lenient_misfits(class_misfits(mcep, settings))
     loud = loud_frames(mcep[:: _hop(settings), 0])
     phones = np.array([PHONES.index(phone) for word in words for phone in word.phones])
     if PARTS * len(phones) >= len(misfits):
@@ -66,6 +67,19 @@ def relative_misfit(mcep: Floats, settings: Settings, words: Sequence[Word]) -> 
     return float(np.mean(means(phones) / yardsticks, axis=0).max())
 
 
+def lenient_misfits(misfits: Floats) -> Floats:
+    """Let a phone count for those that are like it, as a learner says one for another.
+
+    The network's own misfit is as large for a near miss as for any other. Here the softened
+    posteriors of all parts are shared out, by the phonetic classes that two phones have in common.
+    """
+    classes = [set(ENGLISH_PHONES.get(phone, [phone])) for phone in PHONES]
+    likeness = np.array([[len(a & b) / len(a | b) for b in classes] for a in classes])
+    softened = np.exp(-misfits / _TEMPERATURE).reshape(len(misfits), -1, PARTS).sum(axis=2)
+    scores = np.log(softened @ np.exp(_UNLIKE_NEPERS * (likeness - 1)))
+    return np.repeat(scores.max(axis=1, keepdims=True) - scores, PARTS, axis=1)
+
+
 def envelopes(mcep: Floats, settings: Settings, scale: float = 1.0) -> Floats:
     """Return (frames, HERTZ): ln amplitude at `scale` times those frequencies, standardised."""
     size = 512 * -(-settings.rate // 16000)
@@ -85,7 +99,7 @@ def run_network(weights: Weights, frames: Floats, shares: Floats) -> Floats:
     return linear(weights, "classes", residual_blocks(weights, hidden, DILATIONS, shares))
 
 
-def class_misfits(mcep: Floats, settings: Settings, most: float = _LARGEST_MISFIT) -> Floats:
+def class_misfits(mcep: Floats, settings: Settings) -> Floats:
     """Return (hops, PHONES * PARTS). Class 0 stands for any part of a pause."""
     mcep, weights = mcep[:: _hop(settings)], load_weights(WEIGHTS)
     frames = np.pad(envelopes(mcep, settings), ((_EDGE_HOPS, _EDGE_HOPS), (0, 0)), mode="edge")
@@ -94,12 +108,12 @@ def class_misfits(mcep: Floats, settings: Settings, most: float = _LARGEST_MISFI
     parts = (np.array_split(x, len(x) // _BLOCK_HOPS + 1) for x in (frames, speech))
     blocks = [run_network(weights, x, w / w.sum()) for x, w in zip(*parts, strict=True)]
     logits = np.vstack(blocks)[_EDGE_HOPS:-_EDGE_HOPS]
-    return np.minimum(logits.max(axis=1, keepdims=True) - logits, most)
+    return logits.max(axis=1, keepdims=True) - logits
 
 
 def class_posteriors(mcep: Floats, settings: Settings) -> Floats:
     """Return (frames, PHONES * PARTS), with all of a pause's probability in class 0."""
-    posteriors = np.exp(-class_misfits(mcep, settings, most=30))
+    posteriors = np.exp(-class_misfits(mcep, settings))
     posteriors /= posteriors.sum(axis=1, keepdims=True)
     posteriors = np.maximum(posteriors - SMOOTHING / posteriors.shape[1], 1e-6)  # never quite zero
     posteriors[:, 1:PARTS] = 0

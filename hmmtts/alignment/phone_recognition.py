@@ -17,12 +17,13 @@ from hmmtts.text.english.phones import PHONES as CLASSES
 from hmmtts.text.syllables import syllabify
 
 _INSERTION_PENALTY = 3.0  # nepers, for each phone
+_LARGEST_MISFIT = 6.0  # of one hop, so that a click makes no phone
 
 
 def recognise_sentence(mcep: Floats, settings: Settings) -> Sentence:
     """Each stretch between pauses is a phrase, and each syllable a word. There may be none."""
-    phrases = []
-    for is_pause, phones in groupby(phone_loop(class_misfits(mcep, settings)), PAUSE.__eq__):
+    misfits, phrases = np.minimum(class_misfits(mcep, settings), _LARGEST_MISFIT), []
+    for is_pause, phones in groupby(phone_loop(misfits), PAUSE.__eq__):
         if not is_pause:
             stressed = tuple(x + _stress(x) for x in phones)
             syllables = syllabify(stressed, CLASSES, VOWELS, ONSETS)

@@ -4,8 +4,8 @@ The method is Morise's CheapTrick (Speech Communication 67, 2015), for many fram
 """
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy import fft
+from numpy.lib.stride_tricks import sliding_window_view
 
 from hmmtts.analysis.windows import windowed_spectra
 from hmmtts.arrays import Floats

@@ -4,7 +4,14 @@ import numpy as np
 import pytest
 
 import hmmtts
-from hmmtts.alignment.phone_posteriors import MOST_MISFIT, best_path, relative_misfit
+from hmmtts.alignment.phone_posteriors import (
+    MOST_MISFIT,
+    PARTS,
+    PHONES,
+    best_path,
+    lenient_misfits,
+    relative_misfit,
+)
 from hmmtts.analysis.analyse import analyse
 
 # Model-written.
@@ -36,3 +43,10 @@ def test_only_the_words_that_were_said_fit(name):
     assert misfit(TEXT) < MOST_MISFIT / 2
     for wrong in (OTHER, "Hello.", "Seven green.", f"{TEXT} {OTHER} {OTHER}", TEXT * 9):
         assert misfit(wrong) > MOST_MISFIT
+
+
+@pytest.mark.parametrize(("said", "near", "far"), [("s", "th", "m"), ("iy", "ih", "aa")])
+def test_a_near_miss_misfits_less_than_an_unlike_phone(said, near, far):
+    certain = np.where(np.arange(PARTS * len(PHONES)) == PARTS * PHONES.index(said), 0, 30.0)
+    found = dict(zip(PHONES, lenient_misfits(certain[None])[0, ::PARTS], strict=True))
+    assert found[said] == 0 < found[near] < 0.8 * found[far] <= 3

@@ -18,15 +18,16 @@ from hmmtts.voice.speaker_space import ProsodyStatistics
 # Each estimate is trusted by half when it rests on this much speech.
 _RANGE_FRAMES = 150  # voiced
 _TEMPO_PHONES = 8
-_PACE_FRAMES = 400
+_PACE_FRAMES = 1000
 _OWN_DURATION_PHONES = 30  # of one leaf
 _APERIODICITY_PRIOR = 2000.0  # dB times frames
 # Less than the spectrum's: one sentence's tune says little of another's.
 _OWN_PITCH_VARIANCE = 0.015
 # Many speakers' weights average to near a half in voiced stops and fricatives, so at the usual
 # threshold voicing breaks a third more often than a person's does. Pulses in a voiceless frame
-# also harm less than noise in a voiced one, since the aperiodicity still mixes noise in.
-_VOICED_THRESHOLD = 0.25
+# also harm less than noise in a voiced one, since the aperiodicity still mixes noise in. A lower
+# threshold still sounds smoother, but costs word errors.
+_VOICED_THRESHOLD = 0.4
 _RANGE_LIMITS, _TEMPO_LIMITS = (0.4, 2.0), (0.5, 2.0)
 # Echo smears each sound into the next, so even enhanced speech seems slower and flatter than it is.
 # By how much, from the least echo that is treated to 3 dB: 48 readers in simulated rooms.

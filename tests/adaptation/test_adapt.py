@@ -298,5 +298,5 @@ def test_voicing_breaks_less_often_than_in_the_average_voice_and_so_when_exporte
 
     assert (after >= before).all() and after.mean() < 0.85
     assert np.diff(after).sum() < np.diff(before).sum()
-    assert decode_voice(encode_voice(voice), "voice").streams["lf0"].voiced_threshold == 0.25
-    np.testing.assert_array_equal(engine_streams(voice)["LF0"].voiced > 0.5, stream.voiced > 0.25)
+    assert decode_voice(encode_voice(voice), "voice").streams["lf0"].voiced_threshold == 0.4
+    np.testing.assert_array_equal(engine_streams(voice)["LF0"].voiced > 0.5, stream.voiced > 0.4)

@@ -29,7 +29,7 @@ def test_the_level_is_matched_whole_and_the_range_and_pace_as_far_as_they_are_tr
         heard, pitch_level=5, pitch_spread=heard.pitch_spread / 1.5, pace=heard.pace / 0.8
     )
     voiced, loud = speech.features.voiced.sum(), speech.speech.sum()
-    scale, tempo = 1.5 ** (voiced / (voiced + 150)), 0.8 ** (loud / (loud + 400))
+    scale, tempo = 1.5 ** (voiced / (voiced + 150)), 0.8 ** (loud / (loud + 1000))
 
     voice = match_prosody(replace(average, prosody=own), [speech], [], False)
 

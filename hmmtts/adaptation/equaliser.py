@@ -44,6 +44,8 @@ def match_long_term_spectrum(
 ) -> VoiceModel:
     """A voice that cannot say what the speaker said, or add cepstra, stays as it is."""
     settings, voice = voice.settings, _with_equaliser(voice, None)
+    if settings.gamma or voice.imported:
+        return voice
     heard = [x for x in recordings if x.transcript] or recordings
     ends = np.cumsum([len(x.features) for x in heard])
     heard = heard[: 1 + int(np.searchsorted(ends, _MOST_FRAMES))]
@@ -51,7 +53,7 @@ def match_long_term_spectrum(
     if not said and voice.speaks_english:
         found = [recognise_sentence(x.features.mcep[:_MOST_FRAMES], settings) for x in heard]
         said = [sentence_contexts(sentence) for sentence in found if sentence.phrases]
-    if not said or settings.gamma or voice.imported:
+    if not said:
         return voice
     power, quietest = _ENHANCED_LOUDNESS if all(x.recording.enhanced for x in heard) else _LOUDNESS
     spoken = [synthesise(generate(voice, x), settings) for x in said]

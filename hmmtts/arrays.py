@@ -1,4 +1,4 @@
-"""Short names for array types. Shapes and units are given where the arrays are."""
+"""Short names for array types, and two helpers. Shapes and units are given where the arrays are."""
 
 from functools import cache
 from typing import Any
@@ -12,6 +12,11 @@ Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 Quantised = NDArray[np.int8]  # stays one byte a value in memory
 Packed = NDArray[np.uint8]  # yes-or-no answers, eight to a byte
+
+
+def squared_distances(these: Floats, those: Floats) -> Floats:
+    """Between rows, (these, those). Rounding may leave one a little below zero."""
+    return np.vecdot(these, these)[:, None] - 2 * these @ those.T + np.vecdot(those, those)
 
 
 @cache

@@ -15,7 +15,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hmmtts.adaptation.statistics import Occupancies, leaf_sums
-from hmmtts.arrays import Floats, Ints
+from hmmtts.arrays import Floats, Ints, squared_distances
 from hmmtts.voice.model import Stream
 from hmmtts.voice.regression_tree import RegressionTree
 
@@ -62,5 +62,4 @@ def _distances(stream: Stream, tree: RegressionTree, others: Ints) -> Floats:
     scaled = stream.means / np.sqrt(tree.shares @ stream.variances)
     by_window = np.hsplit(scaled.astype(np.float64), len(stream.windows))
     x = np.hstack([part[:, :count] for part, count in zip(by_window, _COMPARED, strict=False)])
-    squares = np.sum(x**2, axis=1)
-    return np.sqrt(np.maximum(squares[:, None] + squares[others] - 2 * x @ x[others].T, 0))
+    return np.sqrt(np.maximum(squared_distances(x, x[others]), 0))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from hmmtts.analysis.pitch.marks import mark_periods
-from hmmtts.arrays import Complexes, Floats, Ints
+from hmmtts.arrays import Complexes, Floats, Ints, squared_distances
 from hmmtts.dsp.cepstrum import log_spectrum
 from hmmtts.dsp.features import AcousticFeatures, Settings
 from hmmtts.dsp.frames import asymmetric_hann, cut, filter_frames, phasors
@@ -102,7 +102,9 @@ def choose_codebook(regions: list[VoicedRegion], rate: int) -> tuple[Floats, Int
     points = np.column_stack([shapes, _PERIOD_WEIGHT * np.log(periods / periods.mean())])
     count = min(_CODEBOOK_PULSES, _CODEBOOK_SAMPLES // int(periods.mean()), len(usable) // 2 + 1)
     chosen = usable[_medoids(points[usable], count)]
-    neighbours = np.argsort(_distances(points[chosen], points[chosen]), axis=1)[:, :_NEIGHBOURS]
+    neighbours = np.argsort(squared_distances(points[chosen], points[chosen]), axis=1)[
+        :, :_NEIGHBOURS
+    ]
     closures, pulses = np.concatenate(marks), []
     for pulse in chosen:
         offsets = stored_offsets(periods[pulse], rate)
@@ -144,11 +146,7 @@ def _medoids(points: Floats, count: int) -> Ints:
     """K-means, started evenly along the points; returns the point nearest each centre, rising."""
     centres = points[np.linspace(0, len(points) - 1, count).astype(np.intp)]
     for _ in range(_CLUSTER_ROUNDS):
-        members = _distances(centres, points).argmin(axis=0) == np.arange(count)[:, None]
+        members = squared_distances(centres, points).argmin(axis=0) == np.arange(count)[:, None]
         sizes = members.sum(axis=1, keepdims=True)
         centres = np.where(sizes > 0, members @ points / np.maximum(sizes, 1), centres)
-    return np.flatnonzero(np.bincount(_distances(centres, points).argmin(axis=1)))
-
-
-def _distances(these: Floats, those: Floats) -> Floats:
-    return np.vecdot(these, these)[:, None] - 2 * these @ those.T + np.vecdot(those, those)
+    return np.flatnonzero(np.bincount(squared_distances(centres, points).argmin(axis=1)))

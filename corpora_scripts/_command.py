@@ -4,9 +4,12 @@ import argparse
 import sys
 import warnings
 
+from hmmtts.api.arguments import raw_files_at
+from hmmtts.cli.options import add_force, add_raw_rate
 from hmmtts.corpus.load import load_corpus
-from hmmtts.corpus.manifest_file import check_manifest_path, write_manifest
+from hmmtts.corpus.manifest_file import write_manifest
 from hmmtts.errors import InputError
+from hmmtts.files.replacing import check_output
 
 
 def run(description: str, part: str | None = None) -> None:
@@ -16,11 +19,14 @@ def run(description: str, part: str | None = None) -> None:
     parser.add_argument("corpus", nargs="+", help="the corpus's folder")
     parser.add_argument("-o", "--output", required=True, help="the manifest to write")
     parser.add_argument("--part", default=part, help=f"the part to keep (default: {part or 'all'})")
+    add_raw_rate(parser)
+    add_force(parser)
     options = parser.parse_args()
     warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
     try:
-        check_manifest_path(options.output, options.corpus)
-        manifest = load_corpus(options.corpus, part=options.part)
+        check_output(options.output, "a manifest", options.corpus, options.force)
+        with raw_files_at(options.raw_rate):
+            manifest = load_corpus(options.corpus, part=options.part)
         write_manifest(manifest, options.output)
     except InputError as error:
         parser.exit(2, f"error: {error}\n")

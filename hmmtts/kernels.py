@@ -49,7 +49,13 @@ class _Kernel:
     def __call__(self, *arguments: Any) -> Any:
         if self._in_numpy and _is_short.get():
             return self._in_numpy(*arguments)
-        return self._compiled(*arguments)
+        try:
+            return self._compiled(*arguments)
+        except SystemError as error:  # numba's word for a Ctrl-C while it builds the result
+            cause: BaseException | None = error
+            while isinstance(cause, SystemError):
+                cause = cause.__cause__
+            raise (cause if isinstance(cause, KeyboardInterrupt) else error) from None
 
     @cached_property
     def _compiled(self) -> Any:

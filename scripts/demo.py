@@ -15,13 +15,17 @@ from hmmtts.adaptation.adapt import adapt_voice
 from hmmtts.adaptation.methods import choose_method
 from hmmtts.alignment.recordings import Clip, Recording, prepare_recordings
 from hmmtts.analysis.activity import speech_frames
+from hmmtts.audio.audio import encode_audio
 from hmmtts.cli.console import Parser, counted, printing_warnings
+from hmmtts.cli.options import add_force
 from hmmtts.corpus.load import load_corpus
 from hmmtts.corpus.manifest import Utterance
 from hmmtts.evaluation.distortion import frame_distortion
 from hmmtts.evaluation.held_out import split_speaker
-from hmmtts.files.output import check_not_inputs, make_folder
+from hmmtts.files.output import write_atomically
+from hmmtts.files.replacing import check_own_outputs
 from hmmtts.files.text import read_text
+from hmmtts.formats.voices import encode_voice
 
 SPOKEN = "This voice is made of hidden Markov models, and it can learn to sound like you."
 SENTENCES = (
@@ -34,10 +38,10 @@ MOST_TESTS = 10
 
 
 def main(options: Namespace) -> None:
-    folder = make_folder(options.out_dir)
+    folder = Path(options.out_dir)
     outputs = [folder / name for name in ("slt.wav", "before.wav", "after.wav", "adapted.voice")]
-    check_not_inputs(outputs, options.recordings)
-    first, *others = given_utterances(options) or spoken_by_slt(folder)
+    check_own_outputs(outputs, options.recordings, options.force)
+    first, *others = given_utterances(options) or spoken_by_slt(folder, options.force)
     average = hmmtts.load("average")
     recordings = analysed(average, [first])
     warped, adapted = (adapt_voice(average, recordings, choose_method(m)) for m in ("t6", "auto"))
@@ -51,8 +55,8 @@ def main(options: Namespace) -> None:
     print(f"  after full adaptation  {measure(adapted.voice):.2f} dB")
 
     for voice, path in zip(("slt", average, adapted.voice), outputs, strict=False):
-        hmmtts.say(SPOKEN, voice).save(path)
-    adapted.voice.save(outputs[-1])
+        write_atomically(path, encode_audio(hmmtts.say(SPOKEN, voice)), own=True)
+    write_atomically(outputs[-1], encode_voice(adapted.voice), own=True)
     print(f"Wrote {', '.join(path.name for path in outputs)} in {folder}.")
 
 
@@ -69,12 +73,13 @@ def given_utterances(options: Namespace) -> list[Utterance]:
     return [Utterance(str(path), path, text.strip(), "you") for path, text in pairs]
 
 
-def spoken_by_slt(folder: Path) -> list[Utterance]:
+def spoken_by_slt(folder: Path, force: bool) -> list[Utterance]:
     print("No recordings were given, so sentences spoken by the bundled voice slt stand in.")
     utterances = []
     for number, text in enumerate(SENTENCES, 1):
         path = folder / f"sentence-{number}.wav"
-        hmmtts.say(text).save(path)
+        check_own_outputs([path], force=force)
+        write_atomically(path, encode_audio(hmmtts.say(text)), own=True)
         utterances.append(Utterance(path.stem, path, text, "slt"))
     return utterances
 
@@ -114,6 +119,7 @@ if __name__ == "__main__":
     parser.add_argument("recordings", nargs="*", metavar="RECORDING")
     parser.add_argument("--text", action="append", help="what is said, in the recordings' order")
     parser.add_argument("--out-dir", default="demo-output", help="default: demo-output")
+    add_force(parser)
     try:
         with printing_warnings():
             main(parser.parse(sys.argv[1:]))

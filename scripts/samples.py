@@ -2,16 +2,19 @@
 
 import sys
 from argparse import Namespace
+from pathlib import Path
 
 import hmmtts
 from hmmtts.api.voices import ADAPTING_VOICE, bundled_voices
 from hmmtts.audio.audio import encode_audio
 from hmmtts.audio.reading import as_audio
 from hmmtts.cli.console import Parser, printing_warnings
+from hmmtts.cli.options import add_force
 from hmmtts.controls.table import PRESETS
 from hmmtts.errors import warn
 from hmmtts.evaluation.markup import Html, data_url, document, tag
-from hmmtts.files.output import check_writable, write_atomically
+from hmmtts.files.output import write_atomically
+from hmmtts.files.replacing import check_own_outputs
 from hmmtts.vocoder.interface import VOCODERS
 
 TEXT = "The harbour was quiet this morning, although a few boats had already left."
@@ -19,7 +22,7 @@ READ = "Please bring the yellow folder and a jug of water to the meeting on Thur
 
 
 def main(options: Namespace) -> None:
-    check_writable(options.output, [options.recording] if options.recording else [])
+    check_own_outputs([Path(options.output)], [options.recording or ""], options.force)
     text, slt = options.text, hmmtts.load("slt")
     adapted = adaptation(options)  # first, since the recording may be refused
     voices = {name: hmmtts.say(text, name) for name in bundled_voices()}
@@ -39,7 +42,7 @@ def main(options: Namespace) -> None:
         section("Presets", "hmmtts say --preset NAME", presets),
         adapted,
     )
-    write_atomically(options.output, page)
+    write_atomically(options.output, page, own=True)
     print(f"Wrote {options.output}.")
 
 
@@ -73,6 +76,7 @@ if __name__ == "__main__":
     parser.add_argument("--said", metavar="TEXT", help="what is said in the recording")
     parser.add_argument("--text", default=TEXT, help="what the samples say")
     parser.add_argument("-o", "--output", default="samples.html", help="default: samples.html")
+    add_force(parser)
     try:
         with printing_warnings():
             main(parser.parse(sys.argv[1:]))

@@ -100,8 +100,7 @@ def _with_spectrum(
 def _warn_of_faults(voice: VoiceModel, recordings: Sequence[AlignedRecording]) -> None:
     for aligned in recordings:
         if aligned.recording.words and not aligned.transcript:
-            name = aligned.recording.name
-            warn(f"{name}: the transcript does not match the recording, so it is not used")
+            warn(f"{aligned.recording.name}: {aligned.recording.mismatch}, so the text is not used")
 
 
 def _recorded(

@@ -3,7 +3,7 @@
 import difflib
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pkgutil import resolve_name
 
 from hmmtts.adaptation.transforms.linear import SpectralAdaptation, Start
@@ -90,4 +90,17 @@ def choose_method(
         if name != "none":
             warn(f"the method {name} has no VTLN settings, so they do not change it")
         return method
-    return replace(method, warp=warp, measured=False)
+    return replace(method, name=_name_with(name, warp, method.warp), warp=warp, measured=False)
+
+
+def _name_with(name: str, settings: WarpSettings, own: WarpSettings | None) -> str:
+    """Other settings make another method, which must not pass for the paper's in a table."""
+    usual = asdict(own or _T6)
+    changes = [
+        f"{key.replace('_', '-')}={value:g}"
+        if not isinstance(value, bool)
+        else "no-" * (not value) + key.replace("_", "-")
+        for key, value in asdict(settings).items()
+        if value != usual[key]
+    ]
+    return "+".join([name, *["t6"] * (own is None), *changes])

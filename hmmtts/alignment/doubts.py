@@ -4,13 +4,17 @@ Speech that the transcript lacks must go into a pause or stretch some phones. Wo
 said are squeezed into the fewest frames that their states allow.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from hmmtts.alignment.long_recordings.between_anchors import search_words
 from hmmtts.alignment.mixture import leaf_scores
+from hmmtts.alignment.phone_posteriors import SURELY_SAID, SURELY_UNSAID, worst_stretch
 from hmmtts.analysis.activity import speech_frames
 from hmmtts.arrays import Bools, Floats, Ints
-from hmmtts.dsp.features import AcousticFeatures
+from hmmtts.dsp.features import AcousticFeatures, Settings
+from hmmtts.labels.sentence import Word
 from hmmtts.labels.timing import clock_time
 from hmmtts.voice.model import Stream
 
@@ -64,6 +68,18 @@ def alignment_doubt(
     return None
 
 
+def recognised_doubt(
+    doubt: str | None, mcep: Floats, settings: Settings, words: Sequence[Word], start: float
+) -> str | None:
+    """Confirm, dismiss or add to the doubt of an English transcript, by the phone network."""
+    excess, seconds = worst_stretch(mcep, settings, words)
+    if excess < SURELY_UNSAID:
+        return doubt if excess > SURELY_SAID else None
+    return f"the speech at {clock_time(start + seconds)} differs from the transcript" + (
+        f"; {doubt}" if doubt else ""
+    )
+
+
 def truncation_gains(
     stream: Stream, spectrum: Floats, leaves: Ints, pauses: Bools
 ) -> tuple[float, float]:
@@ -79,7 +95,8 @@ def truncation_gains(
     firsts = np.arange(0, len(states) + 1, leaves.shape[1])
 
     def loss(losses: Floats, states: Ints, is_whole: bool) -> float:
-        path = search_words(losses, states, firsts, np.full(len(firsts), np.inf), is_whole)
+        free = np.zeros(len(firsts))
+        path = search_words(losses, states, firsts, free + np.inf, free, is_whole)
         return float(
             losses[np.arange(len(path)), np.where(path < 0, 0, states[path])].sum(dtype=float)
         )

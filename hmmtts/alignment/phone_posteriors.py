@@ -31,6 +31,8 @@ HERTZ = 700 * np.geomspace(1 + 100 / 700, 1 + 7400 / 700, 40) - 700  # even in m
 SMOOTHING = 0.05  # of each target is spread over all classes in training, since alignments err
 
 MOST_MISFIT = 0.6  # of `relative_misfit`: about 0.2 when true, 0.3 from a learner, 0.8 if wrong
+# Of `worst_stretch`: a true transcript has about 1 and at most 9, a wrong word 5 to 20.
+SURELY_SAID, SURELY_UNSAID, _USUAL_MISFIT = 4.0, 11.0, 0.5
 # Of `lenient_misfits`. They tell true from wrong best for learners whom the network never heard.
 _TEMPERATURE, _UNLIKE_NEPERS = 2.0, 3.0
 _SHUFFLES = 3
@@ -65,6 +67,22 @@ def relative_misfit(mcep: Floats, settings: Settings, words: Sequence[Word]) -> 
     shuffled = np.mean([means(random.permutation(phones)) for _ in range(_SHUFFLES)], axis=0)
     yardsticks = np.maximum([shuffled, [np.median(misfits[loud])] * 2], 1e-9)
     return float(np.mean(means(phones) / yardsticks, axis=0).max())
+
+
+def worst_stretch(mcep: Floats, settings: Settings, words: Sequence[Word]) -> tuple[float, float]:
+    """Return the most misfit above `_USUAL_MISFIT` that any stretch sums to, and its start in s.
+
+    Unlike a mean over the utterance, this shows one wrong word or one unwritten sentence.
+    """
+    misfits = lenient_misfits(class_misfits(mcep, settings))
+    phones = [np.array([PHONES.index(phone) for phone in word.phones], int) for word in words]
+    if PARTS * sum(map(len, phones)) >= len(misfits):
+        return math.inf, 0.0
+    path = best_path(misfits, [(PARTS * x[:, None] + np.arange(PARTS)).ravel() for x in phones])
+    sums = np.append(0, np.cumsum(misfits[np.arange(len(path)), path] - _USUAL_MISFIT))
+    end = int(np.argmax(sums - np.minimum.accumulate(sums)))
+    start = int(sums[: end + 1].argmin())
+    return float(sums[end] - sums[start]), start * _hop(settings) * settings.frame_seconds
 
 
 def lenient_misfits(misfits: Floats) -> Floats:

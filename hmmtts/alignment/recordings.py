@@ -57,6 +57,13 @@ class Recording:
         return self.quality.band
 
     @property
+    def mismatch(self) -> str:
+        """What to say if the transcript does not fit: a masking sound is the likelier cause."""
+        if masking := [x for x in quality_findings(self.quality, 0) if x.is_masking]:
+            return f"it {masking[0].description}, and its transcript could not be aligned with it"
+        return "the transcript does not match the recording"
+
+    @property
     def has_echo(self) -> bool:
         return self.quality.echo_db > ECHO_DB
 

@@ -7,19 +7,20 @@ from typing import NamedTuple
 import numpy as np
 
 from hmmtts.analysis.checks import usable_band
-from hmmtts.analysis.conditioning import SPEECH_LEVEL, active_level, condition
+from hmmtts.analysis.conditioning import SPEECH_LEVEL, active_level
 from hmmtts.analysis.enhancement import Degradation, apply_band_gains, estimate_degradation
 from hmmtts.arrays import Floats
 from hmmtts.audio.audio import Audio
 
-_RATE = 16000  # holds all of the network's bands
 # dB against the speech. More than this is a finding, if it is also well above a corpus's usual.
 NOISE_DB, ECHO_DB, SECOND_VOICE_DB = -23.0, -16.0, -16.0
 _UNUSUAL_DB = 6.0
-_CLIPPED = 0.003  # of the samples; fewer do not change a voice
+_UNUSUAL_BAND = 0.78  # a dull voice's edge wanders by a quarter from take to take
+_CLIPPED, _HARMFULLY_CLIPPED = 0.003, 0.01  # of the samples: of all the speech; of one take
 _WIDE_SHARE = 0.9  # of the band that is wanted
 _TELEPHONE_HZ = 4400.0
 _AMPLITUDE_BINS = 24
+_EDGE_SECONDS = 0.03
 
 
 @dataclass(frozen=True)
@@ -33,28 +34,51 @@ class RecordingQuality:
     band: tuple[float, float]  # the frequencies that carry speech, in Hz
 
 
+@dataclass(frozen=True)
+class SoundMeasures:
+    quality: RecordingQuality
+    edges_db: tuple[float, float]  # the level of its first and last moments, against the speech
+
+
 class QualityFinding(NamedTuple):
     cause: str  # noise, echo, second voice, clipping or narrow band
     description: str  # follows the recording's name: "has noise ..."
     remedy: str
 
+    @property
+    def is_masking(self) -> bool:
+        """Whether it may hide the words from an aligner."""
+        return self.cause != "narrow band"
 
-def measure_quality(
-    audio: Audio, levels: Floats | None = None, pitch: float = np.inf
-) -> RecordingQuality:
-    """Give the `levels` of `estimate_degradation` if they are known already.
+
+def measure_quality(audio: Audio, levels: Floats, pitch: float = np.inf) -> RecordingQuality:
+    """`levels` are those of `estimate_degradation`.
 
     A high voice has nothing below its fundamental, so a missing bass counts only if it reaches
     well above the speaker's `pitch`, in Hz.
     """
-    if levels is None:
-        levels = estimate_degradation(condition(audio, _RATE), _RATE).levels
     noise, echo, second_voice = levels.tolist()
     low, high = usable_band(audio, noise > NOISE_DB)
     if (noise > NOISE_DB or echo > ECHO_DB) and high > _TELEPHONE_HZ:
         low, high = 0.0, audio.rate / 2  # noise hides weak treble, and a room may thin the bass
     band = (low if low > 1.3 * pitch else 0.0, high)
     return RecordingQuality(noise, echo, second_voice, clipped_share(audio.samples), band)
+
+
+def measure_sound(audio: Audio, conditioned: Floats, rate: int) -> SoundMeasures:
+    quality = measure_quality(audio, estimate_degradation(conditioned, rate).levels)
+    return SoundMeasures(quality, _edge_levels(audio))
+
+
+def _edge_levels(audio: Audio) -> tuple[float, float]:
+    """Digital silence is passed over, since an editor may have padded a cut."""
+    samples = np.trim_zeros(audio.samples)
+    samples = np.diff(samples, prepend=samples[:1]) + 0.1 * (samples - samples.mean())
+    width = min(round(_EDGE_SECONDS * audio.rate), len(samples))
+    power = np.mean(samples[: len(samples) // width * width].reshape(-1, width) ** 2, axis=1)
+    edges = np.array([power[0], np.mean(samples[-width:] ** 2)])
+    start, end = 10 * np.log10(edges / (np.percentile(power, 90) + 1e-20) + 1e-10)
+    return float(start), float(end)
 
 
 def usual_quality(qualities: Sequence[RecordingQuality]) -> RecordingQuality:
@@ -77,7 +101,8 @@ def quality_findings(
         noise = max(noise, usual.noise_db + _UNUSUAL_DB)
         echo = max(echo, usual.echo_db + _UNUSUAL_DB)
         second_voice = max(second_voice, usual.second_voice_db + _UNUSUAL_DB)
-        clipped, top = max(clipped, 4 * usual.clipped), min(top, usual.band[1])
+        clipped = max(_HARMFULLY_CLIPPED, 4 * usual.clipped)
+        top = _UNUSUAL_BAND * min(top, usual.band[1])
     found = []
     if quality.noise_db > noise:
         description = f"has background noise or music {_against_speech(quality.noise_db)}"

@@ -10,12 +10,13 @@ from hmmtts.adaptation.adapt import adapt_voice
 from hmmtts.adaptation.methods import choose_method
 from hmmtts.alignment.recordings import MAX_RECORDING_SECONDS, Clip, Recording, prepare_recordings
 from hmmtts.analysis.pitch.tracking import check_pitch_range
-from hmmtts.api.arguments import VtlnSettings, audio_name
+from hmmtts.api.arguments import VtlnSettings, audio_name, raw_files_at
 from hmmtts.api.voices import Voice, VoiceLike, cutting_voice, load
 from hmmtts.audio.reading import AudioLike, as_audio, audio_info
 from hmmtts.corpus.manifest import LONG_SECONDS, Manifest, Utterance
 from hmmtts.errors import InputError, warn
-from hmmtts.files.output import PathLike, check_not_inputs
+from hmmtts.files.output import PathLike
+from hmmtts.files.replacing import check_not_inputs
 from hmmtts.kernels import kernels_for
 from hmmtts.voice.model import VoiceModel
 
@@ -46,15 +47,23 @@ def adapt(
     likelihood_scale: float | None = None,
     coefficients: int | None = None,
     prior_per_frame: bool | None = None,
+    raw_rate: int | None = None,
 ) -> Voice:
     """Return a voice like the speaker of one recording, a list of them, or a corpus.
 
-    `text` is what is said, one for each recording; it may be left out. The last five settings
-    replace those of a VTLN method.
+    `text` is what is said, one for each recording; it may be left out. `jacobian` and the four
+    settings after it replace those of a VTLN method.
     """
     settings = jacobian, prior_scale, likelihood_scale, coefficients, prior_per_frame
     return run_adaptation(
-        voice, recordings, text, method, settings, spectrum_only, f0_range=f0_range
+        voice,
+        recordings,
+        text,
+        method,
+        settings,
+        spectrum_only,
+        f0_range=f0_range,
+        raw_rate=raw_rate,
     )[0]
 
 
@@ -69,6 +78,7 @@ def run_adaptation(
     outputs: Sequence[PathLike] = (),
     pulses: bool = True,
     f0_range: Sequence[float] | None = None,
+    raw_rate: int | None = None,
 ) -> tuple[Voice, dict[str, Any]]:
     """Return the voice, and what `adapt --json` prints.
 
@@ -76,9 +86,9 @@ def run_adaptation(
     source stays as it is.
     """
     chosen, voice = choose_method(method, *settings), load(voice)
-    found, manifest = _read_speech(
-        voice, recordings, text, part, outputs, check_pitch_range(f0_range)
-    )
+    with raw_files_at(raw_rate):
+        pitches = check_pitch_range(f0_range)
+        found, manifest = _read_speech(voice, recordings, text, part, outputs, pitches)
     with kernels_for(sum(recording.seconds for recording in found)):
         adapted = adapt_voice(voice, found, chosen, spectrum_only, pulses)
     if voice.units:
@@ -134,8 +144,10 @@ def _clips(voice: VoiceModel, source: AudioLike, name: str, text: str) -> list[C
     if not text or voice.language is None:
         return [Clip(name, as_audio(source, MAX_RECORDING_SECONDS), text or None)]
     path = Path(source) if isinstance(source, str | os.PathLike) else None
-    if path and os.path.isfile(path) and (seconds := audio_info(path).seconds) > LONG_SECONDS:
-        whole = Utterance(path.stem, path, text, "", seconds=seconds, needs_cutting=True)
+    if path and os.path.isfile(path) and (info := audio_info(path)).seconds > LONG_SECONDS:
+        whole = Utterance(
+            path.stem, path, text, "", seconds=info.seconds, rate=info.rate, needs_cutting=True
+        )
         sentences = _cut(voice, Manifest((whole,)), name).utterances
         return [Clip(u.id if u.cut_from else name, u.read(), u.text) for u in sentences]
     clip = Clip(name, as_audio(source, MAX_RECORDING_SECONDS), text)
@@ -185,6 +197,7 @@ def _read_corpora(
     outputs: Sequence[PathLike],
     f0_range: tuple[float, float] | None,
 ) -> _AdaptationData:
+    from hmmtts.adaptation.same_speaker import merge_sessions
     from hmmtts.corpus.load import load_corpus
 
     name = ", ".join(map(str, paths))
@@ -192,10 +205,13 @@ def _read_corpora(
         paths,
         require_text=False,
         part=part,
+        use="training",
         max_seconds=MAX_RECORDING_SECONDS,
         will_cut=voice.language is not None,
     )
     check_not_inputs(outputs, (utterance.audio for utterance in manifest.utterances))
+    with kernels_for(manifest.seconds):
+        manifest = merge_sessions(manifest)
     manifest = _cut(voice, manifest, name)
     faults: dict[str, str] = {}
     clips = []

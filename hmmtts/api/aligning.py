@@ -1,6 +1,5 @@
 """Finding the times of a corpus's phones and words."""
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,22 +9,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmmtts.alignment.doubts import alignment_doubt
+from hmmtts.alignment.doubts import alignment_doubt, recognised_doubt
 from hmmtts.alignment.forced import align_recording
 from hmmtts.alignment.long_recordings.corpus import apply_cuts, find_cuts, with_doubtful_pieces
 from hmmtts.alignment.recordings import Clip, prepare_recordings
+from hmmtts.api.arguments import raw_files_at
 from hmmtts.api.voices import ADAPTING_VOICE, VoiceLike, cutting_voice, load, voice_files
 from hmmtts.corpus.load import load_corpus
 from hmmtts.corpus.manifest import Utterance
 from hmmtts.corpus.naming import safe_name
 from hmmtts.errors import InputError, warn
-from hmmtts.files.output import (
-    PathLike,
-    check_not_inputs,
-    check_not_inside,
-    make_folder,
-    write_atomically,
-)
+from hmmtts.files.output import PathLike, write_atomically
+from hmmtts.files.replacing import check_own_outputs, remove_stale
 from hmmtts.labels.subtitles import format_subtitles
 from hmmtts.labels.textgrids import format_textgrid
 from hmmtts.labels.timing import Interval, format_labels, intervals, word_intervals, written_words
@@ -35,7 +30,6 @@ from hmmtts.voice.states import look_up_states
 
 SUFFIXES = {"lab": ".lab", "textgrid": ".TextGrid", "srt": ".srt", "vtt": ".vtt"}
 _SUBTITLES = ("srt", "vtt")
-_OUR_OUTPUT = re.compile(rb'0 \d+ \S+/A:|File type = "ooTextFile"')
 
 
 class _Tiers(NamedTuple):
@@ -54,6 +48,8 @@ def align(
     format: str = "lab",
     part: str | None = None,
     lexicon: PathLike | None = None,
+    raw_rate: int | None = None,
+    force: bool = False,
 ) -> dict[str, Any]:
     """Write each utterance's times into `out_dir`, as "lab", "textgrid", "srt" or "vtt".
 
@@ -65,13 +61,13 @@ def align(
     if model.language is None:
         name = f"{voice}:" if files else "this voice"
         raise InputError(f"{name} has no front end for text; align with another --voice")
-    given = load_corpus(corpus, part=part, will_cut=True)
+    with raw_files_at(raw_rate):
+        given = load_corpus(corpus, part=part, will_cut=True)
     wholes = {u.id: u for u in given.utterances}
-    paths = _paths(given.utterances, make_folder(out_dir), format)
-    inputs = [corpus, lexicon, *files, *{u.times_file for u in given.utterances}]
-    check_not_inputs(paths.values(), [path for path in inputs if path])
-    for path in paths.values():  # a corpus may keep its transcripts in .lab files
-        check_not_inside(path, [corpus], lambda head: bool(_OUR_OUTPUT.match(head)))
+    paths = _paths(given.utterances, Path(out_dir), format)
+    inputs = [corpus, lexicon, *files, *{u.text_file for u in given.utterances}]
+    check_own_outputs(dict.fromkeys(paths.values()), [path for path in inputs if path], force)
+    stale = {*paths.values(), *(Path(out_dir, x.id + SUFFIXES[format]) for x in given.skipped)}
     cuts = find_cuts(given, model.language, cutting_voice(model))
     manifest = apply_cuts(given, with_doubtful_pieces(cuts))
     by_path = defaultdict(list)
@@ -97,7 +93,9 @@ def align(
             joined = _Tiers(
                 *([x for tier in same for x in tier] for same in zip(*parts, strict=True))
             )
-            write_atomically(path, _formatted(joined, format, whole).encode())
+            write_atomically(path, _formatted(joined, format, whole).encode(), own=True)
+            stale.remove(path)
+    remove_stale(stale)
     manifest = manifest.skip(faults).require_usable(str(corpus))
     manifest.warn_of_skipped()
     return {**manifest.summary(), "suspect": suspect}
@@ -124,11 +122,11 @@ def _aligned(voice: VoiceModel, utterance: Utterance, start: float) -> tuple[_Ti
     (recording,) = prepare_recordings(voice, [clip], enhanced=False)
     found = align_recording(voice, recording)
     if not found.fits and not utterance.cut_from:  # cutting has judged those, in their context
-        raise InputError(f"{clip.name}: the transcript does not match the speech; correct it")
+        raise InputError(f"{clip.name}: {recording.mismatch}; check them both")
     contexts, step = found.contexts, voice.settings.frame_seconds
     ends = found.ends.reshape(len(contexts), -1)[:, -1]
     usual = look_up_states(voice, voice.questions.answer(contexts), corrected=False).durations
-    doubt = utterance.doubt or alignment_doubt(
+    doubt = alignment_doubt(
         recording.features,
         ends,
         usual.means.reshape(len(contexts), -1).sum(1),
@@ -136,6 +134,9 @@ def _aligned(voice: VoiceModel, utterance: Utterance, start: float) -> tuple[_Ti
         step,
         utterance.start,
     )
+    if voice.speaks_english:
+        heard = recording.features.mcep, voice.settings, recording.words
+        doubt = recognised_doubt(doubt, *heard, utterance.start)
     labels, phones = (
         [Interval(x.text, start + x.start, start + x.end) for x in intervals(names, ends * step)]
         for names in (contexts.labels(), contexts.phones)
@@ -147,7 +148,7 @@ def _aligned(voice: VoiceModel, utterance: Utterance, start: float) -> tuple[_Ti
         for (text, count), end in zip(parts, accumulate(count for _, count in parts), strict=True)
     ]
     sentence = Interval(utterance.text, start, start + utterance.seconds)
-    return _Tiers(labels, phones, words, written, [sentence]), doubt
+    return _Tiers(labels, phones, words, written, [sentence]), utterance.doubt or doubt
 
 
 def _formatted(tiers: _Tiers, format: str, whole: Utterance) -> str:

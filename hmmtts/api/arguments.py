@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any, Self
@@ -78,3 +79,13 @@ def whole_number(name: str, value: object, low: int, high: int) -> int:
 
 def as_seed(value: object) -> int:
     return whole_number("--seed", value, 0, MAX_SEED)
+
+
+def as_rate(flag: str, value: int | None, high: int = 384_000) -> int | None:
+    return None if value is None else whole_number(flag, value, 8000, high)
+
+
+def raw_files_at(rate: int | None) -> AbstractContextManager[None]:
+    from hmmtts.audio.decoders import reading_raw_at
+
+    return reading_raw_at(as_rate("--raw-rate", rate))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hmmtts.api.arguments import as_controls, as_seed, choose_vocoder, reads_pulses
+from hmmtts.api.arguments import as_controls, as_seed, choose_vocoder, raw_files_at, reads_pulses
 from hmmtts.api.speaking import segments
 from hmmtts.api.voices import SPEAKING_VOICE, Voice, VoiceLike, load
 from hmmtts.arrays import Floats
@@ -57,14 +57,15 @@ class Features(AcousticFeatures):
         return self._origin.settings.frame_seconds
 
 
-def analyse(audio: "AudioLike") -> Features:
+def analyse(audio: "AudioLike", *, raw_rate: int | None = None) -> Features:
     """Return the features of a recording, at 16 kHz and at the level of the bundled voices."""
     from hmmtts.analysis.analyse import analyse as analyse_samples
     from hmmtts.analysis.conditioning import condition
     from hmmtts.audio.reading import as_audio
 
     settings = Settings()
-    samples = condition(as_audio(audio), settings.rate)
+    with raw_files_at(raw_rate):
+        samples = condition(as_audio(audio), settings.rate)
     with kernels_for(len(samples) / settings.rate):
         found = analyse_samples(samples, settings)
     unchanged = join_features([found])  # a copy
@@ -140,9 +141,8 @@ def read_features(stem: Path, voice: Voice) -> Features:
     return _of_voice(sptk.read_features(stem, voice.settings), voice, None)
 
 
-def write_features(features: Features, path: PathLike) -> None:
-    """Write SPTK's files, with the stem of `path`."""
-    sptk.write_features(Path(path).with_suffix(""), features, features._origin.settings)
+def write_features(features: Features, path: PathLike, own: bool = False) -> None:
+    sptk.write_features(path, features, features._origin.settings, own)
 
 
 def _of_voice(features: AcousticFeatures, voice: Voice, pitch: float | None) -> Features:

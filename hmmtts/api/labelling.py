@@ -1,9 +1,11 @@
 """What the front end makes of a text, with no sound."""
 
+import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from hmmtts.api.arguments import text_name
+from hmmtts.api.arguments import NamedText, text_name
 from hmmtts.api.voices import Voice, VoiceLike, load
 from hmmtts.errors import InputError
 from hmmtts.files.output import PathLike
@@ -17,6 +19,13 @@ _MARKUP_BY_EXTENSION = {
     **dict.fromkeys((".md", ".markdown", ".mdown", ".mkd"), "markdown"),
     **dict.fromkeys((".html", ".htm", ".xhtml"), "html"),
     **dict.fromkeys((".srt", ".vtt", ".ass", ".ssa"), "subtitles"),
+    ".ssml": "ssml",
+}
+# How a file starts, where its name does not tell.
+_MARKUP_BY_START = {
+    "subtitles": r"WEBVTT\b|\d+\s+[\d:,.]+ *--> *\d|\[Script Info\]",
+    "ssml": r"(<\?xml[^>]*>\s*)?(<![^>]*>\s*)*<speak[\s>]",
+    "html": r"(?i)(<\?xml[^>]*>\s*)?<(!doctype html|html[\s>])",
 }
 
 
@@ -87,9 +96,25 @@ def text_options(
     return TextOptions("ssml" if ssml else markup or "text", punctuation or "some", names_lone_sign)
 
 
-def markup_of(text_file: str | None) -> str | None:
-    """Return the markup that a file's extension stands for, if any."""
-    return _MARKUP_BY_EXTENSION.get(Path(text_file or "").suffix.lower())
+def markup_of(text_file: str | None, text: str) -> str | None:
+    """Return the markup that a file's extension stands for, or else its first characters."""
+    start = text[:1000].lstrip("\u2060 \t\r\n")
+    found = (markup for markup, pattern in _MARKUP_BY_START.items() if re.match(pattern, start))
+    return _MARKUP_BY_EXTENSION.get(Path(text_file or "").suffix.lower()) or next(found, None)
+
+
+def text_parts(text: NamedText, markup: str) -> Sequence[str]:
+    """Divide a text into its lines, its cues or its blocks. One SSML document stays whole."""
+    if markup == "ssml" and len(re.findall(r"<speak[\s>]", text)) == 1:
+        return [text]
+    if markup in ("text", "ssml"):
+        lines = enumerate(text.split("\n"), 1)
+        return [NamedText(x, f"{text.name}, line {number}") for number, x in lines if x.strip()]
+    from hmmtts.text.markup.parsing import ParsedText, parse_parts
+
+    if not (parts := parse_parts(text, markup, text.name)):
+        raise InputError(f"{text.name} has no words to say; give some text")
+    return [ParsedText(items, f"{text.name}, part {n}") for n, items in enumerate(parts, 1)]
 
 
 def is_wordless(text: str, voice: Voice) -> bool:

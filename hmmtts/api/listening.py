@@ -5,14 +5,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from hmmtts.api.arguments import NamedAudio, as_seed, whole_number
+from hmmtts.api.arguments import NamedAudio, as_seed, raw_files_at, whole_number
 from hmmtts.audio.audio import Audio
 from hmmtts.audio.reading import as_audio
 from hmmtts.corpus.tree import recordings_in
 from hmmtts.errors import InputError, warn
 from hmmtts.evaluation.listening.answers import key_path, read_answers
 from hmmtts.evaluation.listening.design import TASKS, check_design
-from hmmtts.files.output import PathLike, check_writable, make_folder
+from hmmtts.files.output import PathLike, check_writable
+from hmmtts.files.replacing import check_output, check_own_outputs
 
 __all__ = ["TASKS"]
 
@@ -31,6 +32,8 @@ def listen(
     seed: int = 0,
     key: PathLike | None = None,
     report: PathLike | None = None,
+    raw_rate: int | None = None,
+    force: bool = False,
 ) -> dict[str, Any]:
     """With `output`, write the page of a listening test from a folder of speech for each system.
 
@@ -43,15 +46,18 @@ def listen(
     if output is None:
         making = {"test": test, "reference": reference, "question": question, "trials": trials}
         _refuse(making | {"seed": seed or None}, "is for making a test; name its page with -o")
-        return _analyse(paths, key, report)
+        return _analyse(paths, key, report, force)
     _refuse({"key": key, "report": report}, "is for analysing answers; leave out -o")
     trials = None if trials is None else whole_number("--trials", trials, 1, 1_000_000)
-    return _make(paths, Path(output), test or "mos", reference, question, trials, as_seed(seed))
+    design = test or "mos", reference, question, trials, as_seed(seed)
+    with raw_files_at(raw_rate):
+        return _make(paths, Path(output), force, *design)
 
 
 def _make(
     folders: list[Path],
     page: Path,
+    force: bool,
     test: str,
     reference: PathLike | None,
     question: str | None,
@@ -69,7 +75,7 @@ def _make(
     check_design(test, len(folders), reference is not None)
     if page.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{page}: the test is a web page; end its name in .html")
-    check_writable(page)
+    check_output(page, "a listening test", force=force)
     check_writable(key_path(page))
     names, rows = _system_names(folders), list(map(recordings_in, folders))
     if reference is not None:
@@ -120,16 +126,19 @@ def _read_matching(rows: list[dict[str, Path]], first: Path) -> list[dict[str, A
     return [{name: sounds[row[name]] for name in sentences} for row in rows]
 
 
-def _analyse(paths: list[Path], key: PathLike | None, report: PathLike | None) -> dict[str, Any]:
+def _analyse(
+    paths: list[Path], key: PathLike | None, report: PathLike | None, force: bool
+) -> dict[str, Any]:
     from hmmtts.evaluation.listening.results import analyse_answers
 
     results = analyse_answers(*read_answers(paths, None if key is None else Path(key)))
     if len(results.listeners) < 2:
         warn("intervals and tests need two listeners or more")
     if report is not None:
-        from hmmtts.evaluation.listening.report import write_results
+        from hmmtts.evaluation.listening.report import FILES, write_results
 
-        write_results(results, make_folder(report))
+        check_own_outputs((Path(report, name) for name in FILES), paths, force)
+        write_results(results, Path(report))
     return results.to_json()
 
 

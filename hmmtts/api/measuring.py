@@ -6,40 +6,57 @@ from pathlib import Path
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
-from hmmtts.api.arguments import VtlnSettings, audio_name, whole_number
+import numpy as np
+
+from hmmtts.api.arguments import VtlnSettings, audio_name, raw_files_at, whole_number
+from hmmtts.api.features import Features
 from hmmtts.api.voices import ADAPTING_VOICE, VoiceLike, load
-from hmmtts.audio.reading import AudioLike, as_audio
+from hmmtts.audio.audio import Audio
+from hmmtts.audio.reading import AudioLike, as_audio, is_table
 from hmmtts.corpus.tree import recordings_in
 from hmmtts.errors import InputError, warn
-from hmmtts.files.output import PathLike, make_folder
+from hmmtts.files.output import PathLike
 
 if TYPE_CHECKING:
+    from hmmtts.evaluation.distortion import Cepstra
     from hmmtts.evaluation.scores import Evaluation
+
+Speech = AudioLike | Features
 
 DEFAULT_METHODS = ("none", "t6", "auto")
 MAX_MCD_SECONDS = 1800.0
 
 
-def mcd(reference: AudioLike, synthetic: AudioLike) -> float:
+def mcd(reference: Speech, synthetic: Speech, *, raw_rate: int | None = None) -> float:
     """Return the mel-cepstral distortion in dB between two recordings, aligned by DTW.
 
-    For two folders, it is the mean over the files that have the same name in both.
+    Either may also be `Features`, or mel-cepstra as (frames, order + 1). For two folders, it is the
+    mean over the files that have the same name in both.
     """
-    return fmean(file_mcds(reference, synthetic).values())
+    return fmean(file_mcds(reference, synthetic, raw_rate).values())
 
 
-def file_mcds(reference: AudioLike, synthetic: AudioLike) -> dict[str, float]:
-    from hmmtts.evaluation.distortion import audio_mcd
+def file_mcds(reference: Speech, synthetic: Speech, raw_rate: int | None) -> dict[str, float]:
+    from hmmtts.evaluation.distortion import speech_mcd
 
     results = {}
     for key, pair in _pairs(reference, synthetic).items():
-        recordings = [as_audio(given, MAX_MCD_SECONDS) for given in pair]
-        names = [audio_name(x, "the audio array") for x in pair]
-        results[key] = audio_mcd(recordings[0], recordings[1], (names[0], names[1]))
+        with raw_files_at(raw_rate):
+            first, second = map(_audio_or_cepstra, pair)
+        names = audio_name(pair[0], "the reference"), audio_name(pair[1], "the synthetic speech")
+        results[key] = speech_mcd(first, second, names)
     return results
 
 
-def _pairs(reference: AudioLike, synthetic: AudioLike) -> dict[str, tuple[AudioLike, AudioLike]]:
+def _audio_or_cepstra(given: Speech) -> "Audio | Cepstra":
+    from hmmtts.evaluation.distortion import Cepstra
+
+    if isinstance(given, Features):
+        return Cepstra(np.asarray(given.mcep), given._origin.settings)
+    return Cepstra(np.asarray(given), None) if is_table(given) else as_audio(given, MAX_MCD_SECONDS)
+
+
+def _pairs(reference: Speech, synthetic: Speech) -> dict[str, tuple[Speech, Speech]]:
     paths = [Path(x) for x in (reference, synthetic) if isinstance(x, str | os.PathLike)]
     folders = [path for path in paths if os.path.isdir(path)]
     if not folders:
@@ -75,15 +92,16 @@ def evaluate(
     likelihood_scale: float | None = None,
     coefficients: int | None = None,
     prior_per_frame: bool | None = None,
+    raw_rate: int | None = None,
+    force: bool = False,
 ) -> dict[str, Any]:
     """Adapt to each speaker of a corpus and measure the MCD on their other utterances.
 
     The options are those of `hmmtts evaluate`, and the result is what its --json prints.
     """
     settings = (jacobian, prior_scale, likelihood_scale, coefficients, prior_per_frame)
-    return run_experiment(
-        corpus, voice, method, settings, adapt_on, transcripts, recipe, part, report
-    ).to_json()
+    options = method, settings, adapt_on, transcripts, recipe, part, report, raw_rate, force
+    return run_experiment(corpus, voice, *options).to_json()
 
 
 def run_experiment(
@@ -96,6 +114,8 @@ def run_experiment(
     recipe: PathLike | None,
     part: str | None,
     report: PathLike | None,
+    raw_rate: int | None,
+    force: bool,
 ) -> "Evaluation":
     """What is not given comes from the recipe's [experiment] table, and then from the defaults."""
     from hmmtts.adaptation.methods import choose_method
@@ -110,9 +130,10 @@ def run_experiment(
     adapt_on = planned.get("adapt_on", 1) if adapt_on is None else adapt_on
     adapt_on = whole_number("--adapt-on", adapt_on, 1, 1_000_000)
     voice = load(voice)
-    manifest = load_corpus(corpus, part=part or planned.get("part"))
-    folder = None if report is None else make_folder(report)
-    return evaluate_corpus(voice, manifest, methods, adapt_on, transcripts, folder)
+    with raw_files_at(raw_rate):
+        manifest = load_corpus(corpus, part=part or planned.get("part"), use="testing")
+    folder = None if report is None else Path(report)
+    return evaluate_corpus(voice, manifest, methods, adapt_on, transcripts, folder, force)
 
 
 def _experiment(name: PathLike) -> dict[str, Any]:

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from hmmtts.api.arguments import as_controls, as_seed, text_name
+from hmmtts.api.arguments import as_controls, as_rate, as_seed, raw_files_at, text_name
 from hmmtts.api.labelling import text_options
 from hmmtts.api.voices import SPEAKING_VOICE, Voice, VoiceLike, load
-from hmmtts.audio.audio import Audio
+from hmmtts.audio.audio import Audio, resampled
 from hmmtts.files.output import PathLike
 from hmmtts.formats.voices import BundledVoices
 from hmmtts.kernels import kernels_for
@@ -28,6 +28,7 @@ def say(
     punctuation: str | None = None,
     vocoder: str | None = None,
     seed: int = 0,
+    sample_rate: int | None = None,
     **controls: Any,
 ) -> TimedAudio:
     """Speak text. The controls are those of `hmmtts say`, such as rate=1.5 or mean_pitch=120.
@@ -36,8 +37,10 @@ def say(
     """
     voice = load(voice)
     reading: dict[str, Any] = {"ssml": ssml, "markup": markup, "punctuation": punctuation}
-    chunks = stream(text, voice, **reading, vocoder=vocoder, seed=seed, **controls)
-    return join_chunks(chunks, voice.settings.rate)
+    chunks = stream(
+        text, voice, **reading, vocoder=vocoder, seed=seed, sample_rate=sample_rate, **controls
+    )
+    return join_chunks(chunks, sample_rate or voice.settings.rate)
 
 
 def stream(
@@ -49,6 +52,7 @@ def stream(
     punctuation: str | None = None,
     vocoder: str | None = None,
     seed: int = 0,
+    sample_rate: int | None = None,
     **controls: Any,
 ) -> Iterator[TimedAudio]:
     """Yield the speech of `say` in chunks as it is made, each with the timings that start in it.
@@ -56,7 +60,8 @@ def stream(
     Text may come in pieces, such as an open file's lines; they are read as they are needed.
     """
     reading = {"ssml": ssml, "markup": markup, "punctuation": punctuation}
-    return timed_stream(text, load(voice), **reading, vocoder=vocoder, seed=seed, **controls)
+    chunks = timed_stream(text, load(voice), **reading, vocoder=vocoder, seed=seed, **controls)
+    return resampled(chunks, as_rate("--sample-rate", sample_rate))
 
 
 def timed_stream(text: str | Iterable[str], voice: Voice, **options: Any) -> Iterator[TimedAudio]:
@@ -83,16 +88,23 @@ def segments(
 
 
 def transform(
-    audio: "AudioLike", *, vocoder: str | None = None, seed: int = 0, **controls: Any
+    audio: "AudioLike",
+    *,
+    vocoder: str | None = None,
+    seed: int = 0,
+    sample_rate: int | None = None,
+    raw_rate: int | None = None,
+    **controls: Any,
 ) -> Audio:
-    """Apply the controls to a recording, keeping its sample rate."""
-    from hmmtts.audio.reading import as_audio
+    """Apply the controls to a recording. By default it keeps its sample rate."""
+    from hmmtts.audio.reading import as_audio, resample
     from hmmtts.controls.transform import transform as resynthesise
 
     checked, vocoder = as_controls(controls, vocoder)
-    audio = as_audio(audio)
+    with raw_files_at(raw_rate):
+        audio, rate = as_audio(audio), as_rate("--sample-rate", sample_rate)
     with kernels_for(audio.seconds):
-        return resynthesise(audio, checked, vocoder, as_seed(seed))
+        return resample(resynthesise(audio, checked, vocoder, as_seed(seed)), rate or audio.rate)
 
 
 def find_recordings(path: PathLike, out_dir: PathLike) -> dict[str, Path]:

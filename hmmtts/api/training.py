@@ -4,27 +4,22 @@ import os
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from hmmtts.analysis.pitch.tracking import check_pitch_range
-from hmmtts.api.arguments import as_seed, whole_number
+from hmmtts.api.arguments import as_rate, as_seed, raw_files_at, whole_number
 from hmmtts.api.voices import Voice, check_voice_output, load
 from hmmtts.corpus.load import load_corpus
 from hmmtts.corpus.manifest import Manifest
-from hmmtts.corpus.manifest_file import check_manifest_path, write_manifest
+from hmmtts.corpus.manifest_file import write_manifest
 from hmmtts.errors import warn
-from hmmtts.files.output import (
-    PathLike,
-    check_not_inputs,
-    check_not_inside,
-    check_writable,
-    make_folder,
-)
-from hmmtts.text.language import is_english
+from hmmtts.files.output import PathLike
+from hmmtts.files.replacing import check_not_inputs, check_output, check_own_outputs
 from hmmtts.training.cutting import cut_corpus
-from hmmtts.training.recipe import Recipe, default_recipe, load_recipe, other_language_recipe
+from hmmtts.training.planning import plan_training
+from hmmtts.training.recipe import Recipe, load_recipe
 from hmmtts.training.runtime.run import Run
 from hmmtts.training.runtime.work_folder import WorkFolder
 from hmmtts.training.runtime.workers import local_workers
@@ -36,7 +31,44 @@ Corpora = PathLike | Sequence[PathLike]
 __all__ = ["RARE_PHONE"]
 
 MAX_JOBS = 1024
-_POLICY = b"Content-Security-Policy"  # at the head of the pages that we write
+
+
+@dataclass(frozen=True)
+class TrainingOptions:
+    """What `train` and `prepare` share, as their keywords."""
+
+    corpus: Corpora
+    recipe: PathLike | None = None
+    part: str | None = None
+    language: PathLike = "english"
+    lexicon: PathLike | None = None
+    labels: PathLike | None = None
+    questions: PathLike | None = None
+    jobs: int | None = None
+    work: PathLike | None = None
+    dask: str | None = None
+    seed: int = 0
+    skip_suspect: bool | None = None
+    f0_range: Sequence[float] | None = None
+    sample_rate: int | None = None
+    raw_rate: int | None = None
+
+    @property
+    def corpora(self) -> Sequence[PathLike]:
+        return [self.corpus] if isinstance(self.corpus, str | os.PathLike) else self.corpus
+
+    @property
+    def name(self) -> str:
+        return ", ".join(map(str, self.corpora))
+
+    @property
+    def front_end(self) -> FrontEnd:
+        paths = self.lexicon, self.labels, self.questions
+        return FrontEnd(os.fspath(self.language), *(None if x is None else Path(x) for x in paths))
+
+    @property
+    def inputs(self) -> list[PathLike]:
+        return [x for x in (*self.corpora, self.recipe, *vars(self.front_end).values()) if x]
 
 
 def train(
@@ -52,34 +84,26 @@ def train(
     work: PathLike | None = None,
     dask: str | None = None,
     seed: int = 0,
-    skip_suspect: bool = False,
+    skip_suspect: bool | None = None,
     f0_range: Sequence[float] | None = None,
+    sample_rate: int | None = None,
+    raw_rate: int | None = None,
 ) -> Voice:
     """Train a voice on a corpus or a list of them. The options are those of `hmmtts train`.
 
     With a `work` folder, a repeated call goes on from the last finished stage. Every utterance
-    that is skipped is named in a warning.
+    that is skipped or suspect is named in a warning.
     """
-    front_end = _front_end(language, lexicon, labels, questions)
-    options = recipe, part, jobs, work, dask, seed, skip_suspect, f0_range
-    return _train(corpus, None, front_end, *options)[0]
+    text, running = (language, lexicon, labels, questions), (jobs, work, dask, seed)
+    sound = skip_suspect, f0_range, sample_rate, raw_rate
+    return _train(TrainingOptions(corpus, recipe, part, *text, *running, *sound), None)[0]
 
 
-def train_to_file(
-    corpus: Corpora,
-    output: PathLike,
-    *,
-    language: PathLike = "english",
-    lexicon: PathLike | None = None,
-    labels: PathLike | None = None,
-    questions: PathLike | None = None,
-    **options: Any,
-) -> dict[str, Any]:
+def train_to_file(options: TrainingOptions, output: PathLike, force: bool) -> dict[str, Any]:
     """As `train`, but save the voice, and return what `train --json` prints."""
-    front_end = _front_end(language, lexicon, labels, questions)
-    check_voice_output(output, _inputs(corpus, options.get("recipe"), front_end))
-    voice, report = _train(corpus, output, front_end, **options)
-    voice.save(output)
+    check_voice_output(output, options.inputs, force)
+    voice, report = _train(options, output)
+    voice.save(output, force=force)
     return report
 
 
@@ -98,31 +122,35 @@ def prepare(
     report: PathLike | None = None,
     skip_suspect: bool = False,
     f0_range: Sequence[float] | None = None,
+    sample_rate: int | None = None,
+    raw_rate: int | None = None,
+    force: bool = False,
 ) -> dict[str, Any]:
     """Check a corpus as `train` would, and write its manifest to `output` if that is given.
 
     The options are those of `hmmtts prepare`, and the result is what its --json prints.
     """
-    front_end = _front_end(language, lexicon, labels, questions)
+    text, sound = (language, lexicon, labels, questions), (f0_range, sample_rate, raw_rate)
+    options = TrainingOptions(corpus, recipe, part, *text, jobs, work, None, 0, None, *sound)
     if output is not None:
-        check_manifest_path(output, _inputs(corpus, recipe, front_end))
-    manifest, chosen = _plan(corpus, output, recipe, part, front_end, f0_range)
-    page = None if report is None else make_folder(report) / "index.html"
-    if page:
-        check_writable(page, _inputs(corpus, recipe, front_end))
-        check_not_inside(page, _inputs(corpus, recipe, front_end), lambda head: _POLICY in head)
-    with _start_run(manifest, work, jobs, None, 0) as run:
-        manifest = cut_corpus(manifest, front_end, run)
-        found = survey(manifest, _name(corpus), chosen, front_end, run)
+        check_output(output, "a manifest", options.inputs, force)
+    page = None if report is None else Path(report, "index.html")
+    check_own_outputs([page] if page else [], options.inputs, force)
+    with _planned(options, output) as (given, chosen, run):
+        found = survey(given, options.name, chosen, options.front_end, run)
     if page:
         from hmmtts.evaluation.corpus_report import write_corpus_report
 
-        write_corpus_report(found, manifest, _name(corpus), page)
+        names = (Path(os.path.abspath(path)).name for path in options.corpora)
+        write_corpus_report(found, given, ", ".join(names), page)
     manifest, suspect = found.manifest, found.suspect
     if skip_suspect:
-        manifest, suspect = found.without_suspects(manifest, _name(corpus)), {}
+        manifest, suspect = (
+            manifest.leave_out({id: f"suspect: {x}" for id, x in suspect.items()}),
+            {},
+        )
     if output is not None:
-        write_manifest(_for_front_end(manifest, front_end), output)
+        write_manifest(_for_front_end(manifest, options.front_end), output)
     return {
         **manifest.summary(),
         "suspect": [{"id": id, "reason": reason} for id, reason in suspect.items()],
@@ -134,96 +162,54 @@ def prepare(
     }
 
 
-def _train(
-    corpus: Corpora,
-    output: PathLike | None,
-    front_end: FrontEnd,
-    recipe: PathLike | None = None,
-    part: str | None = None,
-    jobs: int | None = None,
-    work: PathLike | None = None,
-    dask: str | None = None,
-    seed: int = 0,
-    skip_suspect: bool = False,
-    f0_range: Sequence[float] | None = None,
-) -> tuple[Voice, dict[str, Any]]:
-    manifest, chosen = _plan(corpus, output, recipe, part, front_end, f0_range)
-    with _start_run(manifest, work, jobs, dask, seed) as run:
-        manifest = cut_corpus(manifest, front_end, run)
-        if skip_suspect:
-            found = survey(manifest, _name(corpus), chosen, front_end, run)
-            manifest = found.without_suspects(manifest, _name(corpus))
-            for id, reason in found.suspect.items():
-                warn(f"left out {id}: {reason}")
-        trained = train_voice(manifest, _name(corpus), chosen, front_end, run)
+def _train(options: TrainingOptions, output: PathLike | None) -> tuple[Voice, dict[str, Any]]:
+    with _planned(options, output) as (manifest, recipe, run):
+        trained = train_voice(manifest, options.name, recipe, options.front_end, run)
     trained.manifest.warn_of_skipped()
+    for take in trained.checkpoint.set_aside:
+        if reason := trained.checkpoint.left_out.get(take.id):
+            warn(f"left out {take.id}: {reason.removeprefix('suspect: ')}")
     if trained.voice.units:
         warn(
             f"{output or 'the voice'} holds the recordings themselves, and anyone who has it can "
             "play them; share it only if the speaker agrees"
         )
     stages = [asdict(stage) for stage in trained.stages]
-    report = {**trained.manifest.summary(), "recipe": chosen.name, "stages": stages}
+    report = {**trained.manifest.summary(), "recipe": recipe.name, "stages": stages}
     return load(trained.voice), report
 
 
-def _inputs(corpus: Corpora, recipe: PathLike | None, front_end: FrontEnd) -> list[PathLike]:
-    corpora = [corpus] if isinstance(corpus, str | os.PathLike) else corpus
-    return [path for path in (*corpora, recipe, *vars(front_end).values()) if path]
-
-
-def _plan(
-    corpus: Corpora,
-    output: PathLike | None,
-    recipe: PathLike | None,
-    part: str | None,
-    front_end: FrontEnd,
-    f0_range: Sequence[float] | None,
-) -> tuple[Manifest, Recipe]:
+@contextmanager
+def _planned(
+    options: TrainingOptions, output: PathLike | None
+) -> Iterator[tuple[Manifest, Recipe, Run]]:
     """A named recipe may choose the corpus's part; otherwise the corpus chooses the recipe."""
-    pitches = check_pitch_range(f0_range)
-    named = None if recipe is None else load_recipe(recipe)
-    part = part or (named.part if named else None)
-    has_text = front_end.labels is None
-    manifest = load_corpus(corpus, require_text=has_text, part=part, will_cut=has_text)
+    pitches, front_end = check_pitch_range(options.f0_range), options.front_end
+    rate = as_rate("--sample-rate", options.sample_rate, 48000)
+    named = None if options.recipe is None else load_recipe(options.recipe)
+    part, has_text = options.part or (named.part if named else None), options.labels is None
+    with raw_files_at(options.raw_rate):
+        manifest = load_corpus(
+            options.corpora, require_text=has_text, part=part, will_cut=has_text, use="training"
+        )
     manifest = _for_front_end(manifest, front_end)
-    check_not_inputs([output] if output else [], (x.audio for x in manifest.utterances))
-    if named or not has_text or is_english(front_end.language):
-        chosen = named or default_recipe(len(manifest.speakers))
-    else:
-        rate = max((utterance.rate for utterance in manifest.utterances), default=0)
-        chosen = other_language_recipe(len(manifest.speakers), manifest.seconds, rate)
-    return manifest, replace(chosen, f0_range=pitches)
+    files = {path for x in manifest.utterances for path in (x.audio, x.text_file) if path}
+    check_not_inputs([output] if output else [], files)
+    with _start_run(manifest, options) as run:
+        manifest, recipe = plan_training(manifest, named, front_end, rate, run)
+        if options.skip_suspect is not None:
+            recipe = recipe.screening(options.skip_suspect)
+        yield cut_corpus(manifest, front_end, run), replace(recipe, f0_range=pitches), run
 
 
 def _for_front_end(manifest: Manifest, front_end: FrontEnd) -> Manifest:
     return manifest.with_columns_swapped() if front_end.language == "phonemes" else manifest
 
 
-def _front_end(
-    language: PathLike,
-    lexicon: PathLike | None,
-    labels: PathLike | None,
-    questions: PathLike | None,
-) -> FrontEnd:
-    files = (None if path is None else Path(path) for path in (lexicon, labels, questions))
-    return FrontEnd(os.fspath(language), *files)
-
-
-def _name(corpus: Corpora) -> str:
-    return str(corpus) if isinstance(corpus, str | os.PathLike) else ", ".join(map(str, corpus))
-
-
 @contextmanager
-def _start_run(
-    manifest: Manifest,
-    work: PathLike | None,
-    jobs: int | None,
-    dask: str | None,
-    seed: int,
-) -> Iterator[Run]:
+def _start_run(manifest: Manifest, options: TrainingOptions) -> Iterator[Run]:
     """Open the work folder, a temporary one if none is named, and start the workers."""
-    seed = as_seed(seed)
+    work, jobs, dask, seed = options.work, options.jobs, options.dask, as_seed(options.seed)
     if jobs is not None:
         jobs = whole_number("--jobs", jobs, 1, MAX_JOBS)
         if dask is not None:
@@ -232,6 +218,7 @@ def _start_run(
         if work is None:
             work = stack.enter_context(tempfile.TemporaryDirectory(prefix="hmmtts-"))
         folder = WorkFolder(Path(work))
+        stack.enter_context(folder.locked())
         if dask is None:
             workers = local_workers(jobs)
         else:

@@ -7,14 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from hmmtts.errors import InputError
-from hmmtts.files.output import PathLike, check_not_inputs, check_not_inside, check_writable
-from hmmtts.formats.container import is_packed
+from hmmtts.files.output import PathLike, write_atomically
+from hmmtts.files.replacing import check_output
 from hmmtts.formats.voices import (
     bundled_voices,
     decode_voice,
     encode_voice,
     load_voice,
-    save_voice,
     voice_path,
 )
 from hmmtts.voice.model import VoiceModel
@@ -28,9 +27,10 @@ ENGINES = ("hts_engine", "festival")
 class Voice(VoiceModel):
     """A trained, adapted or imported voice. Only `save` is public; the fields may change."""
 
-    def save(self, path: PathLike) -> None:
-        """Write the voice to a file, atomically."""
-        save_voice(self, path)
+    def save(self, path: PathLike, *, force: bool = False) -> None:
+        """Write the voice atomically. A file that is not a voice is replaced only with `force`."""
+        check_voice_output(path, (), force)
+        write_atomically(path, encode_voice(self))
 
 
 VoiceLike = VoiceModel | PathLike
@@ -74,26 +74,26 @@ def voice_files(voice: VoiceLike) -> list[Path]:
     return [voice_path(voice)] if isinstance(voice, str | os.PathLike) else []
 
 
-def check_voice_output(path: PathLike, inputs: Sequence[PathLike]) -> None:
+def check_voice_output(path: PathLike, inputs: Sequence[PathLike], force: bool) -> None:
     """Refuse now a name under which a voice could not be saved later."""
     if str(path).lower().endswith(".htsvoice") or path == "-":
         raise InputError(f"{path}: name the file .voice; `hmmtts export` makes an .htsvoice of it")
-    check_writable(path, inputs)
-    check_not_inside(path, inputs, is_packed)
+    check_output(path, "a voice", inputs, force)
 
 
-def export(voice: VoiceLike, output: PathLike, *, engine: str = "hts_engine") -> list[str]:
+def export(
+    voice: VoiceLike, output: PathLike, *, engine: str = "hts_engine", force: bool = False
+) -> list[str]:
     """Write an .htsvoice, or for the engine "festival" a folder. Return what the export loses."""
-    from hmmtts.formats.festival import export_festival, festival_name
+    from hmmtts.formats.festival import export_festival
     from hmmtts.formats.htsvoice.writing import export_htsvoice
 
     if engine not in ENGINES:
         raise InputError(f"cannot export for {engine!r}; give {' or '.join(ENGINES)}")
     model, inputs = load(voice), voice_files(voice)
     if engine == "festival":
-        check_not_inputs([Path(output, "hts", f"{festival_name(output)}.htsvoice")], inputs)
-        return export_festival(model, output)
-    check_writable(output, inputs)
+        return export_festival(model, output, inputs, force)
+    check_output(output, "an HTS voice", inputs, force)
     return export_htsvoice(model, output)
 
 
@@ -101,7 +101,12 @@ def describe(voice: VoiceLike) -> dict[str, Any]:
     """Return what `hmmtts info` shows."""
     voice = load(voice)
     recorded = voice.units.lengths.sum() * voice.settings.frame_seconds if voice.units else 0
+    language = voice.language.to_data() if voice.language else {}
+    lexicon, breaks = (len(language.get(key, ())) for key in ("lexicon", "breaks"))
     parts = {
+        f"the user's lexicon ({lexicon} word{'s' * (lexicon != 1)})": lexicon,
+        f"{breaks} words of the transcripts, with their pauses": breaks,
+        "checksums of the training speakers' names and recordings": voice.training_set,
         "global variance": any(stream.global_variance for stream in voice.streams.values()),
         "context correction": voice.corrections,
         "regression tree": voice.regression_tree,

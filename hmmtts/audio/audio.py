@@ -1,8 +1,9 @@
 """A mono recording, and saving it."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -11,6 +12,7 @@ from hmmtts.arrays import Floats
 from hmmtts.audio.wav import encode_wav, write_wav_stream
 from hmmtts.errors import InputError
 from hmmtts.files.output import PathLike, is_stream, streaming_file, write_atomically
+from hmmtts.files.replacing import check_output
 
 FORMATS = ("wav", "flac", "mp3", "ogg", "opus", "aac", "m4a", "aiff", "aif")
 
@@ -30,12 +32,34 @@ class Audio:
     def seconds(self) -> float:
         return len(self.samples) / self.rate
 
-    def save(self, path: PathLike) -> None:
+    def save(self, path: PathLike, *, force: bool = False) -> None:
         """Write atomically, in the format that the extension names; WAV is 16-bit.
 
-        Samples beyond full scale turn the whole recording down instead of clipping.
+        Samples beyond full scale turn the whole recording down instead of clipping. A file that
+        is not audio is replaced only with `force`.
         """
+        check_output(path, "audio", force=force)
         write_atomically(path, encode_audio(self, output_format(path)))
+
+
+Chunk = TypeVar("Chunk", bound=Audio)
+
+
+def resampled(chunks: Iterable[Chunk], rate: int | None) -> Iterator[Chunk]:
+    """Yield chunks at another rate, or given None as they are. The filter's delay ends the last."""
+    resampler = None
+    for chunk in chunks:
+        if rate is None or rate == chunk.rate:
+            yield chunk
+            continue
+        import soxr
+
+        resampler = resampler or soxr.ResampleStream(chunk.rate, rate, 1)
+        samples = resampler.resample_chunk(np.ascontiguousarray(chunk.samples))
+        # Clipped, as writing would turn a whole chunk down for one peak that the filter raised.
+        yield replace(chunk, samples=samples.clip(-0.999, 0.999), rate=rate)
+    if resampler and rate:
+        yield type(chunk)(resampler.resample_chunk(np.zeros(0, np.float32), last=True), rate)
 
 
 def output_format(path: PathLike) -> str:
@@ -61,13 +85,13 @@ def encode_audio(audio: Audio, format: str = "wav") -> bytes:
     return encode([audio.samples], audio.rate, format)
 
 
-def save_stream(chunks: Iterable[Floats], rate: int, path: PathLike) -> None:
+def save_stream(chunks: Iterable[Floats], rate: int, path: PathLike, own: bool = False) -> None:
     """Save samples as they are made; a file appears only once it is whole.
 
     WAV holds one chunk in memory. The other formats also hold their encoded bytes.
     """
     format = output_format(path)
-    with streaming_file(path) as file:
+    with streaming_file(path, own) as file:
         if format == "wav":
             write_wav_stream(chunks, rate, file)
         else:

@@ -8,6 +8,7 @@ import os
 import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import BinaryIO
 
 import numpy as np
@@ -16,9 +17,8 @@ import soundfile
 from hmmtts.arrays import Floats
 from hmmtts.audio import sphere
 from hmmtts.audio.source import LOSSY_SLACK_SECONDS, Source, cut_short
-from hmmtts.errors import InputError, warn
+from hmmtts.errors import InputError
 
-RAW_RATE = 16000
 _SIGNATURES = (b"RIFF", b"RF64", b"fLaC", b"OggS", b"FORM", b"ID3", b"\x1aE\xdf\xa3")
 _BLOCK_VALUES = 2**20
 _UNKNOWN_FRAMES = 2**62  # libsndfile reports the largest 64-bit number
@@ -28,6 +28,18 @@ _SLACK_BYTES = 64  # some writers count the header, or padding, as data
 _MAX_CHUNKS = 1000
 _MAX_OGG_PAGE = 65307
 _MAX_TRAILING_TAG = 1024  # bytes
+
+_raw_rate: ContextVar[int | None] = ContextVar("raw_rate", default=None)
+
+
+@contextmanager
+def reading_raw_at(rate: int | None) -> Iterator[None]:
+    """Give the rate of headerless .raw files, in Hz. None keeps any that is already given."""
+    token = _raw_rate.set(_raw_rate.get() if rate is None else rate)
+    try:
+        yield
+    finally:
+        _raw_rate.reset(token)
 
 
 class _Sequential(soundfile.SoundFile):
@@ -62,7 +74,9 @@ def open_source(file: BinaryIO, name: str) -> Iterator[Source]:
     counted_mp3 = _is_counted_mp3(file, head, size)
     known = head.startswith(_SIGNATURES) or head[4:8] == b"ftyp" or counted_mp3
     if name.lower().endswith(".raw") and not known:
-        yield _raw_source(file, size // 2)
+        if (rate := _raw_rate.get()) is None:
+            raise InputError(f"{name}: has no header to give its rate; give it with --raw-rate")
+        yield _raw_source(file, size // 2, rate)
         return
     if _is_cut_ogg(file, head, size):
         raise cut_short(name)
@@ -117,17 +131,16 @@ def _decode(
         raise cut_short(name)
 
 
-def _raw_source(file: BinaryIO, frames: int) -> Source:
-    """Headerless 16-bit samples, as in older Sphinx corpora, in the smoother byte order."""
+def _raw_source(file: BinaryIO, frames: int, rate: int) -> Source:
+    """Headerless 16-bit mono, as in HTS demos and Sphinx corpora, in the smoother byte order."""
 
     def blocks(first: int, last: int) -> Iterator[Floats]:
-        warn(f".raw files have no header, so are read as {RAW_RATE} Hz mono; if not, convert them")
         file.seek(2 * first)
         data = file.read(2 * (min(last, frames) - first))
         readings = (np.frombuffer(data, order).astype(np.float32) for order in ("<i2", ">i2"))
         yield min(readings, key=lambda x: float(np.abs(np.diff(x)).sum()))[:, None] / 32768
 
-    return Source(RAW_RATE, 1, frames, blocks)
+    return Source(rate, 1, frames, blocks)
 
 
 def _has_length(file: BinaryIO, head: bytes, size: int, name: str) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from numbers import Real
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,7 +28,7 @@ MIN_RATE, MAX_RATE = 4000, 384000
 MAX_SECONDS = 3600.0  # of one reading; a segment may lie anywhere in a longer file
 MAX_VALUES = 2**29  # samples times channels: 2 GiB as floats
 _MAX_PIPE_BYTES = 2**30
-_MAX_ARRAY_CHANNELS = 64
+_MOST_USUAL_CHANNELS, _MAX_ARRAY_CHANNELS = 8, 64
 _BLOCK_SECONDS = 30
 _END_SLACK = 0.5  # seconds that a segment may pass the file's end, as in Kaldi
 
@@ -103,6 +103,11 @@ def as_audio(given: AudioLike, max_seconds: float = MAX_SECONDS) -> Audio:
         return read_audio(given, max_seconds=max_seconds)
     if isinstance(given, bytes):
         return decode_audio(given, "the audio bytes", max_seconds)
+    if is_table(given):
+        raise InputError(
+            f"an array of over {_MOST_USUAL_CHANNELS} columns looks like features, not audio; "
+            "give samples, or for so many channels an (array, rate) pair"
+        )
     name = "the audio array"
     values: object = given
     rate: object = ARRAY_RATE
@@ -116,6 +121,14 @@ def as_audio(given: AudioLike, max_seconds: float = MAX_SECONDS) -> Audio:
     if len(channels) > max_seconds * whole_rate:
         raise _too_long(name, max_seconds)
     return _to_audio(channels, whole_rate, name)
+
+
+def is_table(given: Any) -> bool:
+    """Whether this is a bare array with more columns, and more rows, than audio has channels."""
+    try:
+        return np.ndim(given) == 2 and min(np.shape(given)) > _MOST_USUAL_CHANNELS
+    except ValueError:  # rows of unequal length
+        return False
 
 
 def resample(audio: Audio, rate: int) -> Audio:

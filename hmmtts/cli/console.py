@@ -12,11 +12,27 @@ from typing import Any, NamedTuple, NoReturn
 
 from hmmtts.errors import InputError, InputWarning
 
+_NEVER_REPLACED = (
+    "voice", "lexicon", "language", "text_file", "labels", "features", "questions", "recipe",
+    "part", "method", "reference", "key", "output", "out_dir", "timings", "report",
+)  # fmt: skip
+
+
+class _Once(argparse.Action):
+    """Stores a value. A second file or name would silently replace the first, so it is refused."""
+
+    def __call__(self, parser: Any, options: Any, value: Any, flag: str | None = None) -> None:
+        earlier = getattr(options, self.dest)
+        if self.dest in _NEVER_REPLACED and earlier is not self.default and earlier != value:
+            parser.error(f"{flag} is given twice, as {earlier!r} and {value!r}; keep one")
+        setattr(options, self.dest, value)
+
 
 class Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         # With no width, argparse imports shutil and its compressors to ask for one.
         super().__init__(formatter_class=partial(argparse.HelpFormatter, width=80), **settings)
+        self.register("action", None, _Once)
         # Values such as -1e-2 and text such as -5°C are not options.
         self._negative_number_matcher = re.compile(r"-[^-a-zA-Z]")
 

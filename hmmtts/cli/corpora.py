@@ -1,11 +1,18 @@
 """What the commands that read a corpus share: their options and summary."""
 
-from argparse import ArgumentParser
+from argparse import ArgumentParser, BooleanOptionalAction
 from collections.abc import Mapping
 from typing import Any
 
 from hmmtts.cli.console import counted
-from hmmtts.cli.options import add_f0_range, add_language, add_lexicon, add_part
+from hmmtts.cli.options import (
+    add_f0_range,
+    add_force,
+    add_language,
+    add_lexicon,
+    add_part,
+    add_raw_rate,
+)
 
 TRAINING_OPTIONS = (
     "recipe",
@@ -17,6 +24,8 @@ TRAINING_OPTIONS = (
     "jobs",
     "skip_suspect",
     "f0_range",
+    "sample_rate",
+    "raw_rate",
 )
 
 
@@ -29,7 +38,11 @@ def add_training_inputs(parser: ArgumentParser, work: str) -> None:
     add_lexicon(parser)
     add("--labels", metavar="DIR_OR_MLF", help="HTS full-context labels, in place of transcripts")
     add("--questions", metavar="FILE", help="an HTS question file")
-    add("--skip-suspect", action="store_true", help="leave out the doubtful takes")
+    suspects = "leave out the doubtful takes (default: from a voice, and not from a manifest)"
+    add("--skip-suspect", action=BooleanOptionalAction, help=suspects)
+    add("--sample-rate", type=int, metavar="HZ", help="of the voice (default: by the recordings)")
+    add_raw_rate(parser)
+    add_force(parser)
     add_f0_range(parser)
     add("--jobs", type=int, metavar="N", help="worker processes (default: all the cores)")
     add("--work", metavar="DIR", help=work)

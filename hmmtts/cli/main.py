@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Sequence
 from importlib import import_module
 
+from hmmtts.cli import interruption
 from hmmtts.cli.console import Parser, print_result, printing_warnings, tell
 from hmmtts.errors import InputError
 from hmmtts.progress import reporting_to
@@ -40,7 +41,15 @@ def main(dispatch: Dispatch | None = None) -> None:
     # joblib's helper process would list all that it tidies up after a killed training.
     os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     gc.set_threshold(50_000)  # imports make many objects and no garbage
-    status = run(sys.argv[1:], dispatch)
+    interruption.handle_signals()
+    try:
+        status = run(sys.argv[1:], dispatch)
+    except BaseException:  # compiled code and imports turn an interruption into other errors
+        if not interruption.received:
+            raise
+        status = INTERRUPTED
+    if status and interruption.received:
+        status = 128 + interruption.received[0]
     try:
         if sys.stdout:
             sys.stdout.flush()

@@ -52,6 +52,14 @@ def add_f0_range(parser: ArgumentParser) -> None:
     parser.add_argument("--f0-range", nargs=2, type=float, metavar=("LOW", "HIGH"), help=help)
 
 
+def add_raw_rate(parser: ArgumentParser) -> None:
+    parser.add_argument("--raw-rate", type=int, metavar="HZ", help="of headerless .raw recordings")
+
+
+def add_force(parser: ArgumentParser) -> None:
+    parser.add_argument("--force", action="store_true", help="replace files that would be kept")
+
+
 def add_seed(parser: ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="for all that is random")
 

@@ -3,9 +3,11 @@
 import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
+from hmmtts.audio.decoders import reading_raw_at
 from hmmtts.audio.reading import AudioInfo, audio_info, segment_fault
 from hmmtts.corpus.entries import Entry
 from hmmtts.corpus.manifest import LONG_SECONDS, Skipped, Utterance
@@ -32,7 +34,7 @@ class Checker:
         if entry.fault or entry.audio is None:
             lacking = "no audio for its transcript; add the recording"
             return self.unused(entry, entry.fault or lacking)
-        info = self._info(entry.audio)
+        info = self._info(entry.audio, entry.raw_rate)
         if isinstance(info, str):
             return self.unused(entry, info)
         if fault := segment_fault(entry.start, entry.end, info.seconds):
@@ -65,7 +67,8 @@ class Checker:
             rate=info.rate,
             parts=entry.parts,
             channel=entry.channel if info.channels > 1 else None,
-            times_file=entry.times_file,
+            text_file=entry.text_file,
+            speaker_is_folder=entry.speaker_is_folder,
             needs_cutting=to_cut,
             cues=entry.cues if to_cut else (),
         )
@@ -82,7 +85,7 @@ class Checker:
         for path, group in by_file.items():
             if not any(entry.start or entry.end for entry in group):
                 continue
-            rest, reached = self._seconds(Entry("", "", path)), 0.0
+            rest, reached = self._seconds(replace(group[0], start=0.0, end=None)), 0.0
             for start, seconds in sorted((entry.start, self._seconds(entry)) for entry in group):
                 rest -= max(start + seconds - max(start, reached), 0) if seconds else 0
                 reached = max(reached, start + seconds)
@@ -90,7 +93,7 @@ class Checker:
                 yield Skipped(f"{safe_name(path.stem)}-rest", "lies outside every segment", rest)
 
     def _seconds(self, entry: Entry) -> float:
-        info = self._info(entry.audio) if entry.audio else ""
+        info = self._info(entry.audio, entry.raw_rate) if entry.audio else ""
         if isinstance(info, str):
             return entry.seconds
         return max(min(info.seconds, entry.end or info.seconds) - entry.start, 0.0)
@@ -121,12 +124,13 @@ def _letters(text: str) -> int:
     return sum(map(str.isalnum, text))
 
 
-def _info_or_reason(path: Path) -> AudioInfo | str:
+def _info_or_reason(path: Path, raw_rate: int | None) -> AudioInfo | str:
     if not os.path.exists(path):
         return f"{path}: the audio file is missing; restore it or correct the path"
     if not os.path.isfile(path):
         return f"{path}: is not a regular file; replace it with a recording"
     try:
-        return audio_info(path)
+        with reading_raw_at(raw_rate):
+            return audio_info(path)
     except InputError as error:
         return str(error)

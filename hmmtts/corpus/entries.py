@@ -26,6 +26,7 @@ class Entry:
     start: float = 0.0
     end: float | None = None
     channel: int | None = None
+    raw_rate: int | None = None  # Hz, where the corpus gives it for headerless audio
     parts: tuple[str, ...] = ()
     named: bool = False  # the corpus chose the id, so a clash is a fault and not shared stems
     fault: str | None = None  # why it cannot be used
@@ -33,9 +34,14 @@ class Entry:
     left_out: str | None = None  # why the corpus itself does not choose it
     phonemes: str = ""
     cues: tuple[Interval, ...] = ()  # the text in parts, with loose times
-    times_file: Path | None = None
+    text_file: Path | None = None  # which gave the text
+    speaker_is_folder: bool = False  # nothing but a folder's name says who speaks
     is_whole: bool = False  # a manifest lists it, so it is cut only if it is over the limit
     seconds: float = 0.0  # of one that a manifest lists as unused, without its audio
+
+
+def is_newer(path: Path, other: Path) -> bool:
+    return path.stat().st_mtime_ns > other.stat().st_mtime_ns
 
 
 def parts_named(names: Iterable[str]) -> tuple[str, ...]:
@@ -180,7 +186,7 @@ class Transcripts:
             return replace(entry, fault=self._clashes[key])
         if key not in self._lines:
             return replace(entry, text_fault=self._unreadable)
-        return replace(entry, text=self._lines[key].text)
+        return replace(entry, text=self._lines[key].text, text_file=self._lines[key].path)
 
     def unpaired(self) -> list[str]:
         """Return the ids that no recording has asked for."""

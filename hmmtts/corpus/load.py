@@ -7,14 +7,19 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Literal
 
 from hmmtts.corpus.checks import MAX_SECONDS, Checker
 from hmmtts.corpus.entries import Entry
 from hmmtts.corpus.manifest import Manifest, Skipped, Utterance, in_order
-from hmmtts.corpus.naming import mark_repeats, separate_corpora, separate_stems
+from hmmtts.corpus.naming import join_spellings, mark_repeats, separate_corpora, separate_stems
 from hmmtts.corpus.recognise import read_entries
 from hmmtts.errors import InputError, InputWarning, warn
 from hmmtts.files.output import PathLike
+
+Use = Literal["training", "testing", "aligning"]
+
+_HELD_OUT = {"dev", "test", "eval", "valid", "val"}
 
 
 def load_corpus(
@@ -24,22 +29,23 @@ def load_corpus(
     part: str | None = None,
     max_seconds: float = MAX_SECONDS,
     will_cut: bool = False,
+    use: Use = "aligning",
 ) -> Manifest:
     """Read corpora in any layout, and check all that can be checked without decoding audio.
 
     Without `require_text`, a recording that has no transcript is kept, with empty text.
-    `part` keeps one of a corpus's own divisions, such as "train"; by default all are used.
+    `part` keeps one of a corpus's own divisions, such as "train". By default its `use` chooses.
     With `will_cut`, a long recording that has text is kept, and marked as `needs_cutting`.
     Raises InputError if one of the corpora has nothing usable.
     """
     given = _distinct([paths] if isinstance(paths, str | os.PathLike) else paths)
     with _warnings_summarised():
-        corpora = [(path, separate_stems(read_entries(path))) for path in given]
+        corpora = [(path, join_spellings(separate_stems(read_entries(path)))) for path in given]
     corpora = _without_overlap(corpora)
     named = iter(mark_repeats(separate_corpora(corpora)))
     check = Checker(require_text, max_seconds, will_cut)
     manifests = [
-        _checked([next(named) for _ in entries], check, part, given[path])
+        _checked([next(named) for _ in entries], check, part, use, given[path])
         for path, entries in corpora
     ]
     return Manifest(
@@ -94,8 +100,10 @@ def _without_overlap(corpora: list[tuple[Path, list[Entry]]]) -> list[tuple[Path
     return kept
 
 
-def _checked(entries: list[Entry], check: Checker, part: str | None, name: str) -> Manifest:
-    entries = _choose_part(entries, part, name)
+def _checked(
+    entries: list[Entry], check: Checker, part: str | None, use: Use, name: str
+) -> Manifest:
+    entries = _choose_part(entries, part, name) if part else _for_use(entries, use, name)
     left_out = [check.unused(entry, entry.left_out) for entry in entries if entry.left_out]
     if not any(entry.seconds for entry in entries):  # or a manifest has accounted for it already
         left_out += check.between_segments(entries)
@@ -107,12 +115,32 @@ def _checked(entries: list[Entry], check: Checker, part: str | None, name: str) 
     ).require_usable(name)
 
 
-def _choose_part(entries: list[Entry], part: str | None, name: str) -> list[Entry]:
+def _for_use(entries: list[Entry], use: Use, name: str) -> list[Entry]:
+    """Keep training and testing apart, in a corpus that has a part for each."""
+    usable = [set(entry.parts) for entry in entries if entry.audio and not entry.left_out]
+    has_train = any("train" in parts for parts in usable)
+    held = _HELD_OUT if has_train else {"test"}  # Dev and Val may be speakers
+    is_held = [bool(parts & held) and "train" not in parts for parts in usable]
+    if (
+        use == "aligning"
+        or all(is_held)
+        or not any(is_held)
+        or (use == "testing" and not has_train)
+    ):
+        return entries
+
+    def is_kept(entry: Entry) -> bool:
+        return (bool(held & {*entry.parts}) and "train" not in entry.parts) == (use == "testing")
+
+    reason = f"in a part for {'training' if use == 'testing' else 'testing'}; --part all uses all"
+    warn(f"{name}: left out {is_held.count(use != 'testing')} of {len(usable)} utterances {reason}")
+    return [e if e.left_out or is_kept(e) else replace(e, left_out=reason) for e in entries]
+
+
+def _choose_part(entries: list[Entry], part: str, name: str) -> list[Entry]:
     """Mark the entries outside the part as left out."""
     parts = sorted({part for entry in entries if entry.audio for part in entry.parts})
-    if part is None or part == "all":
-        if part is None and {"train", "test"} <= set(parts):
-            warn(f"{name}: using both its train and its test part; name a part to keep one out")
+    if part == "all":
         return entries
     if not parts:
         warn(f"{name}: has no parts, so all of it stands for {part!r}")

@@ -1,18 +1,27 @@
 """The one form that every corpus takes on its way to training."""
 
+import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
 from hmmtts.audio.audio import Audio
-from hmmtts.audio.reading import read_audio
+from hmmtts.audio.decoders import reading_raw_at
+from hmmtts.audio.reading import read_audio, read_blocks
 from hmmtts.errors import InputError, warn
 from hmmtts.labels.timing import Interval
 
 _NO_PHONEMES = "its cell of phonemes is empty; fill it in"
+# From the start of a path that is absolute, or that opens the reason, to its last separator.
+_FOLDERS = re.compile(
+    r"""(?:(?<![^\s("'])(?:[A-Za-z]:|~|\.\.)?[/\\]+|^(?=[^\s:]*/))(?:(?:(?![:;] | and /)[^/\\])+[/\\]+)*"""
+)
+_EXCERPT_SECONDS = 5.0
 LONG_SECONDS = 40.0  # a recording longer than this is cut into sentences
 
 
@@ -34,11 +43,20 @@ class Utterance:
     cues: tuple[Interval, ...] = ()  # from subtitles: that text in parts, with loose times
     cut_from: str | None = None  # the id of the long recording, for one of its sentences
     doubt: str | None = None  # why its text may not be what is said
-    times_file: Path | None = None  # the subtitles, TextGrid or labels that gave its text
+    text_file: Path | None = None  # which gave its text
+    speaker_is_folder: bool = False  # nothing but a folder's name says who speaks
 
     def read(self) -> Audio:
         """Decode the utterance's own stretch and channel of its file."""
-        return read_audio(self.audio, self.start, self.end, channel=self.channel)
+        with reading_raw_at(self.rate or None):
+            return read_audio(self.audio, self.start, self.end, channel=self.channel)
+
+    def read_blocks(self) -> Iterator[Audio]:
+        """As `read`, half a minute at a time."""
+        with reading_raw_at(self.rate or None):
+            blocks = read_blocks(self.audio, self.start, self.end, self.channel)
+            first = list(islice(blocks, 1))  # opens the file
+        return chain(first, blocks)
 
 
 @dataclass(frozen=True)
@@ -46,6 +64,10 @@ class Skipped:
     id: str
     reason: str
     seconds: float = 0.0  # of its audio, if it has any that can be read
+
+    def shareable(self) -> "Skipped":
+        """Leave the folders out of each path in the reason, for a file that others may see."""
+        return replace(self, reason=_FOLDERS.sub("", self.reason))
 
     def to_data(self) -> dict[str, Any]:
         return {"id": self.id, "reason": self.reason, "seconds": round(self.seconds, 3)}
@@ -133,3 +155,17 @@ class Manifest:
 
 def in_order(items: Iterable[Skipped]) -> tuple[Skipped, ...]:
     return tuple(sorted(items, key=lambda item: item.id))
+
+
+def excerpts(utterances: Sequence[Utterance], seconds: float) -> Iterator[Audio]:
+    """Yield short stretches from all over the utterances, about `seconds` in all."""
+    parts = [
+        (u, u.start + place * u.seconds / count, u.seconds / count)
+        for u in utterances
+        for count in [max(round(u.seconds / _EXCERPT_SECONDS), 1)]
+        for place in range(count)
+    ]
+    count = math.ceil(len(parts) * seconds / max(sum(u.seconds for u in utterances), seconds))
+    for u, start, length in (parts[(2 * i + 1) * len(parts) // (2 * count)] for i in range(count)):
+        with suppress(InputError):  # which is reported when the utterance is used
+            yield replace(u, start=start, end=start + length).read()

@@ -3,7 +3,6 @@
 import json
 import os
 import unicodedata
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,31 +10,20 @@ from hmmtts.corpus.entries import Entry
 from hmmtts.corpus.manifest import Manifest, Utterance
 from hmmtts.corpus.speakers import parse_sex
 from hmmtts.errors import InputError
-from hmmtts.files.output import (
-    PathLike,
-    check_not_inside,
-    check_writable,
-    is_stream,
-    write_atomically,
-)
+from hmmtts.files.output import PathLike, is_stream, write_atomically
 
 FORMAT = "hmmtts-manifest"
-VERSION = 1
+VERSION = 2  # adds `raw_rate`, and is written only where that is needed
+_FIRST_RAW_RATE = 16000  # what version 1 meant
 
 _NUMBER = (int, float)
 _UTTERANCE: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(("id", "audio", "text", "phonemes", "speaker", "sex"), (str,)),
     **dict.fromkeys(("start", "end", "seconds"), _NUMBER),
-    "channel": (int,),
+    **dict.fromkeys(("channel", "raw_rate"), (int,)),
     "parts": (list,),
 }
 _UNUSED: dict[str, tuple[type, ...]] = {"id": (str,), "reason": (str,), "seconds": _NUMBER}
-
-
-def check_manifest_path(path: PathLike, corpora: Sequence[PathLike]) -> None:
-    """Refuse an output that cannot be written, or that would replace one of a corpus's files."""
-    check_writable(path, corpora)
-    check_not_inside(path, corpora, lambda head: FORMAT.encode() in head)
 
 
 def write_manifest(manifest: Manifest, path: PathLike) -> None:
@@ -43,10 +31,11 @@ def write_manifest(manifest: Manifest, path: PathLike) -> None:
     folder = Path.cwd() if is_stream(path) else Path(os.path.realpath(path)).parent
     lists = {
         "utterances": [_record(utterance, folder) for utterance in manifest.utterances],
-        "skipped": [item.to_data() for item in manifest.skipped],
-        "left_out": [item.to_data() for item in manifest.left_out],
+        "skipped": [item.shareable().to_data() for item in manifest.skipped],
+        "left_out": [item.shareable().to_data() for item in manifest.left_out],
     }
-    fields = [f'"format": "{FORMAT}"', f'"version": {VERSION}', f'"folder": {_dump(str(folder))}']
+    version = 2 if any("raw_rate" in record for record in lists["utterances"]) else 1
+    fields = [f'"format": "{FORMAT}"', f'"version": {version}', f'"folder": {_dump(str(folder))}']
     for name, records in lists.items():
         lines = ",".join(f"\n  {_dump(record)}" for record in records)
         fields.append(f'"{name}": [{lines}\n]')
@@ -59,8 +48,9 @@ def parse_manifest(text: str, path: Path) -> list[Entry]:
     document = _document(text, path)
     # The folder that it was written in serves when the manifest has moved and the corpus not.
     folders = [Path(os.path.realpath(path)).parent, Path(str(document.get("folder", ".")))]
+    usual = {"raw_rate": _FIRST_RAW_RATE} if document["version"] == 1 else {}
     entries = [
-        _entry(record, folders)
+        _entry(usual | record, folders)
         for record in _records(document, "utterances", _UTTERANCE, ("id", "audio", "speaker"), path)
     ]
     for record in _records(document, "skipped", _UNUSED, ("id", "reason"), path):
@@ -90,6 +80,7 @@ def _record(utterance: Utterance, folder: Path) -> dict[str, object]:
         "sex": utterance.sex,
         "audio": Path(audio).as_posix(),
         "channel": utterance.channel,
+        "raw_rate": utterance.rate if utterance.audio.suffix.lower() == ".raw" else None,
         "start": utterance.start if utterance.start or utterance.end else None,
         "end": utterance.end,
         "seconds": round(utterance.seconds, 3),
@@ -156,6 +147,7 @@ def _entry(record: dict[str, Any], folders: list[Path]) -> Entry:
         start=float(record.get("start", 0)),
         end=record.get("end"),
         channel=record.get("channel"),
+        raw_rate=record.get("raw_rate"),
         parts=tuple(map(str, record.get("parts", ()))),
         named=True,
         is_whole=True,

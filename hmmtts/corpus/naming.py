@@ -39,6 +39,17 @@ def separate_stems(entries: Iterable[Entry]) -> list[Entry]:
     return named
 
 
+def join_spellings(entries: Sequence[Entry]) -> list[Entry]:
+    """Take names that differ only in case or spaces for one speaker, under the commonest."""
+
+    def key(entry: Entry) -> str:
+        return "".join(fold(entry.speaker).split())
+
+    counts = Counter((key(entry), entry.speaker) for entry in entries)
+    usual = dict(reversed([pair for pair, _ in counts.most_common()]))
+    return [replace(entry, speaker=usual[key(entry)]) for entry in entries]
+
+
 def separate_corpora(corpora: Sequence[tuple[Path, list[Entry]]]) -> list[Entry]:
     """Join corpora, putting a corpus's name before each id and speaker that another has too."""
     ids = Counter(id for _, entries in corpora for id in {fold(e.id) for e in entries})

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from hmmtts.corpus.entries import Entry, merge_lists
 from hmmtts.corpus.layouts.json_lines import read_json_lines
-from hmmtts.corpus.layouts.plain import read_plain
+from hmmtts.corpus.layouts.plain import read_plain, with_corrections
 from hmmtts.corpus.layouts.table import read_table
-from hmmtts.corpus.layouts.timed import SUBTITLES
+from hmmtts.corpus.layouts.timed import SUBTITLES, read_timed
 from hmmtts.corpus.layouts.wsj import read_wsj_index
 from hmmtts.corpus.manifest_file import FORMAT, parse_manifest
 from hmmtts.corpus.tree import Tree, fold, is_audio
@@ -47,8 +47,8 @@ def read_entries(path: Path) -> list[Entry]:
         return parse_manifest(text, path)
     is_json = text.lstrip().startswith(("{", "[\n", "[{"))
     read = read_json_lines if is_json else read_table
-    if entries := read(path, text, Tree.scan(path.parent, _TABLE_DEPTH)):
-        return merge_lists({path: entries})
+    if entries := read(path, text, tree := Tree.scan(path.parent, _TABLE_DEPTH)):
+        return list(with_corrections(tree, merge_lists({path: entries})))
     if is_json:
         return parse_manifest(text, path)  # which says what is wrong with it
     raise InputError(
@@ -59,7 +59,8 @@ def read_entries(path: Path) -> list[Entry]:
 
 def _read_tree(tree: Tree) -> list[Entry]:
     layouts = (import_module(f"hmmtts.corpus.layouts.{name}") for name in LAYOUTS)
-    entries = [entry for layout in layouts for entry in layout.read_folder(tree)]
+    listed = [entry for layout in layouts for entry in layout.read_folder(tree)]
+    entries = [*with_corrections(tree, listed), *read_timed(tree, is_last=True)]
     # A recording that its list fails to reach is the same fault as the list's entry.
     unreached = {entry.id for entry in entries if entry.audio is None}
     rest = read_plain(tree, alone=not entries)

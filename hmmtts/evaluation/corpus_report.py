@@ -1,7 +1,6 @@
 """The page of `prepare --report`: the worst takes first, then phones and diphones."""
 
 import io
-import warnings
 from collections import Counter
 from itertools import pairwise
 from pathlib import Path
@@ -11,7 +10,6 @@ import numpy as np
 from hmmtts.audio.audio import Audio, encode_audio
 from hmmtts.audio.reading import resample
 from hmmtts.corpus.manifest import Manifest, Utterance
-from hmmtts.errors import InputWarning
 from hmmtts.evaluation.markup import Html, data_url, document, table, tag
 from hmmtts.files.output import write_atomically
 from hmmtts.labels.timing import Interval, clock_time
@@ -48,14 +46,16 @@ def write_corpus_report(found: Survey, given: Manifest, name: str, path: Path) -
     for id in list(found.verdicts)[: max(_LEAST_SHOWN - len(checkpoint.skipped), 0)]:
         reasons.setdefault(id, "Not suspect, but among the least like the others.")
     utterances = {u.id: u for u in given.utterances}
-    takes = {x.id: x for x in (*checkpoint.utterances, *checkpoint.mismatched)}
+    takes = {x.id: x for x in (*checkpoint.utterances, *checkpoint.set_aside)}
     shown = list(reasons)[:_MOST_SHOWN]
     rest = [
         (id, f"{utterances[id].seconds:.1f}", reasons[id]) for id in list(reasons)[len(shown) :]
     ]
     for kind, items in (("Skipped", manifest.skipped), ("Left out", manifest.left_out)):
         rest += [
-            (x.id, f"{x.seconds:.1f}", f"{kind}: {x.reason}") for x in items if x.id not in reasons
+            (x.id, f"{x.seconds:.1f}", f"{kind}: {x.shareable().reason}")
+            for x in items
+            if x.id not in reasons
         ]
     page = document(
         f"The corpus {name}",
@@ -70,7 +70,7 @@ def write_corpus_report(found: Survey, given: Manifest, name: str, path: Path) -
         *_coverage(found),
         style=_STYLE,
     )
-    write_atomically(path, page)
+    write_atomically(path, page, own=True)
 
 
 def _take(utterance: Utterance, words: list[Interval], reason: str) -> Html:
@@ -126,9 +126,8 @@ def _words(checkpoint: Checkpoint, take: TrainingUtterance) -> list[Interval]:
     model, voice = checkpoint.model, checkpoint.model.voice
     frames = take.span.start + np.append(0, take.ends[voice.states - 1 :: voice.states])
     times, said = frames * voice.settings.frame_seconds, np.flatnonzero(~model.pauses(take))
-    if take.text and voice.language:
-        with warnings.catch_warnings(action="ignore", category=InputWarning):
-            parts = [(word.text, len(word.phones)) for word in voice.language.words(take.text)]
+    if take.text:
+        parts = [(word.text, len(word.phones)) for word in model.words(take)]
     else:
         parts = [(model.inventory[phone], 1) for phone in take.phones[take.spoken][said]]
     ends = np.cumsum([count for _, count in parts])

@@ -1,6 +1,7 @@
 """Mel-cepstral distortion (MCD), between aligned frames and between whole recordings."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from hmmtts.dsp.features import Settings
 from hmmtts.errors import InputError
 from hmmtts.evaluation.dtw import warping_path
 
+_MOST_CEPSTRA = 81
 _SHORTEST_PAUSE = 30  # frames; a quiet stretch any shorter is part of a word
 
 
@@ -35,27 +37,43 @@ def mel_cepstra(cepstra: Floats, settings: Settings) -> Floats:
     return spectrum_to_cepstra(log_spectrum(cepstra, settings, 1024)[0], replace(settings, gamma=0))
 
 
-def audio_mcd(
-    reference: Audio,
-    synthetic: Audio,
+class Cepstra(NamedTuple):
+    mcep: Floats  # (frames, order + 1)
+    settings: Settings | None  # None: a bare array, taken to be like whatever it is compared with
+
+
+def speech_mcd(
+    reference: Audio | Cepstra,
+    synthetic: Audio | Cepstra,
     names: tuple[str, str] = ("the reference", "the synthetic speech"),
 ) -> float:
-    """Return the mean distortion along the DTW path between two recordings, without their pauses.
+    """Return the mean distortion along the DTW path between two utterances, without their pauses.
 
-    Both are analysed at 16 kHz, or at the lower of their rates. `names` are for messages.
+    Audio is analysed as any cepstra were, or else at 16 kHz or the lower of the two rates. `names`
+    are for messages.
     """
-    settings = Settings.for_rate(min(reference.rate, synthetic.rate, Settings().rate))
-    first = _spoken_cepstra(reference, settings, names[0])
-    second = _spoken_cepstra(synthetic, settings, names[1])
+    pair = reference, synthetic
+    rate = min([Settings().rate, *(x.rate for x in pair if isinstance(x, Audio))])
+    given = [x for x in pair if isinstance(x, Cepstra)]
+    known = {replace(x.settings, full_scale=1.0) for x in given if x.settings}
+    if len({x.mcep.shape[1] for x in given}) > 1 or len({(x.rate, x.alpha) for x in known}) > 1:
+        raise InputError("the two sets of cepstra differ in order or rate; analyse them alike")
+    order = given[0].mcep.shape[1] - 1 if given else Settings().order
+    settings = replace(known.pop(), gamma=0) if known else Settings.for_rate(rate, order)
+    first, second = (_spoken_cepstra(x, settings, y) for x, y in zip(pair, names, strict=True))
     path = warping_path(first[:, 1:], second[:, 1:])
     return float(frame_distortion(first[path[:, 0]], second[path[:, 1]]).mean())
 
 
-def _spoken_cepstra(audio: Audio, settings: Settings, name: str) -> Floats:
-    samples = condition(audio, settings.rate)
-    if not samples.any():
+def _spoken_cepstra(speech: Audio | Cepstra, settings: Settings, name: str) -> Floats:
+    if isinstance(speech, Cepstra):
+        if speech.mcep.shape[1] > _MOST_CEPSTRA or not np.isfinite(speech.mcep).all():
+            raise InputError(f"{name}: is not mel-cepstra; give finite (frames, order + 1)")
+        mcep = mel_cepstra(speech.mcep, speech.settings or settings)
+    elif (samples := condition(speech, settings.rate)).any():
+        mcep = analyse(samples, settings).mcep
+    else:
         raise InputError(f"{name}: is silent, so it has no spectrum to compare; give speech")
-    mcep = analyse(samples, settings).mcep
     return mcep[_outside_pauses(speech_frames(mcep[:, 0]))]
 
 

@@ -10,7 +10,7 @@ from hmmtts.alignment.recordings import Clip, Recording, prepare_recordings
 from hmmtts.arrays import Bools, Floats, Ints
 from hmmtts.corpus.manifest import Skipped, Utterance
 from hmmtts.dsp.features import AcousticFeatures
-from hmmtts.errors import InputError, warn
+from hmmtts.errors import InputError
 from hmmtts.evaluation.distortion import frame_distortion, mel_cepstra
 from hmmtts.labels.contexts import Contexts
 from hmmtts.synthesis.generation import generate
@@ -42,6 +42,11 @@ class SpeakerSplit:
     adapting: list[Recording]
     tests: list[HeldOutUtterance]
     skipped: list[Skipped]
+
+    @property
+    def pitch(self) -> float:
+        """The geometric mean over the test utterances, in Hz."""
+        return float(np.exp(np.nanmean(np.concatenate([x.features.lf0 for x in self.tests]))))
 
     def mcd(self, voice: VoiceModel) -> float:
         """Every test frame weighs the same, so a long utterance counts for more."""
@@ -81,10 +86,8 @@ def _hold_out(voice: VoiceModel, utterance: Utterance) -> HeldOutUtterance:
         raise InputError("has no transcript, which a test utterance needs; add one")
     recording = _prepare(voice, utterance, with_text=True)
     alignment = align_recording(voice, recording)
-    if not alignment.fits:  # leaving out what fits badly would flatter every method
-        warn(
-            f"{utterance.id}: the transcript may not match the recording; it is scored, so check it"
-        )
+    if not alignment.fits:  # by the unadapted voice, so every method loses the same utterances
+        raise InputError(f"{recording.mismatch}; check them both")
     frames: Ints = np.diff(alignment.ends, prepend=0)
     spoken = [phone not in voice.pauses for phone in alignment.contexts.phones]
     speech = np.repeat(np.repeat(spoken, voice.states), frames)

@@ -9,9 +9,11 @@ from hmmtts.corpus.manifest import Manifest, Skipped, in_order
 from hmmtts.errors import InputError
 from hmmtts.evaluation.held_out import SpeakerSplit, split_speaker
 from hmmtts.evaluation.scores import UNADAPTED, Evaluation, Score
-from hmmtts.files.output import make_folder
+from hmmtts.files.replacing import check_own_outputs
 from hmmtts.progress import report_progress
 from hmmtts.voice.model import VoiceModel
+
+_SEEN = "the voice was trained on this speaker, who would flatter it; test them apart"
 
 
 def evaluate_corpus(
@@ -21,6 +23,7 @@ def evaluate_corpus(
     adapt_on: int = 1,
     transcripts: bool = True,
     report: Path | None = None,
+    force: bool = False,
 ) -> Evaluation:
     """Score the unadapted voice and each method, on the same speakers and the same frames.
 
@@ -29,16 +32,15 @@ def evaluate_corpus(
     """
     if adapt_on < 1:
         raise InputError(f"--adapt-on cannot be {adapt_on}: give a number of utterances, from 1")
-    asked = {_label(method): method for method in (choose_method(UNADAPTED), *methods)}
-    renamed = {method.name: label for label, method in asked.items()}
+    asked = {method.name: method for method in (choose_method(UNADAPTED), *methods)}
     if report is None:
-        return _run(voice, manifest, asked, adapt_on, transcripts).only(renamed)
+        return _run(voice, manifest, asked, adapt_on, transcripts)
 
     # Only a report needs matplotlib and scipy.stats, which take a second to import.
-    from hmmtts.evaluation.report.page import write_report
+    from hmmtts.evaluation.report.page import FILES, write_report
     from hmmtts.evaluation.report.study import PAPER_METHODS, Study, study_speaker
 
-    folder = make_folder(report)
+    check_own_outputs((report / name for name in FILES), force=force)
     studied = []
 
     def observe(split: SpeakerSplit, adapted: Mapping[str, Adapted]) -> None:
@@ -46,14 +48,9 @@ def evaluate_corpus(
 
     every = {name: choose_method(name) for name in (UNADAPTED, *PAPER_METHODS)} | asked
     evaluation = _run(voice, manifest, every, adapt_on, transcripts, observe)
-    write_report(Study(voice, evaluation, studied), folder)
-    return evaluation.only(renamed)
-
-
-def _label(method: Method) -> str:
-    """A method with other settings than its own must not take its place in the paper's tables."""
-    is_usual = method.name == UNADAPTED or method == choose_method(method.name)
-    return method.name if is_usual else f"{method.name} with your settings"
+    scored = [speaker for speaker in studied if speaker.id in evaluation.speakers]
+    write_report(Study(voice, evaluation, scored), report)
+    return evaluation.only(asked)
 
 
 def _run(
@@ -65,7 +62,7 @@ def _run(
     observe: Callable[[SpeakerSplit, Mapping[str, Adapted]], None] | None = None,
 ) -> Evaluation:
     speakers: dict[str, dict[str, Score]] = {}
-    skipped, skipped_speakers, tests = list(manifest.skipped), [], 0
+    skipped, skipped_speakers, tests, seen = list(manifest.skipped), [], {}, []
     groups = manifest.by_speaker()
     for number, (speaker, utterances) in enumerate(groups.items(), 1):
         report_progress(f"speaker {number} of {len(groups)}", passing=True)
@@ -85,15 +82,19 @@ def _run(
             name: Score(split.mcd(result.voice), float(result.alpha))
             for name, result in adapted.items()
         }
-        tests += len(split.tests)
+        tests[speaker] = len(split.tests)
+        if voice.training_set and voice.training_set.holds(utterances, split.pitch):
+            seen.append(speaker)
         if observe:
             observe(split, adapted)
     if not speakers:
         example = "".join(f"; speaker {item.id} {item.reason}" for item in skipped_speakers[:1])
         raise InputError(f"none of the corpus's {len(groups)} speakers can be evaluated{example}")
-    return Evaluation(
-        speakers, adapt_on, transcripts, tests, in_order(skipped), tuple(skipped_speakers)
-    )
+    if len(seen) < len(speakers):  # a mean over both kinds would describe neither
+        skipped_speakers += [Skipped(name, _SEEN) for name in seen]
+        speakers, seen = {name: x for name, x in speakers.items() if name not in seen}, []
+    count, lists = sum(tests[x] for x in speakers), (in_order(skipped), in_order(skipped_speakers))
+    return Evaluation(speakers, adapt_on, transcripts, count, *lists, bool(seen))
 
 
 def _require_enough(usable: int, adapt_on: int, faults: Sequence[Skipped] = ()) -> None:

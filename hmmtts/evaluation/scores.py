@@ -1,6 +1,6 @@
 """The result of the adaptation protocol, as JSON and as a table for the terminal."""
 
-from collections.abc import Mapping
+from collections.abc import Collection
 from dataclasses import asdict, dataclass, replace
 from typing import Any, NamedTuple
 
@@ -10,6 +10,7 @@ from hmmtts.arrays import Floats
 from hmmtts.corpus.manifest import Skipped
 
 UNADAPTED = "none"
+SEEN = "The voice was trained on these speakers, so the scores do not hold for new ones."
 
 
 class Score(NamedTuple):
@@ -25,6 +26,7 @@ class Evaluation:
     test_utterances: int
     skipped: tuple[Skipped, ...] = ()  # utterances
     skipped_speakers: tuple[Skipped, ...] = ()
+    seen_in_training: bool = False  # true of all the speakers, or of none
 
     @property
     def methods(self) -> list[str]:
@@ -40,12 +42,8 @@ class Evaluation:
         """Return how far the method lowers each speaker's MCD."""
         return self.mcds(UNADAPTED) - self.mcds(method)
 
-    def only(self, methods: Mapping[str, str]) -> "Evaluation":
-        """Keep some of the methods, given as {new name: present name}."""
-        kept = {
-            speaker: {new: scores[old] for new, old in methods.items()}
-            for speaker, scores in self.speakers.items()
-        }
+    def only(self, methods: Collection[str]) -> "Evaluation":
+        kept = {name: {x: scores[x] for x in methods} for name, scores in self.speakers.items()}
         return replace(self, speakers=kept)
 
     def to_json(self) -> dict[str, Any]:
@@ -55,6 +53,7 @@ class Evaluation:
                 for speaker, scores in self.speakers.items()
             },
             "mean": {method: float(self.mcds(method).mean()) for method in self.methods},
+            "seen_in_training": self.seen_in_training,
             "adapt_on": self.adapt_on,
             "transcripts": self.transcripts,
             "test_utterances": self.test_utterances,
@@ -78,7 +77,7 @@ class Evaluation:
         lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
         for kind, items in ("speaker", self.skipped_speakers), ("utterance", self.skipped):
             lines += [_printable(f"skipped {kind} {item.id}: {item.reason}") for item in items]
-        return "\n".join(lines)
+        return "\n".join([SEEN] * self.seen_in_training + lines)
 
 
 def _printable(text: str) -> str:

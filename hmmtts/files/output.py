@@ -1,59 +1,46 @@
-"""Write outputs so that a failure leaves the old file whole and no input is overwritten."""
+"""Write outputs so that a failure leaves the old file whole."""
 
 import errno
 import io
 import os
+import re
 import stat
-from collections.abc import Callable, Iterable, Iterator
+import sys
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from hmmtts.errors import InputError
+from hmmtts.files.written import add_to_record
 
 PathLike = str | os.PathLike[str]
 
 _DESCRIPTORS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
+_TEMPORARY, _KEPT_LETTERS = re.compile(r"(?s)\.(.*)\.[0-9a-f]{12}\.part"), 40
 
 
-def check_writable(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
-    """Raise InputError now if writing `path` would fail later or would replace an input."""
+def check_writable(path: PathLike) -> None:
+    """Raise InputError now if writing `path` would fail later."""
     with _reporting(path):
         if is_stream(path):
             _check_permission(path)
             return
-        check_not_inputs([path], inputs)
-        temporary, file = _create_beside(_target(path))
-        file.close()
-        temporary.unlink()
+        with _file_beside(_target(path)):
+            pass
 
 
-def check_not_inputs(paths: Iterable[PathLike], inputs: Iterable[PathLike]) -> None:
-    """Refuse outputs that are inputs, under any name or link."""
-    outputs = {_identity(path): path for path in paths if os.path.isfile(path)}
-    for source in inputs if outputs else ():
-        if os.path.exists(source) and (path := outputs.get(_identity(source))):
-            raise InputError(f"{path}: is also an input; choose another name for output")
-
-
-def check_not_inside(
-    path: PathLike, folders: Iterable[PathLike], is_ours: Callable[[bytes], bool]
-) -> None:
-    """Refuse to replace a file in an input folder, unless it starts as our own output does."""
-    real = Path(os.path.realpath(path))
-    if not os.path.isfile(real):
-        return
-    for folder in folders:
-        if real.is_relative_to(os.path.realpath(folder)):
-            with _reporting(path), real.open("rb") as file:
-                head = file.read(256)
-            if head and not is_ours(head):
-                raise InputError(f"{path}: is one of the files of {folder}; choose another name")
-
-
-def _identity(path: PathLike) -> tuple[int, int]:
-    status = os.stat(path)
-    return status.st_dev, status.st_ino
+def remove_leftovers(paths: Iterable[PathLike]) -> None:
+    """Remove the unfinished files that a killed run left in the place of these."""
+    targets = [Path(os.path.realpath(path)) for path in paths]
+    names = {target.name[:_KEPT_LETTERS] for target in targets}
+    for folder in {target.parent for target in targets}:
+        for path in folder.glob(".*.part"):
+            if (found := _TEMPORARY.fullmatch(path.name)) and found[1] in names:
+                with suppress(OSError), path.open("rb") as file:
+                    _lock(file)  # which fails while another run is writing it
+                    file.close()
+                    path.unlink()
 
 
 def make_folder(path: PathLike) -> Path:
@@ -62,55 +49,52 @@ def make_folder(path: PathLike) -> Path:
         if os.path.lexists(path) and not os.path.isdir(path):
             raise InputError(f"{path}: is a file, where a folder is needed; choose another name")
         os.makedirs(path, exist_ok=True)
-        temporary, file = _create_beside(Path(path, "probe"))
-        file.close()
-        temporary.unlink()
+        with _file_beside(Path(path, "probe")):
+            pass
     return Path(path)
 
 
-def write_atomically(path: PathLike, data: bytes) -> None:
+def write_atomically(path: PathLike, data: bytes, own: bool = False) -> None:
     """Make `path` hold `data`, or leave it as it was."""
-    with streaming_file(path) as file:
+    with streaming_file(path, own) as file:
         file.write(data)
 
 
 @contextmanager
-def atomic_file(path: PathLike, durable: bool = True) -> Iterator[BinaryIO]:
+def atomic_file(path: PathLike, durable: bool = True, own: bool = False) -> Iterator[BinaryIO]:
     """Give a seekable file that takes the place of `path` when the block ends without error.
 
     A symbolic link is written through. A device or a pipe gets the bytes at the end.
-    Unless `durable`, a power cut may leave the file damaged.
+    Unless `durable`, a power cut may leave the file damaged. `own` says that we chose the name, so
+    the file is recorded as one that a later run may replace.
     """
     if is_stream(path):
         buffer = io.BytesIO()
         yield buffer
         write_atomically(path, buffer.getvalue())
         return
-    with _reporting(path):
-        target = _target(path)
-        temporary, file = _create_beside(target)
-        try:
-            with file:
-                yield file
-                file.flush()
-                if durable:
-                    os.fsync(file.fileno())
-            with suppress(OSError):  # a new file, or a file system with no modes
-                temporary.chmod(stat.S_IMODE(target.stat().st_mode))
-            temporary.replace(target)
-        finally:
-            temporary.unlink(missing_ok=True)
+    with _reporting(path), _file_beside(target := _target(path)) as file:
+        yield file
+        file.flush()
+        if durable:
+            os.fsync(file.fileno())
+        if own:
+            add_to_record(Path(file.name), Path(path))
+        with suppress(OSError):  # a new file, or a file system with no modes
+            os.chmod(file.name, stat.S_IMODE(target.stat().st_mode))
+        file.close()
+        os.replace(file.name, target)
 
 
 @contextmanager
-def streaming_file(path: PathLike) -> Iterator[BinaryIO]:
+def streaming_file(path: PathLike, own: bool = False) -> Iterator[BinaryIO]:
     """As `atomic_file`, but a device or a pipe gets each write at once and may not seek."""
     if is_stream(path):
         # Appending keeps what a shell's `>>` has already put behind /dev/stdout.
         with _reporting(path), open(path, "ab") as stream:
             yield stream
     else:
-        with atomic_file(path) as file:
+        with atomic_file(path, own=own) as file:
             yield file
 
 
@@ -137,10 +121,24 @@ def _check_permission(path: PathLike) -> None:
         raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
 
 
-def _create_beside(target: Path) -> tuple[Path, BinaryIO]:
+@contextmanager
+def _file_beside(target: Path) -> Iterator[BinaryIO]:
     # Hidden, so that one left by a killed process is never taken for a result.
-    temporary = target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.part")
-    return temporary, temporary.open("x+b")
+    temporary = target.with_name(f".{target.name[:_KEPT_LETTERS]}.{os.urandom(6).hex()}.part")
+    try:
+        with temporary.open("x+b") as file:
+            with suppress(OSError):  # a file system with no locks
+                _lock(file)
+            yield file
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def _lock(file: BinaryIO) -> None:
+    if sys.platform != "win32":  # where an open file cannot be removed anyway
+        import fcntl
+
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
 @contextmanager

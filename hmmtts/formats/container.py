@@ -14,15 +14,15 @@ from hmmtts.errors import InputError
 from hmmtts.files.stored import BytesInFile
 from hmmtts.formats.records import Arrays
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # the newest that is read
 
 _HEADER_BYTES = 2**20  # how far a damaged file is searched for the name of an array
 _CHUNK_BYTES = 2**20
 _STAMP = re.compile(rb'\{"__metadata__":\{"hmmtts":"format (\d{1,9}) crc32 ([0-9a-f]{8})"')
 
 
-def pack(arrays: Arrays) -> bytes:
-    data = save(arrays, metadata={"hmmtts": f"format {FORMAT_VERSION} crc32 00000000"})
+def pack(arrays: Arrays, number: int) -> bytes:
+    data = save(arrays, metadata={"hmmtts": f"format {number} crc32 00000000"})
     stamp = _STAMP.match(data, 8)
     assert stamp
     return b"%b%08x%b" % (data[: stamp.start(2)], _checksum(data, stamp), data[stamp.end(2) :])

@@ -1,11 +1,13 @@
 """Write a folder that Festival loads as a voice."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from hmmtts.errors import InputError, warn
-from hmmtts.files.output import PathLike, make_folder, write_atomically
+from hmmtts.files.output import PathLike, write_atomically
+from hmmtts.files.replacing import check_own_outputs
 from hmmtts.formats.htsvoice.writing import encode_htsvoice, export_losses
 from hmmtts.labels.dialects import festival_patterns
 from hmmtts.labels.questions import PatternQuestions
@@ -21,26 +23,28 @@ def festival_name(folder: PathLike) -> str:
     return name if name[:1].isalpha() else f"hmmtts_{name}"
 
 
-def export_festival(voice: VoiceModel, folder: PathLike) -> list[str]:
+def export_festival(
+    voice: VoiceModel, folder: PathLike, inputs: Sequence[PathLike] = (), force: bool = False
+) -> list[str]:
     """Write `festvox/NAME.scm` and `hts/NAME.htsvoice`, and return what they lack of the voice."""
     if not voice.speaks_english:
         raise InputError(
             f"{folder}: Festival's front end is English and this voice is not; "
             "export it --for hts_engine"
         )
-    name = festival_name(folder)
-    model = encode_htsvoice(_for_festival_labels(voice))
-    location = Path(folder).resolve()
+    name, location = festival_name(folder), Path(folder).resolve()
+    paths = Path(folder, "hts", f"{name}.htsvoice"), Path(folder, "festvox", f"{name}.scm")
+    check_own_outputs(paths, inputs, force)
+    # The folder may be shared, so it tells nothing of the folders above the current one.
+    below = Path.cwd() if Path.cwd() in location.parents else location.parent
     values = {
         "NAME": name,
         "GENDER": "female" if voice.median_pitch > _WOMAN_HZ else "male",
-        "FOLDER": re.sub(r'(["\\])', r"\\\1", location.as_posix()),
+        "FOLDER": re.sub(r'(["\\])', r"\\\1", location.relative_to(below).as_posix()),
     }
     script = re.sub(r"@([A-Z]+)@", lambda key: values[key[1]], _TEMPLATE.read_text("utf-8"))
-    make_folder(folder)
-    write_atomically(make_folder(Path(folder, "hts")) / f"{name}.htsvoice", model)
-    script_path = make_folder(Path(folder, "festvox")) / f"{name}.scm"
-    write_atomically(script_path, script.encode(errors="surrogateescape"))
+    write_atomically(paths[0], encode_htsvoice(_for_festival_labels(voice)), own=True)
+    write_atomically(paths[1], script.encode(errors="surrogateescape"), own=True)
     if name != location.name:
         warn(f"{folder}: name the folder {name} when you put it on Festival's voice-path")
     return export_losses(voice)

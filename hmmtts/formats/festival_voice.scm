@@ -12,15 +12,19 @@
 
 (define (@NAME@::find_model folders)
   (cond
-   ((null folders) (error "@NAME@: put the voice's folder on the voice-path"))
+   ((null folders) (error "@NAME@: put the voice's folder on the voice-path, or start Festival in it"))
    ((probe_file (path-append (car folders) "hts/@NAME@.htsvoice"))
     (path-append (car folders) "hts/@NAME@.htsvoice"))
    (t (@NAME@::find_model (cdr folders)))))
 
-;; Where Festival found the voice, or else the current folder, or where it was exported to.
+;; Where Festival found the voice, or else the current folder or one below it. A script cannot
+;; ask Festival for its own place.
 (set! @NAME@::model
       (@NAME@::find_model
-       (list (or (cdr (assoc '@NAME@ voice-locations)) (pwd)) "@FOLDER@")))
+       (list (or (cdr (assoc '@NAME@ voice-locations)) (pwd))
+             (path-append (pwd) "@FOLDER@")
+             (path-append (pwd) "@NAME@")
+             (path-append (pwd) ".."))))
 
 (define (voice_@NAME@)
   "(voice_@NAME@)

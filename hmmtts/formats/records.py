@@ -1,4 +1,4 @@
-"""Turn a voice's dataclasses into JSON data and named arrays, and back.
+"""Turn dataclasses into JSON data and named arrays, and back.
 
 The type hints alone decide what is built, so a file cannot name a class or run code. A field that
 a file lacks takes its default, which lets later versions add fields.
@@ -6,18 +6,22 @@ a file lacks takes its default, which lets later versions add fields.
 
 import math
 from dataclasses import Field, fields, is_dataclass
-from functools import cache
-from types import NoneType, UnionType
+from functools import cache, partial
+from pathlib import Path
+from types import UnionType
 from typing import Any, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
-from hmmtts.arrays import Bools, Floats, Ints, Quantised
+from hmmtts.arrays import Bools, Floats, Ints, Packed, Quantised
 from hmmtts.files.stored import StoredBytes
 from hmmtts.labels.questions import QuestionSet, questions_from_data
 from hmmtts.text.language import Language, language_from_data
 
 Arrays = dict[str, Any]  # NumPy arrays, or StoredBytes for one that is still in its file
+
+# What reading malformed data can raise.
+MALFORMED = (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError)
 
 _WORKING_DTYPES: dict[Any, tuple[str, type]] = {
     Floats: ("f", np.float32),
@@ -36,8 +40,10 @@ def to_record(value: Any, name: str, arrays: Arrays) -> Any:
         arrays[name] = np.frombuffer(value.read(), np.uint8)
         return name
     if isinstance(value, np.ndarray):
-        arrays[name] = _smallest_dtype(value)
+        arrays[name] = value
         return name
+    if isinstance(value, Path | slice):
+        return str(value) if isinstance(value, Path) else [int(value.start), int(value.stop)]
     if is_dataclass(value):
         value = {_stored_name(field): getattr(value, field.name) for field in fields(value)}
     if isinstance(value, dict):
@@ -47,39 +53,45 @@ def to_record(value: Any, name: str, arrays: Arrays) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def from_record(record: Any, hint: Any, name: str, arrays: Arrays) -> Any:
-    """Build a value of type `hint`, taking arrays out of `arrays`. Raises ValueError."""
+def from_record(record: Any, hint: Any, name: str, arrays: Arrays, exact: bool = False) -> Any:
+    """Build a value of type `hint`, taking arrays out of `arrays`. Raises ValueError.
+
+    Unless `exact`, the arrays are widened to the types that a voice works in.
+    """
     origin, parts = get_origin(hint), get_args(hint)
+    build = partial(from_record, arrays=arrays, exact=exact)
     if hint is Any:
         return record
     if origin in (Union, UnionType):
-        (present,) = (part for part in parts if part is not NoneType)
-        return None if record is None else from_record(record, present, name, arrays)
+        is_plain = type(record) in parts  # None, or text
+        return record if is_plain else build(record, parts[0], name)
+    if hint is Path or hint is slice:
+        return Path(record) if hint is Path else slice(*map(int, record))
     if hint is StoredBytes:
         if isinstance(record, str) and record in arrays:
             data = arrays.pop(record)
             return data if isinstance(data, StoredBytes) else StoredBytes(data.tobytes())
-    elif hint in (Floats, Ints, Bools, Quantised):
+    elif hint in (Floats, Ints, Bools, Quantised, Packed):
         if isinstance(record, str) and record in arrays:
-            return _working_dtype(arrays.pop(record), hint, name)
+            return arrays.pop(record) if exact else _working_dtype(arrays.pop(record), hint, name)
     elif isinstance(record, dict):
         if hint is QuestionSet:
             return questions_from_data(record)
         if hint is Language:
             return language_from_data(record)
         if origin is dict:
-            return {k: from_record(v, parts[1], f"{name}.{k}", arrays) for k, v in record.items()}
+            return {k: build(v, parts[1], f"{name}.{k}") for k, v in record.items()}
         if isinstance(hint, type) and is_dataclass(hint):
             types = _field_hints(hint)
             values = {
-                field.name: from_record(record[key], types[field.name], f"{name}.{key}", arrays)
+                field.name: build(record[key], types[field.name], f"{name}.{key}")
                 for field in fields(hint)
                 if (key := _stored_name(field)) in record
             }
             return hint(**values)
     elif isinstance(record, list) and origin in (tuple, list):
         hints = parts[:1] * len(record) if origin is list or parts[-1] is Ellipsis else parts
-        return origin(from_record(r, h, name, arrays) for r, h in zip(record, hints, strict=True))
+        return origin(build(r, h, name) for r, h in zip(record, hints, strict=True))
     elif hint is float:
         if isinstance(record, int | float) and math.isfinite(record):
             return float(record)
@@ -93,9 +105,9 @@ def _stored_name(field: Field[Any]) -> str:
     return str(field.metadata.get("stored_as", field.name))
 
 
-def _smallest_dtype(array: np.ndarray) -> np.ndarray:
+def smallest_dtype(array: np.ndarray) -> np.ndarray:
     """Return floats as float32, or float16 if that loses no more; integers as small as they fit."""
-    if array.dtype in (bool, np.int8):
+    if array.dtype in (bool, np.int8, np.uint8):
         return array.astype(array.dtype, order="C")
     floats = array.dtype.kind == "f"
     exact = array.astype(np.float32 if floats else np.int64, order="C")

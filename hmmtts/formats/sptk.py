@@ -22,19 +22,26 @@ _LARGEST_VALUE = 1e3
 _FRAME_SLACK = 5  # SPTK's pitch and cepstrum commands disagree by a few frames
 
 
-def write_features(stem: PathLike, features: AcousticFeatures, settings: Settings) -> list[Path]:
-    """Write the files beside `stem`, and return their paths."""
+def feature_files(path: PathLike) -> list[Path]:
+    """Return an .mgc file, and those that may go with it."""
+    return [Path(path), *(Path(path).with_suffix(x) for x in (".lf0", ".bap", ".lpf"))]
+
+
+def write_features(
+    path: PathLike, features: AcousticFeatures, settings: Settings, own: bool = False
+) -> None:
+    """Write the .mgc file `path` and the others beside it. `own` says that we chose its name."""
     mgc = features.mcep.astype(np.float64)
     mgc[:, 0] += np.log(FULL_SCALE / settings.full_scale)
     if settings.gamma:  # SPTK folds the gain into the coefficients, as its `ignorm` does
         scale = np.exp(settings.gamma * mgc[:, :1])
         mgc = np.hstack([(scale - 1) / settings.gamma, scale * mgc[:, 1:]])
-    tracks = {"mgc": mgc, "lf0": np.nan_to_num(features.lf0, nan=UNVOICED)}
-    tracks |= {k: v for k, v in (("bap", features.bap), ("lpf", features.lowpass)) if v is not None}
-    paths = [Path(f"{os.fspath(stem)}.{extension}") for extension in tracks]
-    for path, track in zip(paths, tracks.values(), strict=True):
-        write_atomically(path, track.astype("<f4").tobytes())
-    return paths
+    tracks = mgc, np.nan_to_num(features.lf0, nan=UNVOICED), features.bap, features.lowpass
+    for file, track in zip(feature_files(path), tracks, strict=True):
+        if track is None:  # it would be read as a part of these features
+            file.unlink(missing_ok=True)
+        else:
+            write_atomically(file, track.astype("<f4").tobytes(), own or track is not mgc)
 
 
 def read_features(stem: PathLike, settings: Settings) -> AcousticFeatures:

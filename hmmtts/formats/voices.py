@@ -1,4 +1,4 @@
-"""Load a voice by name or from a file of either format, and save one."""
+"""Load a voice by name or from a file of either format, and encode one."""
 
 import json
 import os
@@ -10,10 +10,10 @@ import numpy as np
 
 from hmmtts.arrays import prepare_heap
 from hmmtts.errors import InputError
-from hmmtts.files.output import PathLike, write_atomically
+from hmmtts.files.output import PathLike
 from hmmtts.files.text import unreadable
 from hmmtts.formats.container import is_packed, pack, unpack, unpack_file
-from hmmtts.formats.records import Arrays, from_record, to_record
+from hmmtts.formats.records import MALFORMED, Arrays, from_record, smallest_dtype, to_record
 from hmmtts.voice.checks import check_voice
 from hmmtts.voice.model import VoiceModel
 
@@ -22,9 +22,6 @@ MAX_VOICE_BYTES = 512 * 2**20
 
 _SOUND = "voice.units.sound"  # the recordings, which are read on demand
 _HEAD_BYTES = 2**16  # holds the names of all the arrays
-
-# What reading malformed data can raise.
-_MALFORMED = (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError)
 
 
 def bundled_voices() -> list[str]:
@@ -96,7 +93,7 @@ def decode_voice(data: bytes, name: str, file: BinaryIO | None = None) -> VoiceM
             kind = "not a voice file, or a damaged one" if data else "is empty"
             raise InputError(f"{name}: {kind}; give a .voice or an .htsvoice file")
         check_voice(voice)
-    except _MALFORMED as error:
+    except MALFORMED as error:
         if isinstance(error, InputError) and str(error).startswith(name):
             raise
         cause = str(error) if isinstance(error, ValueError) else f"malformed data: {error!r}"
@@ -105,16 +102,19 @@ def decode_voice(data: bytes, name: str, file: BinaryIO | None = None) -> VoiceM
     return voice
 
 
-def save_voice(voice: VoiceModel, path: PathLike) -> None:
-    """Write atomically. The same voice always gives the same bytes."""
-    if Path(path).suffix.lower() == ".htsvoice":
-        raise InputError(f"{path}: name the file .voice; `hmmtts export` makes an .htsvoice of it")
-    write_atomically(path, encode_voice(voice))
-
-
 def encode_voice(voice: VoiceModel) -> bytes:
+    """The same voice always gives the same bytes."""
     check_voice(voice)
     arrays: Arrays = {}
     text = json.dumps(to_record(voice, "voice", arrays), separators=(",", ":"))
     arrays["voice"] = np.frombuffer(text.encode(), np.uint8)
-    return pack(arrays)
+    return pack({name: smallest_dtype(x) for name, x in arrays.items()}, _format_number(voice))
+
+
+def _format_number(voice: VoiceModel) -> int:
+    """Return the lowest format whose every reader speaks the voice rightly."""
+    is_adapted = any(
+        x.equaliser is not None or (x.headroom, x.voiced_threshold) != (1.0, 0.5)
+        for x in voice.streams.values()
+    )
+    return 2 if is_adapted or (voice.language and not voice.speaks_english) else 1

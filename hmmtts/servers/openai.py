@@ -6,13 +6,12 @@ from collections.abc import AsyncIterator, Container, Iterator
 from typing import Any
 
 import numpy as np
-import soxr
 from anyio.to_thread import run_sync
 from starlette.concurrency import iterate_in_threadpool
 from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 
-from hmmtts.api.io import Audio, encode_audio, stream_header, to_pcm16
+from hmmtts.api.io import Audio, encode_audio, resampled, stream_header, to_pcm16
 from hmmtts.api.voices import SPEAKING_VOICE
 from hmmtts.arrays import Floats
 from hmmtts.errors import InputError, warn
@@ -80,8 +79,9 @@ async def _encoded(speech: Iterator[Floats], rate: int, format: str) -> AsyncIte
         yield await run_sync(encode_audio, audio, format)
         return
     header = stream_header(rate) if format == "wav" else b""
-    async for block in iterate_in_threadpool(speech if header else _resampled(speech, rate)):
-        yield header + to_pcm16(block).tobytes()
+    chunks = resampled((Audio(block, rate) for block in speech), None if header else PCM_RATE)
+    async for chunk in iterate_in_threadpool(chunks):
+        yield header + to_pcm16(chunk.samples).tobytes()
         header = b""
 
 
@@ -121,14 +121,6 @@ def _map_fields(fields: Fields, served: Container[str]) -> None:
         values["rate"] = values["speed"]
     if values.get("instructions"):
         warn("instructions have no effect; use the controls or SSML")
-
-
-def _resampled(blocks: Iterator[Floats], rate: int) -> Iterator[Floats]:
-    """Yield blocks at PCM_RATE, clipped: `to_pcm16` would turn a whole block down for one peak."""
-    resampler = soxr.ResampleStream(rate, PCM_RATE, 1)
-    for block in blocks:
-        yield np.clip(resampler.resample_chunk(np.ascontiguousarray(block)), -0.999, 0.999)
-    yield resampler.resample_chunk(np.zeros(0, np.float32), last=True)
 
 
 def _warning_header() -> dict[str, str]:

@@ -105,9 +105,8 @@ def speak(
     if options.markup != "text":
         from hmmtts.synthesis.ssml import read_document
 
-        items = read_document(
-            "".join(text), name, voice, controls, vocoder, named_voices or {}, options
-        )
+        whole = text if isinstance(text, str) else "".join(text)
+        items = read_document(whole, name, voice, controls, vocoder, named_voices or {}, options)
     else:
         sentences = voice.language.sentences(text, options)
         items = (ControlledSentence(x, voice, (plain,) * len(x.words)) for x in sentences)

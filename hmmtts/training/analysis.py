@@ -14,12 +14,15 @@ from hmmtts.analysis.analyse import analyse
 from hmmtts.analysis.checks import speech_fault
 from hmmtts.analysis.conditioning import condition
 from hmmtts.analysis.pitch.tracking import pitch_limit_warning, range_around, survey_pitch
+from hmmtts.analysis.quality import SoundMeasures, measure_sound
 from hmmtts.arrays import Floats
 from hmmtts.corpus.manifest import Manifest, Utterance
 from hmmtts.dsp.features import AcousticFeatures, Settings
 from hmmtts.errors import InputError, warn
 from hmmtts.training.runtime.run import Run
 from hmmtts.training.runtime.work_folder import WorkFolder, find_features, write_features
+
+_PitchRange = tuple[tuple[float, float], str | None]
 
 _RANGE_CLIPS = 6
 _TASK_SECONDS = 30.0
@@ -34,6 +37,7 @@ class AnalysedUtterance:
     speech_frames: int
     cepstrum: Floats  # the mean over speech
     pitch: Floats  # voiced frames, their sum of log F0, and its sum of squares
+    sound: SoundMeasures
 
 
 def analyse_corpus(
@@ -60,10 +64,10 @@ def analyse_corpus(
 
 def _pitch_range(
     utterances: Sequence[Utterance], rate: int, given: tuple[float, float] | None, work: WorkFolder
-) -> tuple[tuple[float, float], str | None]:
+) -> _PitchRange:
     """Return the range to track the speaker in, and any warning that they sit at its limit."""
     key = work.key("pitch range", rate, given, [audio_identity(x) for x in utterances])
-    found: tuple[tuple[float, float], str | None] | None = work.fetch(key)
+    found: _PitchRange | None = work.fetch(key, _PitchRange)
     if found is None:
         clips = []
         for utterance in utterances:
@@ -89,25 +93,28 @@ def _analyse_all(
     results: dict[str, AnalysedUtterance | str] = {}
     for utterance in utterances:
         path = work.features / work.key(audio_identity(utterance), settings, pitch_range)
-        features = find_features(path)
-        fresh = features is None
-        if features is None:
+        features, sound = find_features(path), work.fetch(path.name, SoundMeasures)
+        fresh = features is None or sound is None
+        if features is None or sound is None:
             try:
-                samples = condition(utterance.read(), settings.rate)
+                samples = condition(audio := utterance.read(), settings.rate)
             except InputError as error:
                 results[utterance.id] = str(error)
                 continue
             features = analyse(samples, settings, pitch_range)
             write_features(path, features)
+            work.store(path.name, sound := measure_sound(audio, samples, settings.rate))
         fault = speech_fault(features, settings)
         if fault:
             results[utterance.id] = f"{utterance.audio}: {fault}; record it again"
         else:
-            results[utterance.id] = _summarise(path, features, fresh)
+            results[utterance.id] = _summarise(path, features, sound, fresh)
     return results
 
 
-def _summarise(path: Path, features: AcousticFeatures, fresh: bool) -> AnalysedUtterance:
+def _summarise(
+    path: Path, features: AcousticFeatures, sound: SoundMeasures, fresh: bool
+) -> AnalysedUtterance:
     # A copy, so that sums round the same whether the features are fresh or read back.
     mcep = features.mcep.astype(np.float64, order="C")
     speech = speech_frames(mcep[:, 0])
@@ -115,7 +122,7 @@ def _summarise(path: Path, features: AcousticFeatures, fresh: bool) -> AnalysedU
     pitch = np.array([len(lf0), lf0.sum(), lf0 @ lf0])
     span = speech_span(mcep[:, 0])
     return AnalysedUtterance(
-        path, len(features), span, fresh, int(speech.sum()), mcep[speech].mean(0), pitch
+        path, len(features), span, fresh, int(speech.sum()), mcep[speech].mean(0), pitch, sound
     )
 
 

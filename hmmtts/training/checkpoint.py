@@ -1,14 +1,18 @@
 """What one stage of training hands to the next. Features stay on disk; alignments are in memory."""
 
+import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
+from hmmtts.analysis.quality import SoundMeasures
 from hmmtts.arrays import Bools, Floats, Ints, Packed
 from hmmtts.corpus.manifest import Utterance
 from hmmtts.dsp.features import AcousticFeatures
+from hmmtts.errors import InputWarning
+from hmmtts.labels.sentence import Word
 from hmmtts.training.estimation.prior import Prior
 from hmmtts.training.runtime.work_folder import read_features
 from hmmtts.voice.model import VoiceModel
@@ -28,6 +32,8 @@ class TrainingUtterance:
     phones: Ints  # places in the inventory, with a pause after every word that may have one
     optional: Bools  # which of `phones` are such pauses
     spoken: Bools  # which of `phones` the reader spoke
+    sound: SoundMeasures
+    start: float  # seconds into its file
     ends: Ints | None = None  # of the spoken phones' states, in frames
     answers: Packed | None = None  # (spoken phones, bytes): the full contexts, as packed bits
     misfit: float = 0.0  # see `alignment.transcript_check.transcript_misfit`
@@ -78,6 +84,11 @@ class TrainingModel:
         assert utterance.answers is not None
         return np.unpackbits(utterance.answers, axis=1, count=len(self.voice.questions)).view(bool)
 
+    def words(self, utterance: TrainingUtterance) -> list[Word]:
+        assert self.voice.language is not None
+        with warnings.catch_warnings(action="ignore", category=InputWarning):  # given already
+            return self.voice.language.words(utterance.text)
+
     def pauses(self, utterance: TrainingUtterance) -> Bools:
         """Mark the pauses among the spoken phones."""
         marks = np.array([phone in self.voice.pauses for phone in self.inventory])
@@ -99,6 +110,12 @@ class Shard:
 
 
 @dataclass(frozen=True)
+class Verdict:
+    reason: str  # the likeliest cause first; empty for a good take
+    severity: float  # 0 for a usual take, and about 1 for one that is just suspect
+
+
+@dataclass(frozen=True)
 class Checkpoint:
     model: TrainingModel
     utterances: tuple[TrainingUtterance, ...]
@@ -109,7 +126,8 @@ class Checkpoint:
     log_likelihood: float | None = None  # per frame, at the last E-step
     prior_utterances: tuple[TrainingUtterance, ...] = ()  # kept for the speaker space alone
     recordings: dict[str, Utterance] = field(default_factory=dict)  # by id; never stored
-    mismatched: tuple[TrainingUtterance, ...] = ()  # those in `skipped`, for `prepare` to show
+    set_aside: tuple[TrainingUtterance, ...] = ()  # skipped or suspect, for `prepare` to show
+    verdicts: dict[str, Verdict] = field(default_factory=dict)  # by id, of the stage `screen`
     prior: Prior | None = None  # joins the statistics whenever they are untied
 
     def by_speaker(

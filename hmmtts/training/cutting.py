@@ -21,7 +21,7 @@ def cut_corpus(manifest: Manifest, front_end: FrontEnd, run: Run) -> Manifest:
     language = load_language(front_end.language, front_end.lexicon, texts)
     inputs = [(u.id, u.speaker, audio_identity(u), u.text, u.cues) for u in long]
     key = run.work.key("cuts", language.to_data(), inputs)
-    cuts: Cuts | None = run.work.fetch(key)
+    cuts: Cuts | None = run.work.fetch(key, Cuts)
     if cuts is None:
         report_progress(f"cutting {sum(u.seconds for u in long) / 60:.1f} minutes into sentences")
         voice = load_voice("average") if language.name == "english" else None

@@ -73,6 +73,8 @@ def first_checkpoint(
                 phones,
                 optional,
                 ~optional,
+                sound.sound,
+                u.start,
                 ends,
             )
         )

@@ -20,7 +20,6 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel holds the recipes inside the package, and a checkout beside it.
 RECIPES = next(x for x in (_PACKAGE / "recipes", _PACKAGE.parent / "recipes") if x.is_dir())
 
-_FEW_MINUTES = 2, 10
 _TABLES: dict[str, dict[str, Any]] = {
     "analysis": {"rate": int, "order": int, "gamma": float},
     "corpus": {"part": str, "credit": str, "prior_speakers": str},
@@ -58,7 +57,7 @@ class Stage:
 @dataclass(frozen=True)
 class Recipe:
     name: str
-    settings: Settings
+    analysis: dict[str, Any]  # its table of that name
     stages: tuple[Stage, ...]
     part: str | None = None  # of the corpus
     credit: str = ""  # for the corpus; the voice keeps it
@@ -66,23 +65,24 @@ class Recipe:
     prior_speakers: str = ""  # a pattern of those who shape only the speaker space
     f0_range: tuple[float, float] | None = None  # Hz; by default each speaker's is found
 
+    @property
+    def settings(self) -> Settings:
+        rate, order = self.analysis.get("rate", 16000), self.analysis.get("order", 39)
+        gamma = self.analysis.get("gamma", 0.0)
+        return Settings.for_rate(rate, order, gamma and 1 / round(1 / gamma))
+
+    def screening(self, skip_suspect: bool) -> "Recipe":
+        """Set that key of the stage `screen`, adding the stage if it is wanted and missing."""
+        stages, names = list(self.stages), [stage.name for stage in self.stages]
+        if skip_suspect and "screen" not in names:
+            stages.insert(names.index("contexts") + 1, _stage({"name": "screen"}))
+        changed = {"skip_suspect": skip_suspect}
+        stages = [Stage(x.name, x.settings | changed) if x.name == "screen" else x for x in stages]
+        return replace(self, stages=tuple(stages))
+
 
 class _RecipeFault(Exception):
     """The cause and the remedy."""
-
-
-def default_recipe(speakers: int) -> Recipe:
-    return load_recipe("single" if speakers == 1 else "average")
-
-
-def other_language_recipe(speakers: int, seconds: float, rate: int) -> Recipe:
-    """The default outside English, where no bundled voice can be adapted instead.
-
-    `rate` is the highest of the recordings'. Telephone speech has nothing to model above 4 kHz.
-    """
-    has_little = speakers == 1 and _FEW_MINUTES[0] <= seconds / 60 < _FEW_MINUTES[1]
-    recipe = load_recipe("few-minutes") if has_little else default_recipe(speakers)
-    return replace(recipe, settings=Settings.for_rate(8000, 24)) if rate <= 8000 else recipe
 
 
 def load_recipe(name_or_file: str | os.PathLike[str]) -> Recipe:
@@ -94,9 +94,6 @@ def load_recipe(name_or_file: str | os.PathLike[str]) -> Recipe:
             raise _RecipeFault(
                 f"gamma is {gamma}; make it 0 or -1 over a whole number, such as -0.5"
             )
-        settings = Settings.for_rate(
-            analysis.get("rate", 16000), analysis.get("order", 39), gamma and 1 / round(1 / gamma)
-        )
         stages = tuple(_stage(entry) for entry in tables.get("stages", ()))
         _check_order([stage.name for stage in stages])
         if gamma and any(stage.name == "units" for stage in stages):
@@ -108,7 +105,7 @@ def load_recipe(name_or_file: str | os.PathLike[str]) -> Recipe:
     experiment, prior_speakers = tables.get("experiment", {}), corpus.get("prior_speakers", "")
     if prior_speakers and all(stage.name != "speaker-space" for stage in stages):
         raise InputError(f"{path}: prior_speakers needs the stage speaker-space; add it")
-    return Recipe(path.stem, settings, stages, part, credit, experiment, prior_speakers)
+    return Recipe(path.stem, analysis, stages, part, credit, experiment, prior_speakers)
 
 
 def _read(

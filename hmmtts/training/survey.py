@@ -1,20 +1,17 @@
 """What `prepare` finds in a corpus: its faults, its doubtful takes, and what is scarce."""
 
 import warnings
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hmmtts.arrays import Floats
 from hmmtts.corpus.manifest import Manifest, Utterance
-from hmmtts.errors import InputWarning
-from hmmtts.training.checkpoint import Checkpoint
+from hmmtts.training.checkpoint import Checkpoint, TrainingUtterance, Verdict
 from hmmtts.training.recipe import Recipe
 from hmmtts.training.runtime.run import Run
-from hmmtts.training.suspects import TakeMeasures, Verdict, judge_takes, measure_takes
-from hmmtts.training.train import FrontEnd, train_voice
+from hmmtts.training.train import FrontEnd, run_recipe
 
 RARE_PHONE = 5  # occurrences
 _CLIPPED_SHARE = 1e-4  # of the samples: a few in a sentence are not heard
@@ -31,7 +28,7 @@ class SpeakerSurvey:
 
 @dataclass(frozen=True)
 class Survey:
-    manifest: Manifest
+    manifest: Manifest  # in which the suspects are used
     checkpoint: Checkpoint  # with the alignments
     by_speaker: dict[str, SpeakerSurvey]
     verdicts: dict[str, Verdict]  # of the utterances that are used, the worst first
@@ -42,12 +39,7 @@ class Survey:
 
     @property
     def suspect(self) -> dict[str, str]:
-        return {id: "; ".join(x.reasons) for id, x in self.verdicts.items() if x.reasons}
-
-    def without_suspects(self, manifest: Manifest, name: str) -> Manifest:
-        reasons = {id: f"suspect: {reason}" for id, reason in self.suspect.items()}
-        faulty = {x.id: x.reason for x in self.manifest.skipped}
-        return manifest.skip(faulty).leave_out(reasons).require_usable(name)
+        return {id: x.reason for id, x in self.verdicts.items() if x.reason}
 
     @property
     def rare_phones(self) -> dict[str, int]:
@@ -61,26 +53,25 @@ def survey(given: Manifest, name: str, recipe: Recipe, front_end: FrontEnd, run:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "scarce phones")  # they are in the report
         checking = replace(recipe, stages=recipe.stages[: last + 1])
-        trained = train_voice(given, name, checking, front_end, run)
-    manifest, checkpoint = trained.manifest, trained.checkpoint
-    takes, speakers = _measure(given, checkpoint, run), defaultdict(list)
-    for utterance in (u for u in given.utterances if u.id in takes):
-        speakers[utterance.speaker].append(utterance.id)
-    verdicts = judge_takes(takes, speakers, recipe.settings.rate)
-    # A take whose transcript does not fit may have its sound to blame.
-    skipped = (
-        replace(x, reason="; ".join([x.reason, *verdicts[x.id].reasons])) if x.id in verdicts else x
-        for x in manifest.skipped
+        manifest, checkpoint = run_recipe(given, name, checking, front_end, run)
+    verdicts = {id: x for id, x in checkpoint.verdicts.items() if id not in checkpoint.skipped}
+    unwanted = {x.id for x in checkpoint.set_aside}
+    manifest = manifest.skip(checkpoint.skipped).leave_out(
+        {id: reason for id, reason in checkpoint.left_out.items() if id not in unwanted}
     )
-    used = {u.id: takes[u.id].quality for u in manifest.utterances}
-    ranked = sorted(used, key=lambda id: (not verdicts[id].reasons, -verdicts[id].severity))
+    takes = {x.id: x for x in (*checkpoint.utterances, *checkpoint.set_aside)}
+    takes |= {x.id: x for x in checkpoint.prior_utterances}
+    used = {u.id: takes[u.id].sound.quality for u in manifest.utterances}
+    ranked = sorted(
+        used.keys() & verdicts, key=lambda id: (not verdicts[id].reason, -verdicts[id].severity, id)
+    )
     by_clipping = sorted(used.items(), key=lambda item: -item[1].clipped)
     wide = _WIDE_SHARE * recipe.settings.rate / 2
     return Survey(
-        replace(manifest, skipped=tuple(skipped)),
+        manifest,
         checkpoint,
         {
-            speaker: _speaker(group, np.concatenate([takes[u.id].lf0 for u in group]))
+            speaker: _speaker(group, [takes[u.id] for u in group])
             for speaker, group in manifest.by_speaker().items()
         },
         {id: verdicts[id] for id in ranked},
@@ -91,26 +82,15 @@ def survey(given: Manifest, name: str, recipe: Recipe, front_end: FrontEnd, run:
     )
 
 
-def _measure(given: Manifest, checkpoint: Checkpoint, run: Run) -> dict[str, TakeMeasures]:
-    by_id = {utterance.id: utterance for utterance in given.utterances}
-    tasks = [
-        (checkpoint.model, shard, [by_id[x.id] for x in shard.utterances])
-        for shard in checkpoint.shards(checkpoint.utterances + checkpoint.mismatched)
-    ]
-    parts = run.map("measuring", measure_takes, tasks)
-    return {id: take for part in parts for id, take in part.items()}
-
-
-def _speaker(group: Sequence[Utterance], lf0: Floats) -> SpeakerSurvey:
-    pitch = [round(hertz) for hertz in np.exp(np.percentile(lf0, [5, 50, 95])).tolist()]
+def _speaker(group: Sequence[Utterance], takes: Sequence[TrainingUtterance]) -> SpeakerSurvey:
+    lf0 = np.concatenate([take.features().lf0[::10].copy() for take in takes])
+    pitch = [round(hertz) for hertz in np.exp(np.nanpercentile(lf0, [5, 50, 95])).tolist()]
     minutes = round(sum(utterance.seconds for utterance in group) / 60, 2)
     return SpeakerSurvey(len(group), minutes, group[0].sex, pitch)
 
 
 def _guessed_words(checkpoint: Checkpoint) -> dict[str, int]:
-    language, texts = checkpoint.model.voice.language, (x.text for x in checkpoint.utterances)
-    with warnings.catch_warnings(action="ignore", category=InputWarning):  # given when first read
-        words = [word for text in texts if language and text for word in language.words(text)]
+    words = [word for x in checkpoint.utterances if x.text for word in checkpoint.model.words(x)]
     return dict(Counter(word.text for word in words if word.guessed).most_common())
 
 

@@ -1,24 +1,20 @@
-"""Doubtful takes: those that training can use, but that differ from their speaker's others."""
+"""Doubtful takes: those that differ from their speaker's others, or in part from their text."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from hmmtts.alignment.doubts import alignment_doubt, truncation_gains
+from hmmtts.alignment.doubts import alignment_doubt, recognised_doubt, truncation_gains
 from hmmtts.alignment.observations import with_deltas
 from hmmtts.analysis.quality import (
-    RecordingQuality,
-    measure_quality,
+    SoundMeasures,
     quality_findings,
     usual_quality,
 )
 from hmmtts.arrays import Floats
-from hmmtts.audio.audio import Audio
-from hmmtts.corpus.manifest import Utterance
 from hmmtts.dsp.features import AcousticFeatures
-from hmmtts.training.checkpoint import Shard, TrainingModel, TrainingUtterance
+from hmmtts.training.checkpoint import Shard, TrainingModel, TrainingUtterance, Verdict
 from hmmtts.voice.states import look_up_states
 
 _LEAST_TAKES = 5  # fewer cannot judge each other
@@ -27,12 +23,12 @@ _LEAST_TAKES = 5  # fewer cannot judge each other
 _LEAST_SPREADS = 0.6, 0.55, 0.75, 0.07
 _BACKGROUND = 6.0  # standard deviations, summed over those
 _PRIOR_TAKES = 60  # that the covariance of frames counts for, in that of the takes' means
-_STRANGER = 1.7  # times the usual distance from the speaker
-_EDGE_SECONDS = 0.03
+_STRANGER = 2.15  # times the usual distance from the speaker
 _NO_PAUSE_SECONDS = 0.065
 _LOUD_EDGES_DB, _EDGE_EXCESS_DB = (-15.0, -22.0), 10.0  # at the start and the end; over the usual
-_GAP_FRAMES, _GAP_NEPERS = 50, 3.0
-_SURELY_CUT, _PERHAPS_CUT = 160.0, 40.0  # gains of truncation, in frames of the usual misfit
+_RECHECKED = 1.3  # times the usual misfit
+_SURELY_CUT, _PERHAPS_CUT = 160.0, 15.0  # gains of truncation, in frames of the usual misfit
+_MISMATCH = "the transcript does not match the recording; check that they belong together"
 _SEVERITY_DB = 10.0  # above the usual, counts as much as another speaker
 
 
@@ -45,57 +41,24 @@ class AlignmentMeasures(NamedTuple):
     # At the start, and at the end:
     truncation_gains: tuple[float, float]
     lacks_pause: tuple[bool, bool]
-    has_gap: tuple[bool, bool]  # a silence near the edge
     doubt: str | None
 
 
-@dataclass(frozen=True)
-class TakeMeasures:
-    quality: RecordingQuality
-    edges_db: tuple[float, float]  # the level of its first and last moments, against the speech
-    lf0: Floats  # a sample of its voiced frames
-    aligned: AlignmentMeasures | None  # None if the recipe aligns nothing
+class TakeMeasures(NamedTuple):
+    sound: SoundMeasures
+    aligned: AlignmentMeasures | None  # None if it has no voiced speech outside its pauses
 
 
-class Verdict(NamedTuple):
-    reasons: list[str]  # none for a good take
-    severity: float  # 0 for a usual take, and about 1 for one that is just suspect
-
-
-def measure_takes(
-    model: TrainingModel, shard: Shard, utterances: Sequence[Utterance]
-) -> dict[str, TakeMeasures]:
-    """`utterances` are those of the shard, as the manifest has them."""
-    found = {}
-    for (take, features), utterance in zip(shard, utterances, strict=True):
-        audio, is_aligned = utterance.read(), take.answers is not None
-        found[take.id] = TakeMeasures(
-            measure_quality(audio),
-            _edge_levels(audio),
-            take.features().lf0[features.voiced][::10].copy(),
-            _measure_alignment(model, take, features, utterance.start) if is_aligned else None,
-        )
-    covariances = [x.aligned.covariance for x in found.values() if x.aligned]
+def measure_takes(model: TrainingModel, shard: Shard, misfit: float) -> dict[str, TakeMeasures]:
+    """`misfit` is the corpus's median."""
+    found = [(take, _measure_alignment(model, take, features, misfit)) for take, features in shard]
+    covariances = [x.covariance for _, x in found if x]
     pooled = np.sum(covariances, axis=0) / max(len(covariances), 1)
-    return {
-        id: replace(x, aligned=x.aligned and x.aligned._replace(covariance=pooled))
-        for id, x in found.items()
-    }
-
-
-def _edge_levels(audio: Audio) -> tuple[float, float]:
-    """Digital silence is passed over, since an editor may have padded a cut."""
-    samples = np.trim_zeros(audio.samples)
-    samples = np.diff(samples, prepend=samples[:1]) + 0.1 * (samples - samples.mean())
-    width = min(round(_EDGE_SECONDS * audio.rate), len(samples))
-    power = np.mean(samples[: len(samples) // width * width].reshape(-1, width) ** 2, axis=1)
-    edges = np.array([power[0], np.mean(samples[-width:] ** 2)])
-    start, end = 10 * np.log10(edges / (np.percentile(power, 90) + 1e-20) + 1e-10)
-    return float(start), float(end)
+    return {x.id: TakeMeasures(x.sound, y and y._replace(covariance=pooled)) for x, y in found}
 
 
 def _measure_alignment(
-    model: TrainingModel, take: TrainingUtterance, features: AcousticFeatures, start: float
+    model: TrainingModel, take: TrainingUtterance, features: AcousticFeatures, misfit: float
 ) -> AlignmentMeasures | None:
     assert take.ends is not None
     pauses, step = model.pauses(take), model.voice.settings.frame_seconds
@@ -119,30 +82,40 @@ def _measure_alignment(
     ends = take.ends.reshape(len(pauses), -1)[:, -1]
     usual = states.durations.means.reshape(len(ends), -1).sum(1)
     opening, closing = (np.diff(ends, prepend=0) * pauses * step)[[0, -1]] < _NO_PAUSE_SECONDS
-    gaps, leaves = levels < loud - _GAP_NEPERS, mcep.leaves.reshape(len(ends), -1)
+    start, voice = take.start + take.span.start * step, model.voice
+    doubt, gains = alignment_doubt(features, ends, usual, pauses, step, start), (0.0, 0.0)
+    if doubt or opening or closing or take.misfit > _RECHECKED * misfit:
+        leaves = mcep.leaves.reshape(len(ends), -1)
+        gains = truncation_gains(voice.streams["mcep"], with_deltas(features.mcep), leaves, pauses)
+    if (doubt or take.misfit > _RECHECKED * misfit) and take.text and voice.speaks_english:
+        doubt = recognised_doubt(doubt, features.mcep, voice.settings, model.words(take), start)
     return AlignmentMeasures(
         residuals.mean(0),
         np.cov(residuals.T),
         len(residuals),
         take.misfit,
         signs,
-        truncation_gains(model.voice.streams["mcep"], with_deltas(features.mcep), leaves, pauses),
+        gains,
         (opening, closing),
-        (gaps[:_GAP_FRAMES].any(), gaps[-_GAP_FRAMES:].any()),
-        alignment_doubt(features, ends, usual, pauses, step, start + take.span.start * step),
+        doubt,
     )
 
 
 def judge_takes(
-    takes: Mapping[str, TakeMeasures], speakers: Mapping[str, Sequence[str]], rate: int
+    takes: Mapping[str, TakeMeasures],
+    speakers: Sequence[Sequence[str]],
+    mismatched: Collection[str],
+    rate: int,
 ) -> dict[str, Verdict]:
     """Judge each speaker's takes, given by id, against each other; or too few against all."""
     verdicts: dict[str, Verdict] = {}
     everyone = _Peers(list(takes.values()))
-    for ids in speakers.values():
+    for ids in speakers:
         peers = _Peers([takes[id] for id in ids]) if len(ids) >= _LEAST_TAKES else everyone
         distances = speaker_distances({id: x for id in ids if (x := takes[id].aligned)})
-        verdicts |= {id: peers.judge(takes[id], distances.get(id, 1.0), rate) for id in ids}
+        verdicts |= {
+            id: peers.judge(takes[id], distances.get(id, 1.0), id in mismatched, rate) for id in ids
+        }
     return verdicts
 
 
@@ -150,8 +123,7 @@ def speaker_distances(takes: Mapping[str, AlignmentMeasures]) -> dict[str, float
     """Return each take's Mahalanobis distance from the median take, over the usual distance.
 
     The covariance is that of the nearest three quarters, without the take itself, with that of the
-    frames as its prior. A short take has a noisy mean, so it is drawn in. One that the models fit
-    poorly is pushed out, since in a small corpus they have half learnt the stranger.
+    frames as its prior. A short take has a noisy mean, so it is drawn in.
     """
     if len(takes) < _LEAST_TAKES:
         return {}
@@ -167,7 +139,6 @@ def speaker_distances(takes: Mapping[str, AlignmentMeasures]) -> dict[str, float
     near = first <= np.percentile(first, 75)
     second = squared(x[near].T @ x[near] + _PRIOR_TAKES * prior * np.median(first) / x.shape[1])
     distances = np.sqrt(second / (1 - second * near))  # Sherman and Morrison's leave-one-out
-    distances *= np.sqrt([take.misfit for take in takes.values()]) + 1e-6
     return dict(zip(takes, (distances / np.median(distances)).tolist(), strict=True))
 
 
@@ -175,8 +146,8 @@ class _Peers:
     """What is usual among some takes."""
 
     def __init__(self, takes: Sequence[TakeMeasures]) -> None:
-        self.quality = usual_quality([take.quality for take in takes])
-        self.edges_db = np.percentile([take.edges_db for take in takes], 75, axis=0)
+        self.quality = usual_quality([take.sound.quality for take in takes])
+        self.edges_db = np.percentile([take.sound.edges_db for take in takes], 75, axis=0)
         self.misfit = np.median([x.aligned.misfit for x in takes if x.aligned] or [0])
         signs = np.array([self._signs(take) for take in takes])
         self.signs = np.median(signs, axis=0)
@@ -186,39 +157,46 @@ class _Peers:
     @staticmethod
     def _signs(take: TakeMeasures) -> Floats:
         return np.array(
-            [take.quality.second_voice_db, *(take.aligned.signs if take.aligned else (0, 0, 0))]
+            [
+                take.sound.quality.second_voice_db,
+                *(take.aligned.signs if take.aligned else (0, 0, 0)),
+            ]
         )
 
-    def judge(self, take: TakeMeasures, distance: float, rate: int) -> Verdict:
-        quality, usual = take.quality, self.quality
+    def judge(self, take: TakeMeasures, distance: float, is_mismatched: bool, rate: int) -> Verdict:
+        quality, usual = take.sound.quality, self.quality
         findings = quality_findings(quality, rate, usual)
-        reasons = [f"it {finding.description}" for finding in findings]
-        is_masked = any(x.cause in ("noise", "echo", "second voice") for x in findings)
+        reasons = [f"it {x.description}" for x in findings if x.is_masking]
         deviations = np.clip((self._signs(take) - self.signs) / self.spreads, -2, 4)
         background = deviations.sum() / _BACKGROUND * (deviations[0] > 1)
-        if background > 1 and not is_masked:
-            reasons.append("it seems to have a second voice or music behind it")
+        if background > 1 and not reasons:
+            reasons = ["it seems to have a second voice or music behind it"]
         # Any of those also fills the edges, changes the spectrum and spoils the alignment.
-        elif not is_masked:
-            if distance > _STRANGER:
-                reasons.append("it sounds like another speaker, or another microphone")
-            if problem := self._cut_off(take) or (take.aligned and take.aligned.doubt):
-                reasons.append(problem)
+        if reasons and is_mismatched:
+            reasons[-1] += ", so its transcript could not be checked"
+        elif not reasons:
+            narrow = [f"it {x.description}" for x in findings]
+            reasons = narrow or self._likeliest(take, distance, is_mismatched)
         excess = max(quality.noise_db - usual.noise_db, quality.echo_db - usual.echo_db)
         strangeness = (distance - 1) / (_STRANGER - 1)
-        return Verdict(reasons, max(excess / _SEVERITY_DB, background, strangeness, len(reasons)))
+        severity = max(excess / _SEVERITY_DB, background, strangeness, len(reasons))
+        return Verdict("; ".join(reasons), float(severity))
 
-    def _cut_off(self, take: TakeMeasures) -> str | None:
-        """The transcript fits far better without its last phones, or the speech stops dead."""
+    def _likeliest(self, take: TakeMeasures, distance: float, is_mismatched: bool) -> list[str]:
+        """Return the cause that explains the most, since each brings the signs of the others."""
         if (aligned := take.aligned) is None:
-            return None
+            return [_MISMATCH] * is_mismatched
+        # How much better the transcript fits without its first phones, and without its last.
         gains = np.array(aligned.truncation_gains) / max(self.misfit, 1e-6)
-        is_loud = take.edges_db > np.maximum(self.edges_db + _EDGE_EXCESS_DB, _LOUD_EDGES_DB)
-        # What is loud after a gap may be a click, or the next sentence.
-        is_abrupt = (
-            is_loud & aligned.lacks_pause & ((gains > _PERHAPS_CUT) | ~np.array(aligned.has_gap))
-        )
-        start, end = is_abrupt | (gains > _SURELY_CUT)
-        if end:
-            return "it is cut off at the end, before its last word is over"
-        return "it is cut off at the start, after its first word has begun" if start else None
+        is_loud = take.sound.edges_db > np.maximum(self.edges_db + _EDGE_EXCESS_DB, _LOUD_EDGES_DB)
+        is_abrupt = is_loud & aligned.lacks_pause & (gains > _PERHAPS_CUT)
+        side = int(np.argmax(gains * (is_abrupt if is_abrupt.any() else 1)))
+        edge, words = ("start", "first") if side == 0 else ("end", "last")
+        if is_abrupt[side] and (gains[side] > _SURELY_CUT or not is_mismatched):
+            return [f"it is cut off at the {edge}, inside its speech"]
+        # A wrong transcript makes any take sound strange, so that allows for the misfit.
+        if distance > _STRANGER * max(aligned.misfit / max(self.misfit, 1e-6) / 2, 1) ** 0.5:
+            return ["it sounds unlike the other takes: another speaker, room or microphone"]
+        if gains[side] > max(_SURELY_CUT, 3 * gains[1 - side]):
+            return [f"its {words} words are not heard, as if it were cut off at the {edge}"]
+        return [_MISMATCH] if is_mismatched else [aligned.doubt] if aligned.doubt else []

@@ -1,7 +1,7 @@
 """Training from end to end, resuming after the last stage that the work folder holds."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -24,6 +24,7 @@ from hmmtts.training.stages import STAGES
 from hmmtts.training.transcriptions import Transcriptions, transcribe_labels, transcribe_text
 from hmmtts.voice.glottal import GlottalSource
 from hmmtts.voice.model import VoiceModel
+from hmmtts.voice.training_set import TrainingSet
 
 _GLOTTAL_CLIPS = 16
 
@@ -80,45 +81,60 @@ def train_voice(
             f"{name}: has {len(manifest.speakers)} speakers, and units are joined from one; "
             "give one speaker's recordings"
         )
-    timer = _Timer()
+    timer, glottal = _Timer(), []
+
+    def start_glottal(checkpoint: Checkpoint) -> None:
+        glottal.append(start_glottal_fit(checkpoint, manifest, run))
+
+    used, checkpoint = run_recipe(manifest, name, recipe, front_end, run, timer, start_glottal)
+    (source,) = glottal[0]
+    timer.finished("glottal source")
+    used = used.skip(checkpoint.skipped).leave_out(checkpoint.left_out)
+    voice = finish_voice(checkpoint, used, recipe, source)
+    return Trained(voice, used, tuple(timer.reports), checkpoint)
+
+
+def run_recipe(
+    manifest: Manifest,
+    name: str,
+    recipe: Recipe,
+    front_end: FrontEnd,
+    run: Run,
+    timer: _Timer | None = None,
+    when_screened: Callable[[Checkpoint], None] = lambda _: None,
+) -> tuple[Manifest, Checkpoint]:
+    """Go on after the last stage that the work folder holds. Also return what could be analysed.
+
+    `when_screened` is called once no more utterances can be dropped, to start a task of its own.
+    """
+    timer = timer or _Timer()
     transcriptions = read_transcriptions(manifest, front_end)
     manifest = skip_faulty(manifest, transcriptions.faults, name)
     timer.finished("text")
-    with run.work.locked():
-        analysed = analyse_corpus(manifest, recipe.settings, run, recipe.f0_range)
-        manifest = skip_faulty(manifest, faults(transcriptions, analysed), name)
-        checkpoint = first_checkpoint(manifest, recipe, transcriptions, analysed)
-        fresh = any(x.fresh for x in analysed.values() if isinstance(x, AnalysedUtterance))
-        timer.finished("analysis", cached=not fresh)
-        checkpoint, glottal = _run_stages(checkpoint, manifest, recipe, run, timer)
-        timer.finished("glottal source")
-    manifest = manifest.skip(checkpoint.skipped).leave_out(checkpoint.left_out)
-    voice = finish_voice(checkpoint, manifest, recipe, glottal)
-    return Trained(voice, manifest, tuple(timer.reports), checkpoint)
+    analysed = analyse_corpus(manifest, recipe.settings, run, recipe.f0_range)
+    manifest = skip_faulty(manifest, faults(transcriptions, analysed), name)
+    checkpoint = first_checkpoint(manifest, recipe, transcriptions, analysed)
+    fresh = any(x.fresh for x in analysed.values() if isinstance(x, AnalysedUtterance))
+    timer.finished("analysis", cached=not fresh)
 
-
-def _run_stages(
-    checkpoint: Checkpoint, manifest: Manifest, recipe: Recipe, run: Run, timer: _Timer
-) -> tuple[Checkpoint, GlottalSource]:
-    """Go on after the last stage that the work folder holds."""
     keys = _keys(checkpoint, recipe, run)
     done, checkpoint = _resume(checkpoint, keys, run)
-    glottal = None
+    screened = max([done, *(n for n, x in enumerate(recipe.stages, 1) if x.name == "screen")])
     for place, (stage, key) in enumerate(zip(recipe.stages, keys, strict=True)):
-        # Once no more utterances can be dropped, this one task runs beside the stages.
-        if not glottal and all(x.name != "screen" for x in recipe.stages[max(place, done) :]):
-            glottal = start_glottal_fit(checkpoint, manifest, run)
         if place < done:
             timer.finished(stage.name, cached=True)
             continue
+        if place == screened:
+            when_screened(checkpoint)
         report_progress(f"{stage.name} (stage {place + 1} of {len(keys)})")
         # The recordings may have moved since the checkpoint was stored.
         given = replace(checkpoint, recordings={x.id: x for x in manifest.utterances})
         checkpoint = replace(STAGES[stage.name](given, run, **stage.settings), recordings={})
         run.work.store(key, checkpoint)
         timer.finished(stage.name, likelihood=checkpoint.log_likelihood)
-    (source,) = glottal or start_glottal_fit(checkpoint, manifest, run)
-    return checkpoint, source
+    if screened == len(keys):
+        when_screened(checkpoint)
+    return manifest, checkpoint
 
 
 def read_transcriptions(manifest: Manifest, front_end: FrontEnd) -> Transcriptions:
@@ -149,6 +165,7 @@ def _keys(checkpoint: Checkpoint, recipe: Recipe, run: Run) -> list[str]:
             digest(
                 x.id,
                 x.speaker,
+                x.start,
                 str(x.path),
                 x.text,
                 x.labels,
@@ -168,7 +185,7 @@ def _keys(checkpoint: Checkpoint, recipe: Recipe, run: Run) -> list[str]:
 
 def _resume(first: Checkpoint, keys: list[str], run: Run) -> tuple[int, Checkpoint]:
     for done in range(len(keys), 0, -1):
-        if (stored := run.work.fetch(keys[done - 1])) is not None:
+        if (stored := run.work.fetch(keys[done - 1], Checkpoint)) is not None:
             return done, stored
     return 0, first
 
@@ -188,7 +205,9 @@ def finish_voice(
     voice = checkpoint.model.voice
     readings = ((x.text, x.spoken[x.optional].tolist()) for x in checkpoint.utterances if x.text)
     language = voice.language and voice.language.with_pauses(readings)
-    return replace(voice, language=language, glottal=glottal, history=history)
+    pitches = {name: x.mean_pitch for name, x in checkpoint.normalisations.items()}
+    seen = TrainingSet.of(manifest.utterances, pitches)
+    return replace(voice, language=language, glottal=glottal, history=history, training_set=seen)
 
 
 def start_glottal_fit(

@@ -12,6 +12,7 @@ from hmmtts.voice.forest import Forest
 from hmmtts.voice.glottal import GlottalSource
 from hmmtts.voice.regression_tree import RegressionTree, guess_regression_tree
 from hmmtts.voice.speaker_space import ProsodyStatistics, SpeakerSpace
+from hmmtts.voice.training_set import TrainingSet
 from hmmtts.voice.units import UnitInventory
 
 WINDOWS = ((1.0,), (-0.5, 0.0, 0.5), (1.0, -2.0, 1.0))  # static, delta, delta-delta
@@ -66,6 +67,7 @@ class VoiceModel:
     glottal: GlottalSource | None = None
     history: dict[str, Any] = field(default_factory=dict)  # how it was made; plain JSON values
     units: UnitInventory | None = None
+    training_set: TrainingSet | None = None
 
     @property
     def states(self) -> int:

@@ -9,7 +9,7 @@ from hmmtts.controls.table import Controls
 from hmmtts.dsp.cepstrum import spectrum_to_cepstra
 from hmmtts.dsp.features import Settings
 from hmmtts.errors import InputError
-from hmmtts.evaluation.distortion import audio_mcd, frame_distortion, mel_cepstra
+from hmmtts.evaluation.distortion import frame_distortion, mel_cepstra, speech_mcd
 from hmmtts.formats.voices import load_voice
 from tests.synthesis.speaking import speak
 
@@ -46,22 +46,22 @@ def test_level_padding_and_sample_rate_hardly_count():
     audio = spoken()
     padded = Audio(np.pad(audio.samples * 0.1, 16000), 16000)
 
-    assert audio_mcd(audio, audio) == 0
-    assert audio_mcd(audio, padded) < 0.5
-    assert audio_mcd(resample(audio, 8000), audio) < 0.5
+    assert speech_mcd(audio, audio) == 0
+    assert speech_mcd(audio, padded) < 0.5
+    assert speech_mcd(resample(audio, 8000), audio) < 0.5
 
 
 def test_tempo_counts_for_less_than_timbre_and_other_words_for_most():
     audio, warped = spoken(), spoken(warp=0.1)
 
-    slower = audio_mcd(audio, spoken(rate=0.7))
-    other = audio_mcd(audio, spoken("Four hours of steady work faced us."))
+    slower = speech_mcd(audio, spoken(rate=0.7))
+    other = speech_mcd(audio, spoken("Four hours of steady work faced us."))
 
-    assert slower < audio_mcd(audio, warped) < other
-    assert audio_mcd(warped, audio) == pytest.approx(audio_mcd(audio, warped), abs=1e-3)
+    assert slower < speech_mcd(audio, warped) < other
+    assert speech_mcd(warped, audio) == pytest.approx(speech_mcd(audio, warped), abs=1e-3)
 
 
 def test_silence_is_refused_by_name():
     silence = Audio(np.zeros(8000), 16000)
     with pytest.raises(InputError, match=r"^b\.wav: is silent"):
-        audio_mcd(spoken("Yes."), silence, ("a.wav", "b.wav"))
+        speech_mcd(spoken("Yes."), silence, ("a.wav", "b.wav"))

@@ -22,6 +22,9 @@ _BETWEEN_SENTENCES, _INSIDE_SENTENCE = 4.0, 20.0
 # Of a longer gap between anchors, only this much at each end is searched.
 _MOST_FRAMES, _MOST_WORDS = 6000, 250
 _WORDS_PAST_ANCHOR = 10
+# For each frame of a pause where the text has no mark. Were that free, a short first word could
+# pass for the end of the sentence before it.
+_UNMARKED_PAUSE = 0.15
 _MOST_SCALED_LOSS = 3.0  # so that a phone that the reader drops does not cost as much as a word
 _NEVER = 1e9
 _PAUSE, _WORD, _GARBAGE = -1, -2, -3  # how a boundary was reached; a jump gives its origin instead
@@ -51,6 +54,7 @@ def align_words(
         return found
     scale = float(np.median([(anchor.loss + anchor.decoy_loss) / 2 for anchor in anchors]))
     costs = np.where(np.append(True, text.sentence_ends), _BETWEEN_SENTENCES, _INSIDE_SENTENCE)
+    tolls = np.where(np.append(True, text.phrase_ends), 0.0, _UNMARKED_PAUSE)
     limits = [(x.frame, x.word + _WORDS_PAST_ANCHOR) for x in anchors] + 2 * [
         (len(recording), count)
     ]
@@ -63,7 +67,8 @@ def align_words(
         losses = np.minimum(models.losses(recording, frames) / scale, _MOST_SCALED_LOSS)
         losses[1:][np.diff(frames) > 1] = _NEVER  # no word may span what is not searched
         states, firsts = text.chain(words)
-        path = search_words(losses, states, firsts, costs[np.append(words, words[-1] + 1)], False)
+        edges = np.append(words, words[-1] + 1)
+        path = search_words(losses, states, firsts, costs[edges], tolls[edges], False)
         on_word = np.flatnonzero(path >= 0)
         starts, ends = (on_word[np.isin(path[on_word], x)] for x in (firsts[:-1], firsts[1:] - 1))
         for place in np.unique(np.searchsorted(firsts, path[ends], "right") - 1):
@@ -88,11 +93,14 @@ def _both_ends(first: int, last: int, most: int) -> Ints:
 
 
 @kernel()
-def search_words(losses: Floats, states: Ints, firsts: Ints, costs: Floats, whole: bool) -> Ints:
+def search_words(
+    losses: Floats, states: Ints, firsts: Ints, costs: Floats, tolls: Floats, whole: bool
+) -> Ints:
     """Return each frame's place in `states`, or a negative value in a pause or in garbage.
 
-    Boundary b lies before word b, and `costs[b]` is its price of garbage and of jumps. With `whole`
-    the path must reach the last boundary; otherwise it ends wherever it is cheapest.
+    Boundary b lies before word b, and `costs[b]` is its price of garbage and of jumps, and
+    `tolls[b]` that of a frame of pause. With `whole` the path must reach the last boundary;
+    otherwise it ends wherever it is cheapest.
     """
     frames, words = len(losses), len(firsts) - 1
     totals, garbage = np.full(len(states), np.inf), np.full(words + 1, np.inf)
@@ -113,7 +121,7 @@ def search_words(losses: Floats, states: Ints, firsts: Ints, costs: Floats, whol
         for word in range(words + 1):
             entered[frame, word] = boundaries[word] + costs[word] < garbage[word]
             garbage[word] = min(garbage[word], boundaries[word] + costs[word]) + min(row[0], 1.0)
-            best, how = boundaries[word] + row[0], _PAUSE
+            best, how = boundaries[word] + row[0] + tolls[word], _PAUSE
             if word and totals[firsts[word] - 1] < best:
                 best, how = totals[firsts[word] - 1], _WORD
             if garbage[word] < best:

@@ -17,7 +17,6 @@ from hmmtts.alignment.long_recordings.monophones import Monophones
 from hmmtts.alignment.long_recordings.pieces import Piece
 from hmmtts.alignment.recordings import Clip
 from hmmtts.audio.audio import Audio
-from hmmtts.audio.reading import read_blocks
 from hmmtts.corpus.checks import MAX_SECONDS
 from hmmtts.corpus.entries import segment_id
 from hmmtts.corpus.manifest import Manifest, Skipped, Utterance, in_order
@@ -158,7 +157,7 @@ def _quoted(text: str) -> str:
 
 
 def _analyse(utterance: Utterance, language: Language, settings: Settings) -> LongRecording:
-    blocks = read_blocks(utterance.audio, utterance.start, utterance.end, utterance.channel)
+    blocks = utterance.read_blocks()
     return analyse_recording(blocks, utterance.text, language, settings, utterance.cues)
 
 

@@ -5,8 +5,11 @@
 Time and memory grow with the length, and no faster.
 """
 
+import warnings
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -26,9 +29,11 @@ from hmmtts.alignment.long_recordings.running_text import (
     read_running_text,
     state_count,
 )
+from hmmtts.alignment.phone_posteriors import SURELY_SAID, worst_stretch
 from hmmtts.arrays import Bools, Ints
 from hmmtts.audio.audio import Audio
 from hmmtts.dsp.features import Settings
+from hmmtts.errors import InputError, InputWarning
 from hmmtts.labels.timing import Interval
 from hmmtts.text.language import Language
 from hmmtts.voice.model import VoiceModel
@@ -65,9 +70,20 @@ def cut_recording(recording: LongRecording, start: VoiceModel | Monophones) -> l
     for _ in range(_PASSES - 1):
         models = _improved(models, [recording])
     found = _align(models, recording)
-    if recording.cues:
-        return cut_pieces(text, found, *_cuts_of_cues(recording))
-    return cut_pieces(text, found, text.sentence_ends)
+    cuts, hints = _cuts_of_cues(recording) if recording.cues else (text.sentence_ends, None)
+    if isinstance(start, VoiceModel) and start.speaks_english:
+        return cut_pieces(text, found, cuts, hints, partial(_is_said, recording, start))
+    return cut_pieces(text, found, cuts, hints)
+
+
+def _is_said(recording: LongRecording, voice: VoiceModel, frames: slice, text: str) -> bool:
+    assert voice.language is not None
+    cepstra = recording.frames.cepstra[frames]
+    period = voice.settings.rate // FRAMES_IN_SECOND
+    settings = replace(voice.settings, period=period, order=cepstra.shape[1] - 1)
+    with suppress(InputError), warnings.catch_warnings(action="ignore", category=InputWarning):
+        return worst_stretch(cepstra, settings, voice.language.words(text))[0] < SURELY_SAID
+    return False
 
 
 def first_monophones(language: Language, recordings: Iterable[LongRecording]) -> Monophones:

@@ -1,8 +1,8 @@
 """From the times of words to sentences that hold exactly their words, and what must be left out."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -16,7 +16,7 @@ _SENTENCE_PAUSE, _PHRASE_PAUSE = 6, 16  # the shortest in which a cut can be mad
 _LONG_PAUSE = 120  # ends a piece even inside a sentence
 _LONGEST_PIECE = 1800
 _LEAST_UNWRITTEN = 25  # less is a breath or a click
-_MOST_STRAY = 10
+_MOST_STRAY = _CUE_SLACK = 10
 _MARGIN, _MOST_MARGIN = 25, 100  # of pause on each side of a piece
 
 # A word is wrong if its misfit is twice that of nearly all words, held within these limits. The
@@ -48,14 +48,21 @@ class _Stretch:
 
 
 def cut_pieces(
-    text: RunningText, found: WordAlignment, cuts: Bools, hints: Ints | None = None
+    text: RunningText,
+    found: WordAlignment,
+    cuts: Bools,
+    hints: Ints | None = None,
+    is_said: Callable[[slice, str], bool] | None = None,
 ) -> list[Piece]:
     """Return pieces in order, which hold all the speech and all the words.
 
     `cuts` marks the words after which a piece should end. `hints`, (words, 2), has the frames at
     which subtitles start or end with a word, or -1; a piece keeps those that lie in its pauses.
+    `is_said` gives a second opinion on whether some frames say a text.
     """
-    phrases = _judged(list(_phrases(found, cuts)), text, found)
+    phrases = _judged(list(_phrases(found, cuts, hints)), text, found)
+    if is_said:
+        phrases = list(_acquitted(phrases, text, is_said))
     stretches = [part for run in _sentences(phrases, cuts) for part in _shortened(run, found)]
     heard = [x for x in stretches if x.end > x.start]
     margins = np.full((len(heard), 2), float(_MARGIN))
@@ -77,7 +84,7 @@ def cut_pieces(
     return pieces
 
 
-def _phrases(found: WordAlignment, cuts: Bools) -> Iterator[_Stretch]:
+def _phrases(found: WordAlignment, cuts: Bools, hints: Ints | None) -> Iterator[_Stretch]:
     """Yield the runs of words between pauses, the unwritten speech, and the unread words."""
     read = np.flatnonzero(found.spans[:, 0] >= 0).tolist()
     spans = [*found.spans.tolist(), [len(found.states), 0]]  # the last stands at both ends
@@ -87,6 +94,8 @@ def _phrases(found: WordAlignment, cuts: Bools) -> Iterator[_Stretch]:
         unwritten = start + _unwritten(found.states[start:end])
         is_heard, is_skipped = len(unwritten) >= _LEAST_UNWRITTEN, after > before + 1
         is_pause = end - start >= (_SENTENCE_PAUSE if cuts[before] else _PHRASE_PAUSE)
+        if hints is not None and cuts[before] and hints[before, 1] >= 0:  # a cue ends here too
+            is_pause = is_pause or start - _CUE_SLACK <= hints[before, 1] <= end + _CUE_SLACK
         if before >= 0 and (is_heard or is_skipped or is_pause or after == len(cuts)):
             yield _Stretch(spans[first][0], start, first, before + 1)
             first = after
@@ -130,6 +139,20 @@ def _judged(phrases: list[_Stretch], text: RunningText, found: WordAlignment) ->
         ):
             faults[x] = "it is too short to be sure of, beside a place where the text differs"
     return [replace(x, fault=x.fault or faults.get(x)) for x in phrases]
+
+
+def _acquitted(
+    phrases: Sequence[_Stretch], text: RunningText, is_said: Callable[[slice, str], bool]
+) -> Iterator[_Stretch]:
+    """Models from a minute of speech know a rare sound poorly, so each run of faults is retried."""
+    for is_faulty, group in groupby(phrases, lambda phrase: bool(phrase.fault)):
+        run = list(group)
+        if is_faulty and (heard := [x for x in run if x.end > x.start]):
+            x = _Stretch(heard[0].start, heard[-1].end, run[0].first, run[-1].last)
+            is_short = x.first < x.last and x.end - x.start <= _LONGEST_PIECE
+            if is_short and is_said(slice(x.start, x.end), text.written(x.first, x.last)):
+                run = [x]
+        yield from run
 
 
 def _sentences(phrases: Sequence[_Stretch], cuts: Bools) -> list[_Stretch]:

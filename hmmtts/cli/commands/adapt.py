@@ -16,7 +16,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--method", default="auto", metavar="M", help=f"{shared.METHOD_HELP} (default)")
     add("--spectrum-only", action="store_true", help="keep the voice's own pitch and tempo")
     shared.add_voice(parser, ADAPTING_VOICE)
+    shared.add_force(parser)
     shared.add_part(parser)
+    shared.add_raw_rate(parser)
     shared.add_f0_range(parser)
     shared.add_vtln_settings(parser)
 
@@ -24,7 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> Result:
     name, output = ADAPTING_VOICE if options.voice is None else options.voice, options.output
     inputs = [*shared.given_paths(options, "recordings", "lexicon"), voice_path(name)]
-    check_voice_output(output, inputs)
+    check_voice_output(output, inputs, options.force)
     voice, report = run_adaptation(
         load(name, lexicon=options.lexicon),
         options.recordings,
@@ -35,8 +37,9 @@ def run(options: Namespace) -> Result:
         options.part,
         [output],
         f0_range=options.f0_range,
+        raw_rate=options.raw_rate,
     )
-    voice.save(output)
+    voice.save(output, force=options.force)
     return Result(
         report,
         f"{output}: adapted by {report['method']} to {counted(report['utterances'], 'recording')} "

@@ -16,9 +16,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--format", type=str.lower, choices=tuple(SUFFIXES), default="lab", help="default: lab")
     shared.add_voice(parser, ADAPTING_VOICE)
     shared.add_part(parser)
+    shared.add_raw_rate(parser)
+    shared.add_force(parser)
 
 
 def run(options: Namespace) -> Result:
-    given = shared.given(options, "voice", "format", "part", "lexicon")
+    given = shared.given(options, "voice", "format", "part", "lexicon", "raw_rate", "force")
     summary = align(options.corpus, options.out_dir, **given)
     return Result(summary, f"{options.out_dir}: {corpora.summary_line(summary)}")

@@ -18,6 +18,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--recipe", metavar="NAME_OR_FILE", help="take the defaults from its [experiment] table")
     shared.add_part(parser)
     add("--report", metavar="DIR", help="write a page with figures and sound, and CSV files")
+    shared.add_force(parser)
+    shared.add_raw_rate(parser)
     shared.add_vtln_settings(parser)
 
 
@@ -33,5 +35,7 @@ def run(options: Namespace) -> Result:
         options.recipe,
         options.part,
         options.report,
+        options.raw_rate,
+        options.force,
     )
     return Result(evaluation.to_json(), evaluation.table())

@@ -6,6 +6,7 @@ from typing import Any
 from hmmtts.api.labelling import MARKUPS, label, markup_of
 from hmmtts.cli import options as shared
 from hmmtts.cli.console import Result
+from hmmtts.errors import InputError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -24,10 +25,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> Result:
     names = ("words", "guessed", "pronunciations", "markup", "punctuation", "language", "lexicon")
-    arguments: dict[str, Any] = {"markup": markup_of(options.text_file)} | shared.given(
-        options, *names
-    )
-    found: Any = label(shared.given_text(options), options.voice, **arguments)
+    text, arguments = shared.given_text(options), shared.given(options, *names)
+    if not options.text:
+        arguments.setdefault("markup", markup_of(options.text_file, text))
+    if arguments.get("markup") == "ssml":
+        raise InputError(f"{text.name}: is SSML, which only `say` reads; give its plain text")
+    found: Any = label(text, options.voice, **arguments)
     if options.pronunciations:
         lines = (f"{entry['word']} {entry['phones']}" for entry in found)
         return Result({"pronunciations": found}, "\n".join(lines))

@@ -7,7 +7,7 @@ from hmmtts.api.listening import TASKS, listen
 from hmmtts.cli import options as shared
 from hmmtts.cli.console import Result, counted, table
 
-_OPTIONS = ("test", "reference", "question", "trials", "seed", "key", "report")
+_OPTIONS = ("test", "reference", "question", "trials", "seed", "key", "report", "raw_rate", "force")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -21,6 +21,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     shared.add_seed(parser)
     add("--key", metavar="FILE", help="the test's key (default: sought near the answers)")
     add("--report", metavar="DIR", help="write the answers' plots and CSV files")
+    shared.add_raw_rate(parser)
+    shared.add_force(parser)
 
 
 def run(options: Namespace) -> Result:

@@ -21,7 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Result:
-    given = shared.given(options, *corpora.TRAINING_OPTIONS, "work", "report")
+    given = shared.given(options, *corpora.TRAINING_OPTIONS, "work", "report", "force")
     with reporting_to(lambda message, _: tell(message, passing=True)):
         found = prepare(options.corpus, options.output, **given)
     return Result(found, _report(found))

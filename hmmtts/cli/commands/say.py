@@ -13,9 +13,16 @@ from typing import Any
 import numpy as np
 
 from hmmtts.api import features as api
-from hmmtts.api.arguments import CONTROLS, NamedText, as_controls, reads_pulses
-from hmmtts.api.io import Audio, check_writable, is_stream
-from hmmtts.api.labelling import MARKUPS, PUNCTUATION_LEVELS, is_wordless, markup_of, text_options
+from hmmtts.api.arguments import CONTROLS, as_controls, reads_pulses
+from hmmtts.api.io import Audio, Input, check_output, is_stream
+from hmmtts.api.labelling import (
+    MARKUPS,
+    PUNCTUATION_LEVELS,
+    is_wordless,
+    markup_of,
+    text_options,
+    text_parts,
+)
 from hmmtts.api.speaking import stream
 from hmmtts.api.voices import ADAPTING_VOICE, SPEAKING_VOICE, Voice, load, voice_path
 from hmmtts.cli import options as shared
@@ -51,12 +58,15 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--labels", metavar="FILE_OR_DIR", help="speak HTS full-context labels, as they are given")
     add("--keep-times", action="store_true", help="give each phone the time that its label has")
     add("--features", metavar="FILE_OR_DIR", help="vocode SPTK's .mgc, .lf0 and .bap files")
-    add_outputs(parser, "write a file for each line of text, or for each label or feature file")
+    add_outputs(
+        parser, "write a file for each line, cue or paragraph, or each label or feature file"
+    )
     add("--timings", metavar="FILE", help="write the words' times: .json, .srt, .vtt or .TextGrid")
     shared.add_voice(parser, f"{SPEAKING_VOICE}, or {ADAPTING_VOICE} with --like")
     add("--like", action="append", metavar="REC", help="first adapt to this recording; repeatable")
     add("--like-text", action="append", metavar="TEXT", help="what is said, one for each --like")
     add("--method", metavar="M", help=f"for --like: {shared.METHOD_HELP} (default)")
+    shared.add_raw_rate(parser)
     shared.add_seed(parser)
     shared.add_controls(parser)
     shared.add_vtln_settings(parser)
@@ -64,12 +74,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> Result:
     sound = shared.given_controls(options)
-    if wants_features(options):
-        controls, vocoder = as_controls(shared.given(options, *CONTROLS), options.vocoder)
-        if vocoder or options.ssml or set(controls.changed) - {"rate"}:
-            raise InputError(
-                "features come before the vocoder; leave out --ssml and all but --rate"
-            )
     if not options.like:
         shared.refuse(options, _ADAPTING, "is for adapting; give a recording with --like")
     name = options.voice
@@ -77,15 +81,21 @@ def run(options: Namespace) -> Result:
         name = ADAPTING_VOICE if options.like else SPEAKING_VOICE
     voice = load(name, lexicon=options.lexicon)
     speak, items = _find_inputs(options, voice)
-    inputs = shared.given_paths(options, "text_file", "labels", "features", "lexicon", "like")
-    inputs.append(voice_path(name))
+    if wants_features(options):
+        controls, vocoder = as_controls(shared.given(options, *CONTROLS), options.vocoder)
+        if vocoder or options.ssml or set(controls.changed) - {"rate"}:
+            raise InputError(
+                "features come before the vocoder; leave out --ssml and all but --rate"
+            )
+    named = shared.given_paths(options, "text_file", "labels", "features", "lexicon", "like")
+    inputs: list[Input] = [*named, voice_path(name), 0]  # 0: a file behind standard input
     outputs = check_outputs(options, items, inputs)
     if options.timings is not None:
         outputs.append(_check_timings(options, inputs))
     if options.like:
         voice = _adapted(voice, options, outputs)
     jobs = {stem: partial(speak, item, voice, options, sound) for stem, item in items.items()}
-    return run_jobs(options, jobs)
+    return run_jobs(options, jobs, is_numbered=speak is _speak_text)
 
 
 def _adapted(voice: Voice, options: Namespace, outputs: list[Path]) -> Voice:
@@ -98,6 +108,7 @@ def _adapted(voice: Voice, options: Namespace, outputs: list[Path]) -> Voice:
         options.method or "auto",
         shared.given_vtln_settings(options),
         outputs=outputs,
+        raw_rate=options.raw_rate,
         pulses=options.ssml or reads_pulses(shared.given(options, *CONTROLS), options.vocoder),
     )
     tell(f"adapted by {report['method']}, with a warp of {report['alpha']:+.3f}")
@@ -112,12 +123,20 @@ def _find_inputs(options: Namespace, voice: Voice) -> tuple[Callable[..., Any], 
     if options.keep_times and options.labels is None:
         raise InputError("--keep-times is for labels; give them with --labels")
     if options.labels is None and options.features is None:
-        is_plain = text_options(**_reading(options)).markup == "text"
-        if is_plain and _is_live(options):
+        if text_options(**_reading(options)).markup == "text" and _is_live(options):
             from hmmtts.cli.pipe import PipedText
 
             return _speak_text, {"": PipedText(voice, keep=options.timings is not None)}
-        return _speak_text, _texts(shared.given_text(options), by_line=options.out_dir is not None)
+        text = shared.given_text(options)
+        if not text.strip():
+            raise InputError(f"{text.name} is empty; give some text")
+        if options.markup is None and not options.ssml and not options.text:
+            markup = markup_of(options.text_file, text)
+            options.ssml, options.markup = (True, None) if markup == "ssml" else (False, markup)
+        if options.out_dir is None:
+            return _speak_text, {"": text}
+        parts = text_parts(text, text_options(**_reading(options)).markup)
+        return _speak_text, {f"{count:04d}": part for count, part in enumerate(parts, 1)}
     shared.refuse(options, ("markup", "punctuation", "timings"), "is for text; leave it out")
     items: Mapping[str, Any]
     if options.labels is not None:
@@ -133,12 +152,7 @@ def _find_inputs(options: Namespace, voice: Voice) -> tuple[Callable[..., Any], 
 
 def _reading(options: Namespace) -> dict[str, Any]:
     """Return the arguments that say how the text is read."""
-    markup = options.markup
-    if options.out_dir is not None and markup not in (None, "text"):
-        raise InputError("--out-dir speaks line by line, which would break the markup; use -o")
-    if markup is None and options.out_dir is None and not options.ssml:
-        markup = markup_of(options.text_file)
-    return {"ssml": options.ssml, "markup": markup, "punctuation": options.punctuation}
+    return {"ssml": options.ssml, "markup": options.markup, "punctuation": options.punctuation}
 
 
 def _is_live(options: Namespace) -> bool:
@@ -156,26 +170,14 @@ def _is_stream_input() -> bool:
     return False
 
 
-def _check_timings(options: Namespace, inputs: list[Any]) -> Path:
+def _check_timings(options: Namespace, inputs: list[Input]) -> Path:
     from hmmtts.api.timings import timings_format
 
     if options.out_dir is not None or wants_features(options):
         raise InputError("--timings is for one sound; name a sound file with -o")
     timings_format(options.timings)
-    check_writable(options.timings, inputs)
+    check_output(options.timings, "a file of times", inputs, options.force)
     return Path(options.timings)
-
-
-def _texts(text: NamedText, by_line: bool) -> dict[str, NamedText]:
-    if not text.strip():
-        raise InputError(f"{text.name} is empty; give some text")
-    if not by_line:
-        return {"": text}
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
-    return {
-        f"{count:04d}": NamedText(line, f"{text.name}, line {number}")
-        for count, (number, line) in enumerate(lines, 1)
-    }
 
 
 def _feature_stems(path: str) -> list[Path]:

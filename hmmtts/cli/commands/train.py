@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from hmmtts.api.io import is_stream
-from hmmtts.api.training import train_to_file
+from hmmtts.api.training import TrainingOptions, train_to_file
 from hmmtts.cli import corpora
 from hmmtts.cli import options as shared
 from hmmtts.cli.console import Result, tell
@@ -20,6 +20,8 @@ def run(options: Namespace) -> Result:
     output = options.output
     work = options.work or f"{'hmmtts' if is_stream(output) else output}.work"
     given = shared.given(options, *corpora.TRAINING_OPTIONS, "dask", "seed")
-    report = train_to_file(options.corpus, output, work=work, **given)
+    report = train_to_file(
+        TrainingOptions(options.corpus, work=work, **given), output, options.force
+    )
     tell(f"{work} makes the next run quicker, and may be deleted")
     return Result(report, f"{output}: {corpora.summary_line(report)}")

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from functools import partial
 from pathlib import Path
 
-from hmmtts.api.arguments import CONTROLS, as_controls
+from hmmtts.api.arguments import CONTROLS, as_controls, raw_files_at
 from hmmtts.api.features import analyse
 from hmmtts.api.speaking import find_recordings, transform
 from hmmtts.cli import options as shared
@@ -23,6 +23,7 @@ from hmmtts.errors import InputError
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("input", metavar="IN", help="a recording, or a folder of them")
     add_outputs(parser, "write a file for each recording, under the same stem")
+    shared.add_raw_rate(parser)
     shared.add_seed(parser)
     shared.add_controls(parser)
 
@@ -42,4 +43,5 @@ def run(options: Namespace) -> Result:
             return [transform(source, **sound)]
         return analyse(transform(source, **sound) if controls.changed or vocoder else source)
 
-    return run_jobs(options, {stem: partial(change, path) for stem, path in sources.items()})
+    with raw_files_at(options.raw_rate):
+        return run_jobs(options, {stem: partial(change, path) for stem, path in sources.items()})

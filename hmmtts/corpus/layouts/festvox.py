@@ -31,7 +31,9 @@ def read_folder(tree: Tree) -> Iterator[Entry]:
         if copies := len(everything) - len(recordings):
             warn(f"{folder}: using wav/, and not the {copies} files of the same names elsewhere")
         for path in recordings:
-            entry = transcripts.pair(Entry(path.stem, speaker, path, parts=parts))
+            entry = transcripts.pair(
+                Entry(path.stem, speaker, path, parts=parts, speaker_is_folder=not arctic)
+            )
             yield replace(entry, text=entry.text and re.sub(r'\\(["\\])', r"\1", entry.text))
         for id in transcripts.unpaired():
             yield Entry(id, speaker, parts=parts)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from hmmtts.corpus.entries import Entry, merge_lists, numbered_lines, report_unread
-from hmmtts.corpus.layouts.table import finder, row_entry
+from hmmtts.corpus.layouts.table import finder, row_entry, with_speakers_settled
 from hmmtts.corpus.layouts.table_shape import HEADINGS, plain_heading
 from hmmtts.corpus.speakers import read_optional
 from hmmtts.corpus.tree import Tree
@@ -42,7 +42,7 @@ def read_json_lines(path: Path, text: str, tree: Tree) -> list[Entry]:
             if uses[fields["audio"]] > 1:  # so it is a segment, even with no offset
                 fields.setdefault("start", "0")
             entries.append(row_entry(fields, find, path, number, tree))
-    return entries
+    return with_speakers_settled(entries, path)
 
 
 def _fields(line: str) -> dict[str, str]:

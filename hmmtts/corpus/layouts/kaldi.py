@@ -56,6 +56,7 @@ def _read_folder(tree: Tree, scp: Path) -> Iterator[Entry]:
             id,
             speaker,
             text=texts.values.get(id),
+            text_file=files.get("text"),
             sex=sexes.get(fold(speaker)),
             parts=parts,
             named=True,

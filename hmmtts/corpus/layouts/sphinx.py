@@ -17,6 +17,7 @@ from hmmtts.corpus.speakers import read_optional
 from hmmtts.corpus.tree import Tree, bare_name, fold
 
 _LINE = re.compile(r"(?P<text>.*)\((?P<id>[^()]+)\)")
+_AN4_RATE = 16000  # of its headerless version too
 _VARIANT = re.compile(r"(?<=\S)\(\d+\)")  # A(2) is the dictionary's second way of saying A
 
 
@@ -35,6 +36,7 @@ def _read_list(tree: Tree, fileids: Path, transcription: Path | None) -> Iterato
     root = fileids.parent.parent if fold(fileids.parent.name) == "etc" else fileids.parent
     references = [line for _, line in numbered_lines(read_optional(fileids)) if line[0] != "#"]
     parts = parts_named([fileids.stem])
+    raw_rate = _AN4_RATE if fold(fileids.stem).startswith("an4_") else None
     transcripts = Transcripts()
     keys = [bare_name(reference) for reference in references]
     if transcription:
@@ -54,7 +56,7 @@ def _read_list(tree: Tree, fileids: Path, transcription: Path | None) -> Iterato
     for key, reference in zip(keys, references, strict=True):
         speaker = PurePosixPath(reference.replace("\\", "/")).parent.name or root.name
         audio = tree.find(reference, (root / "wav", root))
-        entry = transcripts.pair(Entry(key, speaker, audio, parts=parts))
+        entry = transcripts.pair(Entry(key, speaker, audio, raw_rate=raw_rate, parts=parts))
         text = entry.text and _VARIANT.sub("", entry.text)
         yield with_noises_removed(replace(entry, id=bare_name(reference), text=text))
     for id in transcripts.unpaired():

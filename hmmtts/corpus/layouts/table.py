@@ -1,6 +1,8 @@
 """A table of audio, text and speaker: CSV, TSV, or bar-separated as LJSpeech's is."""
 
 import re
+from collections import defaultdict
+from dataclasses import replace
 from functools import cache
 from pathlib import Path, PurePosixPath
 
@@ -22,6 +24,7 @@ from hmmtts.files.table import split_rows
 
 _SAMPLE_ROWS = 100
 
+_TRANSCRIPTS = r"metadata|transcri"  # a table of such a name holds what is said
 _PROMPT = r"(?m)^([\w/.-]+): (.*)"
 
 
@@ -43,11 +46,14 @@ def read_folder(tree: Tree) -> list[Entry]:
             continue
         if not entries and path.suffix.lower() != ".txt":
             tree.unread.append(f"{path}: lacks a column of audio files or one of text; add it")
-        # One that only repeats what another layout has read is that corpus's paperwork.
-        if not entries or any(entry.audio and tree.is_taken(entry.audio) for entry in entries):
+        # One that mostly repeats what another layout has read is that corpus's paperwork.
+        count, entries = len(entries), [x for x in entries if not tree.is_taken(x.audio or path)]
+        if 2 * len(entries) <= count:
             continue
-        if _contradicts(entries, sidecars):
-            warn(f"{path}: not used, as the .txt files differ from it; give its path to use it")
+        if not re.match(_TRANSCRIPTS, fold(path.stem)) and _is_other_text(entries, sidecars):
+            warn(
+                f"{path}: not used, as it shares few words with the .txt files; rename it metadata"
+            )
         else:
             tables[path] = entries
     merged = merge_lists(tables)
@@ -59,13 +65,15 @@ def _without_suffix(path: Path) -> str:
     return fold(str(path.with_suffix("")))
 
 
-def _contradicts(entries: list[Entry], sidecars: dict[str, Path]) -> bool:
-    """Whether most rows have a text file beside their audio that says something else."""
+def _is_other_text(entries: list[Entry], sidecars: dict[str, Path]) -> bool:
+    """Whether most rows are notes or a translation, by the text file beside their audio."""
     sample = entries[:_SAMPLE_ROWS]
     differing = 0
     for entry in sample:
         if entry.audio and (sidecar := sidecars.get(_without_suffix(entry.audio))):
-            differing += read_optional(sidecar).split() != (entry.text or "").split()
+            texts = read_optional(sidecar), entry.text or ""
+            own, listed = (set(re.findall(r"\w+", text.lower())) for text in texts)
+            differing += 3 * len(own & listed) < len(own | listed)
     return 2 * differing > len(sample)
 
 
@@ -90,7 +98,26 @@ def read_table(path: Path, text: str, tree: Tree) -> list[Entry]:
         elif not cells[0].startswith("#") and not columns_from_header(cells):
             unread.append(number)
     report_unread(path, unread, "AUDIO,TEXT,SPEAKER")
-    return entries
+    return with_speakers_settled(entries, path)
+
+
+def with_speakers_settled(entries: list[Entry], table: Path) -> list[Entry]:
+    """Give a row with no speaker the one who is named for the other recordings in its folder."""
+    named = defaultdict(set)
+    for entry in entries:
+        if entry.audio and not entry.speaker_is_folder:
+            named[entry.audio.parent].add(fold(entry.speaker))
+    names = {fold(x.speaker): x.speaker for x in entries if not x.speaker_is_folder}
+
+    def settled(entry: Entry) -> Entry:
+        if not (entry.speaker_is_folder and entry.audio and (near := named[entry.audio.parent])):
+            return entry
+        if len(near) > 1:
+            fault = f"{table.name}: it has no speaker, and its folder has several; name one"
+            return replace(entry, fault=entry.fault or fault)
+        return replace(entry, speaker=names[min(near)], speaker_is_folder=False)
+
+    return list(map(settled, entries))
 
 
 def _with_tabs_for_colons(text: str) -> str:
@@ -140,6 +167,8 @@ def row_entry(fields: dict[str, str], find: Find, table: Path, number: int, tree
         parts=parts_named([*tree.folders(table), table.stem, fields.get("part", "")]),
         fault=fault,
         named=bool(fields.get("id")),
+        text_file=table,
+        speaker_is_folder=not fields.get("speaker"),
     )
 
 

@@ -3,9 +3,11 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path, PurePosixPath
+from statistics import StatisticsError, correlation
 
 from hmmtts.corpus.entries import parse_times
 from hmmtts.corpus.speakers import parse_sex
@@ -174,7 +176,11 @@ def columns_from_contents(rows: Rows, names_audio: Callable[[str], bool]) -> Col
     # LJSpeech has its text twice: as printed, and then as read out.
     versions = [i for i in worded if i == text or _share_words(rows, i, text)]
     roles["text"] = versions[-1]
-    names = [i for i in free if i not in versions and _may_be_names(_column(rows, i))]
+    names = [
+        i
+        for i in free
+        if i not in versions and _may_be_names(_column(rows, i), _column(rows, text))
+    ]
     if times := _time_columns(rows, audio, free):
         roles["start"], roles["end"] = times
     if names := [i for i in names if i not in times]:
@@ -239,9 +245,22 @@ def _time_columns(rows: Rows, audio: int, free: list[int]) -> tuple[int, ...]:
     return ()
 
 
-def _may_be_names(cells: list[str]) -> bool:
-    """Not durations, sizes or a row count, nor a translation or other second text."""
+def _may_be_names(cells: list[str], texts: list[str]) -> bool:
+    """Not durations, lengths, sizes or a row count, nor a translation or other second text."""
     all_differ = len(set(cells)) == len(cells)
     if any(map(_has_letters, cells)):
         return not (all_differ and sum(len(cell.split()) for cell in cells) > 3 * len(cells))
-    return "".join(cells).isdigit() and not (all_differ and len(cells) > 4)
+    if not "".join(cells).isdecimal():
+        return False
+    pairs = [(int(cell[:18]), text) for cell, text in zip(cells, texts, strict=True) if cell]
+    is_length = any(
+        sum(abs(number - length(text)) <= length(text) / 10 for number, text in pairs)
+        > 0.7 * len(pairs)
+        for length in (len, lambda text: len(text.encode()), lambda text: len(text.split()))
+    )
+    # Numbered speakers have several rows each, where a measure seldom repeats.
+    is_measure = len(cells) > 4 and len(set(cells)) > 0.6 * len(cells)
+    with suppress(StatisticsError):  # too few rows, or one value in all
+        follows_text = correlation(*zip(*((n, len(x)) for n, x in pairs), strict=True)) > 0.8
+        is_measure = is_measure or (follows_text and len(set(cells)) > 4)
+    return not (is_length or is_measure)

@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 from statistics import median
@@ -17,6 +18,7 @@ from statistics import median
 from hmmtts.audio.reading import audio_info
 from hmmtts.corpus.entries import (
     Entry,
+    is_newer,
     numbered_lines,
     parse_times,
     read_listing,
@@ -30,6 +32,7 @@ from hmmtts.corpus.manifest import LONG_SECONDS
 from hmmtts.corpus.tree import Tree
 from hmmtts.errors import InputError, warn
 from hmmtts.files.table import split_rows
+from hmmtts.files.written import is_unchanged, read_record
 from hmmtts.labels.timing import Interval
 
 SUBTITLES = (".srt", ".vtt", ".ass", ".ssa")
@@ -42,6 +45,14 @@ _SILENCE = re.compile(r"sil|sp|pau|spn|<\w*>|\W*")
 
 
 def read_folder(tree: Tree) -> Iterator[Entry]:
+    return read_timed(tree, is_last=False)
+
+
+def read_timed(tree: Tree, is_last: bool) -> Iterator[Entry]:
+    """A short recording's times, and any that `align` wrote, serve only where no list has its text.
+
+    They are read in a second pass, which `is_last`.
+    """
     recordings = {pairing_key(tree, path): path for path in tree.audio()}
     files = defaultdict(list)
     for kind in _KINDS if recordings else ():
@@ -51,22 +62,40 @@ def read_folder(tree: Tree) -> Iterator[Entry]:
             # A lone recording's file of times may have any name.
             if key := next((x for x in keys if x in recordings or len(recordings) == 1), None):
                 files[recordings.get(key) or next(iter(recordings.values()))].append(path)
-    entry_of = plain_entries(tree)
+    entry_of, records = plain_entries(tree), cache(read_record)
     for audio, paths in files.items():
         whole = entry_of(audio, audio.stem, audio)
         timed = [path for path in paths if _has_times(path)]
-        is_transcribed = any(
-            x.suffix.lower() == ".txt" and x.stem == audio.stem for x in paths if x not in timed
-        )
-        if not timed or (is_transcribed and _seconds(audio) <= LONG_SECONDS):
+        texts = [x for x in paths if x not in timed and _is_text_of(x, audio, tree)]
+        theirs = [path for path in timed if not is_unchanged(path, records(path.parent))]
+        is_main = bool(theirs) and _seconds(audio) > LONG_SECONDS
+        if not timed or not (is_main or (is_last and not texts)):
             continue
-        tree.take([audio, *timed, *(x for x in paths if x.stem == audio.stem)])
-        if others := [x.name for x in paths if x != timed[0] and tree.is_taken(x)]:
-            warn(f"{timed[0]}: gives the text, and not {', '.join(others)}; move it to use another")
+        chosen = (theirs or timed)[0]
+        if texts and is_newer(texts[0], chosen) and _differ(texts[0], chosen, audio):
+            if is_last:
+                warn(f"{texts[0]}: is newer than {chosen.name} and differs, so it gives the text")
+            continue
+        tree.take([audio, *timed, *texts])
+        if others := [x.name for x in (*theirs, *texts) if x != chosen]:
+            warn(f"{chosen}: gives the text, and not {', '.join(others)}; move it to use another")
         try:
-            yield from _entries(replace(whole, times_file=timed[0]), timed[0])
+            yield from _entries(replace(whole, text_file=chosen), chosen)
         except InputError as error:
             yield replace(whole, text_fault=str(error))
+
+
+def _is_text_of(path: Path, audio: Path, tree: Tree) -> bool:
+    return path.suffix.lower() == ".txt" and pairing_key(tree, path) == pairing_key(tree, audio)
+
+
+def _differ(text: Path, times: Path, audio: Path) -> bool:
+    with suppress(InputError):  # which is reported where the file is used
+        tiers = _read_times(times, read_listing(times), audio)[0].values()
+        timed = " ".join(x.text for tier in tiers for x in tier)
+        words = [re.findall(r"\w+", x.lower()) for x in (read_listing(text), timed)]
+        return bool(words[0]) and words[0] != words[1]
+    return False
 
 
 def _entries(whole: Entry, path: Path) -> list[Entry]:

@@ -1,14 +1,20 @@
 """Read the files that listeners save, and the key that names their systems."""
 
+import glob
 import json
+import zlib
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from hmmtts.errors import InputError, warn
 from hmmtts.evaluation.listening.design import TASKS, Key
+from hmmtts.files.output import write_atomically
 from hmmtts.files.text import read_text
+from hmmtts.progress import report_progress
 
 ANSWERS_FORMAT, KEY_FORMAT = "hmmtts listening answers 1", "hmmtts listening key 1"
 _KEY_SUFFIX = ".key.json"
@@ -31,6 +37,21 @@ def key_path(page: Path) -> Path:
     return page.with_suffix(_KEY_SUFFIX)
 
 
+def write_key(key: Key, path: Path) -> None:
+    """Whatever else has this name gets another, under which the analysis still finds it."""
+    if path.is_file():
+        with suppress(InputError):
+            if _read_key(path).id == key.id:
+                return  # with any names that the experimenter has changed
+        old = path.read_bytes()
+        stem = path.name.removesuffix(_KEY_SUFFIX)
+        kept = path.with_name(f"{stem}.{zlib.crc32(old):08x}{_KEY_SUFFIX}")
+        write_atomically(kept, old)
+        report_progress(f"{kept}: is the key of the earlier test; keep it for that test's answers")
+    stored = json.dumps({"format": KEY_FORMAT, **asdict(key)}, indent=2)
+    write_atomically(path, stored.encode() + b"\n")
+
+
 def read_answers(
     inputs: Sequence[Path], key_file: Path | None = None
 ) -> tuple[Key, list[Listener]]:
@@ -46,6 +67,12 @@ def read_answers(
             "or make a test with -o PAGE.html"
         )
     key = _read_key(key_file) if key_file else _find_key(saved, files.keys() - saved.keys())
+    if key_file and all(data["id"] != key.id for data in saved.values()):
+        with suppress(InputError):  # it may have been set aside by a later test of that name
+            stem = key_file.name.removesuffix(_KEY_SUFFIX)
+            earlier = key_file.parent.glob(f"{glob.escape(stem)}.*{_KEY_SUFFIX}")
+            ids = {data["id"] for data in saved.values()}
+            key = next((x for x in map(_read_key, earlier) if x.id in ids), key)
     if all(data["id"] != key.id for data in saved.values()):
         raise InputError(f"{key_file}: is the key of another test; give that of these answers")
     sittings: dict[str, Listener] = {}
@@ -71,7 +98,17 @@ def read_answers(
 def _json_files(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path]
-    return sorted(file for file in path.rglob("[!.]*") if file.suffix.lower() == ".json")
+    # Mail programs and editors rename files, so what they hold decides.
+    files = sorted(file for file in path.rglob("[!.]*") if file.is_file())
+    return [file for file in files if ".json" in file.name.lower() or _starts_as_ours(file)]
+
+
+def _starts_as_ours(path: Path) -> bool:
+    with path.open("rb") as file:
+        head = file.read(300).replace(b"\0", b"")  # which UTF-16 has
+    if head.startswith(b"PK\x03\x04") and path.suffix.lower() == ".zip":
+        warn(f"{path}: an archive is not read; unpack any answers in it")
+    return b"hmmtts listening " in head
 
 
 def _read(path: Path) -> dict[str, Any]:

@@ -4,7 +4,6 @@ import hashlib
 import json
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -12,10 +11,10 @@ import pyloudnorm
 
 from hmmtts.audio.audio import Audio, encode_audio
 from hmmtts.errors import InputError
-from hmmtts.evaluation.listening.answers import ANSWERS_FORMAT, KEY_FORMAT, key_path
+from hmmtts.evaluation.listening.answers import ANSWERS_FORMAT, key_path, write_key
 from hmmtts.evaluation.listening.design import TASKS, Key
 from hmmtts.evaluation.markup import Html, data_url, document, tag
-from hmmtts.files.output import write_atomically
+from hmmtts.files.output import atomic_file
 
 TARGET_LUFS = -23.0  # EBU R 128
 _MOST_PEAK = 0.95
@@ -32,10 +31,11 @@ def write_test(
     question: str | None = None,
     trials: int | None = None,
     seed: int = 0,
+    own: bool = False,
 ) -> tuple[Key, int]:
     """Write the page and its key. Return the key, and the number of trials for each listener.
 
-    Every system, and `references`, has the same sentences.
+    Every system, and `references`, has the same sentences. `own` says that we chose the name.
     """
     task, sentences = TASKS[test], list(next(iter(systems.values())))
     rows = [*systems.values(), *([references] if references else [])]
@@ -69,9 +69,10 @@ def write_test(
         "references": table[-1] if references else None,
         "sounds": [data_url(file, "audio/flac") for file in numbers],
     }
-    stored = json.dumps({"format": KEY_FORMAT, **asdict(key)}, indent=2)
-    write_atomically(key_path(path), stored.encode() + b"\n")
-    write_atomically(path, _page(question or task.question, data))
+    with atomic_file(path, own=own) as page:  # which appears last, so never without its key
+        page.write(_page(question or task.question, data))
+        page.flush()
+        write_key(key, key_path(path))
     return key, count
 
 

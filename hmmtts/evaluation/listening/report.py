@@ -14,22 +14,20 @@ from hmmtts.evaluation.markup import Html, document, image, interval, p_value, t
 from hmmtts.evaluation.spreadsheet import Sheet
 from hmmtts.files.output import write_atomically
 
+FILES = ("systems.csv", "pairs.csv", "answers.csv", "index.html")
 _COLOUR = "#0072b2"
 _LABEL_CHARACTERS = 40
 
 
 def write_results(results: ListeningResults, folder: Path) -> None:
-    sheets = {
-        "systems.csv": Sheet(SystemScore._fields, results.systems),
-        "pairs.csv": Sheet(PairScore._fields, results.pairs),
-        "answers.csv": _answers(results),
-    }
+    scores = Sheet(SystemScore._fields, results.systems), Sheet(PairScore._fields, results.pairs)
+    sheets = dict(zip(FILES, (*scores, _answers(results)), strict=False))
     title = f"Listening test: {results.key.task.title}"
     links = tag("ul", *(tag("li", tag("a", name, href=name)) for name in sheets))
     page = document(title, tag("h1", title), *_sections(results), tag("h2", "The numbers"), links)
     for name, sheet in sheets.items():
-        write_atomically(folder / name, sheet.to_csv())
-    write_atomically(folder / "index.html", page)
+        write_atomically(folder / name, sheet.to_csv(), own=True)
+    write_atomically(folder / FILES[-1], page, own=True)
 
 
 def _answers(results: ListeningResults) -> Sheet:

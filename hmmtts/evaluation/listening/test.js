@@ -59,30 +59,44 @@ let trials = [];
 let shownAt = 0;
 let isSaved = false;
 
+// The browser keeps each listener's sitting apart, and notes whose was the last.
+const slot = (listener) => `${STORAGE}-${listener}`;
+
 function remember() {
   try {
-    if (session) localStorage.setItem(STORAGE, JSON.stringify(session));
-    else localStorage.removeItem(STORAGE);
+    if (session) localStorage.setItem(slot(session.listener), JSON.stringify(session));
+    localStorage.setItem(STORAGE, JSON.stringify(session?.listener ?? null));
   } catch {
     say("This browser will not keep your answers, so do not close the page before you save them.");
   }
 }
 
-function recall() {
+function recall(key) {
   try {
-    return JSON.parse(localStorage.getItem(STORAGE));
+    return JSON.parse(localStorage.getItem(key));
   } catch {
     return null;
   }
 }
 
+// Take up what another tab has answered, and return whether that was anything.
+function catchUp() {
+  const kept = session && recall(slot(session.listener));
+  if (!kept || kept.answers.length <= session.answers.length) return false;
+  session = kept;
+  show();
+  say("You went on in another tab, so this one has caught up.");
+  return true;
+}
+
 function start(event) {
   event.preventDefault();
   const [first, second] = crypto.getRandomValues(new Uint32Array(2));
-  session = {
+  const listener = element("listener").valueAsNumber || 1000 + (first % 999000);
+  session = recall(slot(listener)) ?? {
     format: TEST.format,
     id: TEST.id,
-    listener: element("listener").valueAsNumber || 1000 + (first % 999000),
+    listener,
     session: first.toString(16) + second.toString(16),
     trials: TEST.trials,
     answers: [],
@@ -93,6 +107,7 @@ function start(event) {
 
 function answer(event) {
   event.preventDefault();
+  if (catchUp()) return;
   const unheard = element("players").querySelector(":not(.heard)");
   const chosen = element("options").querySelector(":checked");
   if (unheard) {
@@ -108,6 +123,7 @@ function answer(event) {
 }
 
 function save() {
+  catchUp();
   const link = document.createElement("a");
   const text = JSON.stringify(session, null, 1);
   link.href = URL.createObjectURL(new Blob([text], { type: "application/json" }));
@@ -118,7 +134,7 @@ function save() {
 }
 
 function restart() {
-  if (!isSaved && !confirm("Any answers that you have not saved will be lost. Start again?")) return;
+  if (!isSaved && !confirm(`Listener ${session.listener}'s answers are not saved. Start again?`)) return;
   session = null;
   element("listener").value = "";
   show();
@@ -198,10 +214,11 @@ function onKey(event) {
 
 element("count").textContent = TEST.trials;
 element("listener").value = new URLSearchParams(location.search).get("listener") ?? "";
+window.onstorage = catchUp;
 element("welcome").onsubmit = start;
 element("trial").onsubmit = answer;
 element("save").onclick = save;
 element("restart").onclick = restart;
 document.onkeydown = onKey;
-session = recall();
+session = recall(slot(element("listener").valueAsNumber || recall(STORAGE)));
 show();

@@ -17,7 +17,6 @@ from hmmtts.controls.table import Controls
 from hmmtts.dsp.features import AcousticFeatures
 from hmmtts.evaluation.held_out import HeldOutUtterance
 from hmmtts.evaluation.listening.page import write_test
-from hmmtts.files.output import make_folder
 from hmmtts.synthesis.generation import generate
 from hmmtts.voice.model import VoiceModel
 
@@ -97,10 +96,9 @@ def write_paper_tests(samples: Mapping[str, Samples], sexes: Sequence[str], fold
     rated = _by_system({x: samples[x].rated for x in speakers[:_RATED_SPEAKERS]})
     warped = _by_system({x: samples[x].warped for x in speakers[:_WARPED_SPEAKERS]})
     naturalness, similarity, warps = (folder / name for name in PAPER_TESTS)
-    make_folder(naturalness.parent)
-    write_test(naturalness, "mos", rated)
-    write_test(similarity, "dmos", rated, references)
-    write_test(warps, "closest", warped, references)
+    write_test(naturalness, "mos", rated, own=True)
+    write_test(similarity, "dmos", rated, references, own=True)
+    write_test(warps, "closest", warped, references, own=True)
 
 
 def _by_system(by_speaker: Mapping[str, Mapping[str, Audio]]) -> dict[str, dict[str, Audio]]:

@@ -21,11 +21,13 @@ from hmmtts.evaluation.markup import (
 from hmmtts.evaluation.report import figures
 from hmmtts.evaluation.report.listening import PAPER_TESTS, write_paper_tests
 from hmmtts.evaluation.report.study import MULTIPLE, TECHNIQUES, SpeakerResult, Study
-from hmmtts.evaluation.report.tables import all_sheets, paper_findings
+from hmmtts.evaluation.report.tables import SHEETS, paper_findings
+from hmmtts.evaluation.scores import SEEN
 from hmmtts.evaluation.spreadsheet import Sheet
 from hmmtts.evaluation.statistics import correlation
 from hmmtts.files.output import write_atomically
 
+FILES = ("index.html", *SHEETS, *PAPER_TESTS)
 _TITLE = "Speaker adaptation report"
 _SEXES = {"f": "woman", "m": "man", "": "not given"}
 
@@ -34,14 +36,14 @@ Sheets = Mapping[str, Sheet]
 
 def write_report(study: Study, folder: Path) -> None:
     """Every file's name is fixed, so nothing in a corpus decides where anything is written."""
-    sheets = all_sheets(study)
+    sheets = {name: sheet(study) for name, sheet in SHEETS.items()}
     page = _page(study, sheets)
     write_paper_tests(
         {s.id: s.samples for s in study.speakers}, [s.sex for s in study.speakers], folder
     )
     for name, sheet in sheets.items():
-        write_atomically(folder / name, sheet.to_csv())
-    write_atomically(folder / "index.html", page)
+        write_atomically(folder / name, sheet.to_csv(), own=True)
+    write_atomically(folder / "index.html", page, own=True)
 
 
 def _page(study: Study, sheets: Sheets) -> bytes:
@@ -59,6 +61,7 @@ def _summary(study: Study) -> Html:
     result = study.evaluation
     return tag(
         "p",
+        tag("b", SEEN, " ") if result.seen_in_training else "",
         f"Speakers: {len(study.speakers)}. Utterances that adapt to each: {result.adapt_on}, "
         f"{'with' if result.transcripts else 'without'} transcripts. Test utterances in all: "
         f"{result.test_utterances}. Speakers skipped: {len(result.skipped_speakers)}; utterances "

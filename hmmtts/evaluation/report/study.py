@@ -50,7 +50,6 @@ def study_speaker(
     voice: VoiceModel, split: SpeakerSplit, adapted: Mapping[str, Adapted]
 ) -> SpeakerResult:
     first = split.tests[0].utterance
-    lf0 = np.concatenate([test.features.lf0 for test in split.tests])
     bias = adapted["cmllr"].spectrum.bias
     classes = _class_frames(voice, split)
     class_warps = {
@@ -63,7 +62,7 @@ def study_speaker(
     return SpeakerResult(
         first.speaker,
         first.sex or "",
-        float(np.exp(np.nanmean(lf0))),
+        split.pitch,
         np.nan if bias is None else float(np.linalg.norm(bias[1:])),
         class_warps,
         listening_samples(voice, voices, split.tests, lowers),

@@ -15,22 +15,6 @@ JACOBIAN_SIZES = (13, 25, 40)
 JACOBIAN_WARPS = np.linspace(-BOUND, BOUND, 41).round(6)
 
 
-def all_sheets(study: Study) -> dict[str, Sheet]:
-    """Return the sheets by the names of their files."""
-    return {
-        "table-v.csv": method_means(study),
-        "wilcoxon.csv": method_pairs(study),
-        "findings.csv": verdicts(study),
-        "scores.csv": scores(study),
-        "mcd-and-bias.csv": mcd_and_bias(study),
-        "training-warps.csv": training_warps(study),
-        "jacobian.csv": jacobian(),
-        "class-warps.csv": class_warps(study),
-        "warp-and-pitch.csv": warp_and_pitch(study),
-        "skipped.csv": skipped(study),
-    }
-
-
 def paper_findings(study: Study) -> list[findings.Finding]:
     t1, t2, t6 = map(study.evaluation.alphas, ("t1", "t2", "t6"))
     gains = study.evaluation.gains
@@ -100,7 +84,7 @@ def training_warps(study: Study) -> Sheet:
     return Sheet(("sex", "pitch_hz", "t6_alpha"), list(rows))
 
 
-def jacobian() -> Sheet:
+def jacobian(_: Study) -> Sheet:
     rows = [(a, *(log_jacobian(a, size) + 0 for size in JACOBIAN_SIZES)) for a in JACOBIAN_WARPS]
     return Sheet(("alpha", *(f"log_det_{size}" for size in JACOBIAN_SIZES)), rows)
 
@@ -129,6 +113,20 @@ def warp_and_pitch(study: Study) -> Sheet:
 
 def skipped(study: Study) -> Sheet:
     evaluation = study.evaluation
-    rows = [("speaker", item.id, item.reason) for item in evaluation.skipped_speakers]
-    rows += [("utterance", item.id, item.reason) for item in evaluation.skipped]
+    rows = [("speaker", item.id, item.shareable().reason) for item in evaluation.skipped_speakers]
+    rows += [("utterance", item.id, item.shareable().reason) for item in evaluation.skipped]
     return Sheet(("kind", "id", "reason"), rows)
+
+
+SHEETS = {
+    "table-v.csv": method_means,
+    "wilcoxon.csv": method_pairs,
+    "findings.csv": verdicts,
+    "scores.csv": scores,
+    "mcd-and-bias.csv": mcd_and_bias,
+    "training-warps.csv": training_warps,
+    "jacobian.csv": jacobian,
+    "class-warps.csv": class_warps,
+    "warp-and-pitch.csv": warp_and_pitch,
+    "skipped.csv": skipped,
+}

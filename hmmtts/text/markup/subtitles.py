@@ -19,14 +19,14 @@ _NOT_CUE = r"(?:WEBVTT|NOTE|STYLE|REGION)(?:\s|$)"
 _CODES = r"\{\\p[1-9]\}[^{]*|\{[\\a-zA-Z][^{}]*\}|<\d[\d:.]*>|</?[cv](?:[. ][^<>]*)?>|[♪♫]"
 
 
-def parse_subtitles(text: str, name: str) -> list[Item]:
+def parse_cues(text: str, name: str) -> list[list[Item]]:
     source = AlignedText.at(text).translate({"\ufeff": ""}).sub(r"\r\n?", "\n")
     cues = list(_dialogue(source) if "[Events]" in text else _cues(source))
     if not cues and not source.text.startswith("WEBVTT"):
         raise InputError(
             f"{name}: has no cues with times; give SRT, WebVTT or ASS, or --markup text"
         )
-    builder = Builder(name)
+    builder, parts = Builder(name), []
     for cue in cues:
         cue = cue.sub(_CODES, "").sub(r"\\[Nn]", "\n").sub(r"\\h", " ")
         # A dash before a line, or ">>", marks a change of speaker.
@@ -39,7 +39,9 @@ def parse_subtitles(text: str, name: str) -> list[Item]:
             builder.start("cue", {}, edge)
             builder.feed(cue.sub(r"<(?![^<>]*>)", "&lt;"))
             builder.end("cue")
-    return builder.items
+        parts.append(builder.items)
+        builder.items = []
+    return parts
 
 
 def _cues(source: AlignedText) -> Iterator[AlignedText]:

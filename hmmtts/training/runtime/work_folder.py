@@ -1,7 +1,11 @@
-"""The work folder: results filed under a digest of everything that they depend on."""
+"""The work folder: results filed under a digest of everything that they depend on.
+
+It may have come from anyone, so it holds only arrays and JSON, and no link in it is followed.
+"""
 
 import hashlib
-import pickle
+import json
+import os
 import shutil
 import zlib
 from collections.abc import Iterator
@@ -12,10 +16,13 @@ from typing import Any
 
 import numpy as np
 from filelock import FileLock, Timeout
+from safetensors import SafetensorError
+from safetensors.numpy import load, save
 
 from hmmtts.dsp.features import AcousticFeatures
 from hmmtts.errors import InputError
 from hmmtts.files.output import atomic_file, make_folder
+from hmmtts.formats.records import MALFORMED, Arrays, from_record, to_record
 from hmmtts.progress import report_progress
 
 _PACKAGE = Path(__file__).resolve().parents[2]
@@ -41,6 +48,8 @@ def digest(*parts: object) -> str:
 
 
 def write_entry(path: Path, data: bytes) -> None:
+    if os.path.lexists(path):  # a link or a pipe would be written through
+        path.unlink(missing_ok=True)
     with atomic_file(path, durable=False) as file:  # a damaged entry is made again
         file.writelines([zlib.crc32(data).to_bytes(4, "little"), data])
 
@@ -48,7 +57,7 @@ def write_entry(path: Path, data: bytes) -> None:
 def read_entry(path: Path) -> memoryview | None:
     """Return None if the entry is missing or damaged."""
     try:
-        stored = memoryview(path.read_bytes())
+        stored = memoryview(path.read_bytes() if path.is_file() else b"")
     except OSError:
         return None
     whole = len(stored) > 4 and zlib.crc32(stored[4:]) == int.from_bytes(stored[:4], "little")
@@ -58,6 +67,9 @@ def read_entry(path: Path) -> memoryview | None:
 class WorkFolder:
     def __init__(self, path: Path) -> None:
         self.path = make_folder(path).resolve()
+        for name in ("features", "stages", "untied-statistics", "lock"):
+            if (self.path / name).is_symlink():
+                raise InputError(f"{path}: its {name} is a link; delete it, or give another --work")
         self.features = make_folder(self.path / "features")
         self._results = make_folder(self.path / "stages")
         self._version = code_version()
@@ -77,7 +89,10 @@ class WorkFolder:
             lock.acquire()
         try:
             yield
-        finally:
+        finally:  # a worker that was stopped may have left a file unfinished
+            for unfinished in (*self.features.glob(".*.part"), *self._results.glob(".*.part")):
+                unfinished.unlink(missing_ok=True)
+            shutil.rmtree(self.path / "untied-statistics", ignore_errors=True)
             lock.release()
 
     @contextmanager
@@ -91,12 +106,20 @@ class WorkFolder:
             shutil.rmtree(path, ignore_errors=True)
 
     def store(self, key: str, result: object) -> None:
-        write_entry(self._results / key, pickle.dumps(result, pickle.HIGHEST_PROTOCOL))
+        arrays: Arrays = {}
+        text = json.dumps(to_record(result, "", arrays))
+        arrays = {name: np.ascontiguousarray(array) for name, array in arrays.items()}
+        write_entry(self._results / key, save(arrays | {"json": np.frombuffer(text.encode(), "B")}))
 
-    def fetch(self, key: str) -> Any:
-        """Return a stored result, or None."""
-        data = read_entry(self._results / key)
-        return None if data is None else pickle.loads(data)
+    def fetch(self, key: str, kind: Any) -> Any:
+        """Return a stored result of this type, or None."""
+        if (data := read_entry(self._results / key)) is None:
+            return None
+        try:
+            arrays = load(bytes(data))
+            return from_record(json.loads(arrays["json"].tobytes()), kind, "", arrays, exact=True)
+        except (SafetensorError, *MALFORMED):
+            return None
 
 
 def write_features(path: Path, features: AcousticFeatures) -> None:

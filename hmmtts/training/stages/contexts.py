@@ -1,17 +1,14 @@
 """Full contexts: aligning every utterance afresh, and phrasing it as its reader paused."""
 
-import warnings
 from dataclasses import replace
 
 import numpy as np
 
 from hmmtts.alignment.observations import observe
 from hmmtts.alignment.pauses import place_words
-from hmmtts.errors import InputWarning
 from hmmtts.labels.contexts import Contexts, label_contexts, sentence_contexts
-from hmmtts.labels.sentence import Sentence, Word
+from hmmtts.labels.sentence import Sentence
 from hmmtts.progress import report_progress
-from hmmtts.text.language import Language
 from hmmtts.training.checkpoint import Checkpoint, Shard, TrainingModel, TrainingUtterance
 from hmmtts.training.runtime.run import Run
 from hmmtts.training.stages.monophones import search_shard
@@ -43,15 +40,14 @@ def spoken_sentence(model: TrainingModel, utterance: TrainingUtterance) -> Sente
     language = model.voice.language
     assert language is not None
     pauses = [*utterance.spoken[utterance.optional].tolist(), True]
-    return language.sentence(_words(language, utterance), pauses)
+    return language.sentence(model.words(utterance), pauses)
 
 
 def _from_trees(model: TrainingModel, shard: Shard) -> list[TrainingUtterance]:
     utterances = []
     for utterance, features in shard:
         if utterance.optional.any() or utterance.answers is None:
-            assert model.voice.language is not None
-            words = _words(model.voice.language, utterance)
+            words = model.words(utterance)
             placed = place_words(model.voice, words, observe(features), shard.normalisation.tempo)
             assert placed is not None
             sentence, found, ends = placed
@@ -61,11 +57,6 @@ def _from_trees(model: TrainingModel, shard: Shard) -> list[TrainingUtterance]:
             utterance = _answered(model, replace(utterance, spoken=spoken, ends=ends), found)
         utterances.append(utterance)
     return utterances
-
-
-def _words(language: Language, utterance: TrainingUtterance) -> list[Word]:
-    with warnings.catch_warnings(action="ignore", category=InputWarning):  # given when first read
-        return language.words(utterance.text)
 
 
 def _answered(

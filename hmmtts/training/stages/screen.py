@@ -6,6 +6,7 @@ import numpy as np
 
 from hmmtts.alignment.transcript_check import misfit_ratio, transcript_misfit
 from hmmtts.arrays import Floats
+from hmmtts.errors import InputError
 from hmmtts.progress import report_progress
 from hmmtts.training.checkpoint import Checkpoint, Shard, TrainingModel, TrainingUtterance
 from hmmtts.training.estimation.embedded import (
@@ -16,9 +17,11 @@ from hmmtts.training.estimation.embedded import (
 )
 from hmmtts.training.runtime.run import Run
 from hmmtts.training.stages.monophones import search_shard, share_variances
+from hmmtts.training.suspects import judge_takes, measure_takes
 
-_CHECKED = 120  # a corpus this small is checked whole, and a larger one gives this many as a sample
-_SUSPECT_EXCESS = 1.5  # log likelihood a frame, above the median
+_SUMMED, _CHECKED = 120, 30  # utterances that the judging models, and the usual ratio, come from
+_HIGH_MISFIT = 1.15  # times the median, and in a large corpus this much more a frame too:
+_HIGH_EXCESS = 1.5
 _LEAST_UTTERANCES = 5  # fewer cannot judge each other
 _DOUBT = 0.55  # of the way from the usual ratio to that of a transcript that is surely wrong
 _LEAST_EXCESS = 0.15  # over the usual ratio, for a small corpus whose ratios are all high
@@ -29,53 +32,62 @@ def misfit(model: TrainingModel, aligned: AlignedUtterance) -> float:
     return transcript_misfit(stream, aligned.observations["mcep"], leaves, aligned.posterior.ends)
 
 
-def screen(checkpoint: Checkpoint, run: Run, *, keep: float = 1.0) -> Checkpoint:
-    """Skip the faulty, then use only the best-fitting part `keep` of each speaker's utterances."""
-    reason = "the transcript does not match the recording; check that they belong together"
-    skipped = dict.fromkeys(_mismatched(checkpoint, run), reason)
-    left_out = {}
-    for group in checkpoint.by_speaker(
-        [x for x in checkpoint.utterances if x.id not in skipped]
-    ).values():
-        for utterance in sorted(group, key=lambda x: x.misfit)[int(np.ceil(keep * len(group))) :]:
-            left_out[utterance.id] = (
-                f"the recipe keeps the {keep:.0%} of utterances that align best"
-            )
-    report_progress(f"  {len(skipped)} do not match their text; {len(left_out)} more left out")
+def screen(
+    checkpoint: Checkpoint, run: Run, *, keep: float = 1.0, skip_suspect: bool = True
+) -> Checkpoint:
+    """Skip the faulty and the suspect, then use the best-fitting part `keep` of each speaker."""
+    usual = float(np.median([utterance.misfit for utterance in checkpoint.utterances]))
+    mismatched = _mismatched(checkpoint, usual, run)
+    tasks = [(checkpoint.model, shard, usual) for shard in checkpoint.shards()]
+    takes = {id: x for part in run.map("measuring", measure_takes, tasks) for id, x in part.items()}
+    speakers = [[x.id for x in group] for group in checkpoint.by_speaker().values()]
+    verdicts = judge_takes(takes, speakers, mismatched, checkpoint.model.voice.settings.rate)
+    skipped = {id: verdicts[id].reason for id in mismatched}
+    suspect = {id: x.reason for id, x in verdicts.items() if x.reason and id not in skipped}
+    left_out = {id: f"suspect: {reason}" for id, reason in suspect.items() if skip_suspect}
+    aside = {*skipped, *left_out}
+    report_progress(f"  {len(skipped)} do not fit their text; {len(suspect)} more are suspect")
+    sound = [x for x in checkpoint.utterances if x.id not in aside]
+    for group in checkpoint.by_speaker(sound).values():
+        worst = sorted(group, key=lambda x: x.misfit)[int(np.ceil(keep * len(group))) :]
+        reason = f"the recipe keeps the {keep:.0%} of utterances that align best"
+        left_out |= {x.id: reason for x in worst}
+    if not sound:
+        raise InputError(
+            f"no take can be trusted, such as {min(aside)}: {verdicts[min(aside)].reason}"
+        )
     return replace(
         checkpoint,
-        utterances=tuple(
-            x for x in checkpoint.utterances if x.id not in skipped and x.id not in left_out
-        ),
+        utterances=tuple(x for x in sound if x.id not in left_out),
         skipped=checkpoint.skipped | skipped,
         left_out=checkpoint.left_out | left_out,
-        mismatched=checkpoint.mismatched
-        + tuple(x for x in checkpoint.utterances if x.id in skipped),
+        set_aside=checkpoint.set_aside + tuple(x for x in checkpoint.utterances if x.id in aside),
+        verdicts=checkpoint.verdicts | verdicts,
     )
 
 
-def _mismatched(checkpoint: Checkpoint, run: Run) -> list[str]:
+def _mismatched(checkpoint: Checkpoint, misfit: float, run: Run) -> list[str]:
     """Return the ids whose misfit ratio, r, is above u + max(0.55 (1 - u), 0.15).
 
-    u is the corpus's median. An unusual reading has a high misfit, but so has its reversed
-    transcript, so only a wrong transcript has r near 1.
+    u is the corpus's median ratio, and `misfit` its median misfit. An unusual reading has a high
+    misfit, but so has its reversed transcript, so only a wrong transcript has r near 1.
     """
     utterances, model = checkpoint.utterances, checkpoint.model
     if len(utterances) < _LEAST_UTTERANCES:
         return []
-    sample = utterances[:: -(-len(utterances) // _CHECKED)]
+    sample = utterances[:: -(-len(utterances) // _SUMMED)]
     tasks = [(model, shard) for shard in checkpoint.shards(sample)]
     rows = add_accumulators(run.map("summing", expect, tasks)).rows
     counted = frozenset(utterance.id for utterance in sample)
-    limit = np.median([utterance.misfit for utterance in utterances]) + _SUSPECT_EXCESS
-    suspects = [
-        utterance for utterance in utterances if utterance.id in counted or utterance.misfit > limit
-    ]
+    limit = max(_HIGH_MISFIT * misfit, (misfit + _HIGH_EXCESS) * (len(utterances) > _SUMMED))
+    sample = sample[:: -(-len(sample) // _CHECKED)]
+    checked = {x.id for x in sample} | (high := {x.id for x in utterances if x.misfit > limit})
+    suspects = [utterance for utterance in utterances if utterance.id in checked]
     checks = [(model, shard, rows, counted) for shard in checkpoint.shards(suspects)]
     ratios = {name: x for part in run.map("checking", _ratios, checks) for name, x in part.items()}
     usual = float(np.median([ratios[utterance.id] for utterance in sample]))
     worst = max(usual + _DOUBT * (1 - usual), usual + _LEAST_EXCESS)
-    return [name for name, ratio in ratios.items() if ratio > worst]
+    return [name for name, ratio in ratios.items() if ratio > worst and name in high]
 
 
 def _ratios(

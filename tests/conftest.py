@@ -1,4 +1,5 @@
 import shutil
+import signal
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,9 @@ import hmmtts
 from hmmtts.kernels import kernels_for
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+# A shell's background job ignores SIGINT, and the commands that the tests start would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")

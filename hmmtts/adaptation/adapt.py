@@ -63,6 +63,8 @@ def adapt_voice(
     aligned, transform = align_speaker(voice, recordings, alpha)
     _warn_of_faults(voice, aligned)
     spectrum = method.adapt_spectrum(voice, aligned, Start(transform, alpha, method.warp))
+    if spectrum.converged is False:
+        warn(f"the EM of {method.name} did not converge; try more speech, or its transcript")
     voice = _with_spectrum(voice, spectrum, aligned, method)
     if not spectrum_only:
         voice = match_prosody(voice, aligned, spectrum.occupancies, method.map)

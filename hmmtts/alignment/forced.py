@@ -74,7 +74,6 @@ def align_speaker(
     voice: VoiceModel, recordings: Sequence[Recording], alpha: float = 0.0
 ) -> tuple[list[AlignedRecording], Floats]:
     """Align each recording that has a transcript, and return the first transform too."""
-    assert voice.regression_tree is not None
     spans = [speech_span(recording.features.mcep[:, 0]) for recording in recordings]
     filled = [
         fill_missing_band(voice, recording.features[span], recording.band)
@@ -86,14 +85,20 @@ def align_speaker(
         AlignedRecording(recording, span, features, speech_frames(features.mcep[:, 0]), shift)
         for recording, span, features in zip(recordings, spans, filled, strict=True)
     ]
+    transform = first_transform(voice, trimmed, alpha)
+    return [replace(x, alignment=_viterbi(voice, x, transform)) for x in trimmed], transform
+
+
+def first_transform(
+    voice: VoiceModel, recordings: Sequence[AlignedRecording], alpha: float
+) -> Floats:
+    """Return the warp, with the bias that matches the speaker's mean cepstrum to the voice's."""
+    assert voice.regression_tree is not None
     stream = voice.streams["mcep"]
-    mean = sum(x.features.mcep[x.speech].sum(0, dtype=np.float64) for x in trimmed)
-    mean /= sum(x.speech.sum() for x in trimmed)
+    mean = sum(x.features.mcep[x.speech].sum(0, dtype=np.float64) for x in recordings)
+    mean /= sum(x.speech.sum() for x in recordings)
     matrix = warping_matrix(alpha, stream.size - 1)
-    bias = voice.regression_tree.shares @ stream.statics - matrix @ mean
-    transform = np.column_stack([matrix, bias])
-    aligned = [replace(x, alignment=_viterbi(voice, x, transform)) for x in trimmed]
-    return aligned, transform
+    return np.column_stack([matrix, voice.regression_tree.shares @ stream.statics - matrix @ mean])
 
 
 def realign(

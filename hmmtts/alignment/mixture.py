@@ -44,22 +44,18 @@ def likely_leaves(
     stream: Stream,
     spectrum: Floats,
     shares: Floats,
-    coefficients: int = _COEFFICIENTS,
-    scale: float = 1.0,
     reach: int = 0,
     evidence: Callable[[slice], Floats] | None = None,
-) -> tuple[Ints, Floats, float]:
+) -> tuple[Ints, Floats]:
     """Return each frame's most probable leaves and their probabilities, both (frames, few).
 
-    The last value is the log likelihood of all frames under those leaves, less a constant.
-    `shares` are the mixture's weights, and `scale` is a power on each Gaussian. `reach` is as in
-    `leaf_scores`, and `evidence` gives further log likelihoods of a block of frames.
+    `shares` are the mixture's weights, `reach` is as in `leaf_scores`, and `evidence` gives further
+    log likelihoods of a block of frames.
     """
     kept = min(_KEPT_LEAVES, len(shares))
     leaves, best = np.empty((len(spectrum), kept), np.intp), np.empty((len(spectrum), kept))
     log_shares = np.log(shares + 1e-12).astype(np.float32)
-    for block, scores in leaf_scores(stream, spectrum, coefficients, reach):
-        scores *= scale
+    for block, scores in leaf_scores(stream, spectrum, reach=reach):
         scores += log_shares
         if evidence:
             scores += evidence(block)
@@ -68,4 +64,4 @@ def likely_leaves(
             leaves[block, rank] = top = scores.argmax(axis=1)
             best[block, rank], scores[rows, top] = scores[rows, top], -np.inf
     totals = np.logaddexp.reduce(best, axis=1, keepdims=True)
-    return leaves, np.exp(best - totals).astype(np.float32), float(totals.sum())
+    return leaves, np.exp(best - totals).astype(np.float32)

@@ -5,9 +5,6 @@ and their weak sounds for pauses, so adaptation learns neither. An English voice
 the network of `phone_posteriors`, which knows many speakers and hears 0.6 s at once.
 """
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 
 from hmmtts.alignment.mixture import likely_leaves
@@ -31,22 +28,17 @@ def speech_leaves(voice: VoiceModel, mcep: Floats, spectrum: Floats) -> tuple[In
     pauses = tree.classes < 0
     if not voice.speaks_english:
         shares = tree.shares + _PAUSE_WEIGHT * pauses / max(pauses.sum(), 1)
-        leaves, weights, _ = likely_leaves(stream, spectrum, shares, reach=_REACH)
+        leaves, weights = likely_leaves(stream, spectrum, shares, reach=_REACH)
         return leaves, weights * ~pauses[leaves]
-    evidence, speech = phone_evidence(voice, mcep)
-    leaves, weights, _ = likely_leaves(
-        stream, spectrum, tree.shares, reach=_REACH, evidence=evidence
-    )
-    return leaves, weights * ~pauses[leaves] * speech[:, None]
-
-
-def phone_evidence(voice: VoiceModel, mcep: Floats) -> tuple[Callable[[Any], Floats], Floats]:
-    """Return the network's log likelihoods of the leaves at some frames, and P(speech)."""
-    assert voice.regression_tree is not None
     posteriors, classes = class_posteriors(mcep, voice.settings)[:, PARTS:], leaf_classes(voice)
     # Bayes' rule: a posterior over its prior is a scaled likelihood (Bourlard and Morgan, 1994).
-    ratios = (classes / (classes @ voice.regression_tree.shares @ classes)).astype(np.float32)
-    return lambda frames: np.log(posteriors[frames] @ ratios), posteriors.sum(axis=1)
+    ratios = (classes / (classes @ tree.shares @ classes)).astype(np.float32)
+
+    def evidence(block: slice) -> Floats:
+        return np.log(posteriors[block] @ ratios)
+
+    leaves, weights = likely_leaves(stream, spectrum, tree.shares, reach=_REACH, evidence=evidence)
+    return leaves, weights * ~pauses[leaves] * posteriors.sum(axis=1, keepdims=True)
 
 
 def leaf_classes(voice: VoiceModel) -> Floats:

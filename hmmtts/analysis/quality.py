@@ -72,7 +72,8 @@ def measure_sound(audio: Audio, conditioned: Floats, rate: int) -> SoundMeasures
 
 def _edge_levels(audio: Audio) -> tuple[float, float]:
     """Digital silence is passed over, since an editor may have padded a cut."""
-    samples = np.trim_zeros(audio.samples)
+    if not len(samples := np.trim_zeros(audio.samples)):
+        return 0.0, 0.0
     samples = np.diff(samples, prepend=samples[:1]) + 0.1 * (samples - samples.mean())
     width = min(round(_EDGE_SECONDS * audio.rate), len(samples))
     power = np.mean(samples[: len(samples) // width * width].reshape(-1, width) ** 2, axis=1)

@@ -99,6 +99,7 @@ def run_adaptation(
         "alpha_interval": adapted.interval and list(adapted.interval),
         "alphas": adapted.alphas,
         "objective": list(adapted.spectrum.objective),
+        "converged": adapted.spectrum.converged,
         "utterances": len(found),
         "audio_seconds": round(sum(recording.seconds for recording in found), 3),
         "skipped": manifest.summary()["skipped"] if manifest else [],

@@ -1,7 +1,7 @@
 """The numbers behind the studio's pictures: timed words, pitch, spectrogram and glottal pulse."""
 
 import base64
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -39,9 +39,11 @@ def read_upload(data: bytes, name: str, max_seconds: float) -> NamedAudio:
     return NamedAudio(audio.samples, audio.rate, name)
 
 
-def trace(text: Iterable[str], voice: Voice, **options: Any) -> Trace:
+def trace(
+    text: Iterable[str], voice: Voice, check: Callable[[float], None], **options: Any
+) -> Trace:
     """Return the speech of `say`, with the times of its words and phones, and its pitch."""
-    return trace_speech(segments(text, voice, **options), voice.settings)
+    return trace_speech(segments(text, voice, **options), voice.settings, check)
 
 
 def pitch_track(audio: Audio) -> tuple[Floats, float]:

@@ -4,7 +4,7 @@ import io
 import itertools
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import av
 import numpy as np
@@ -22,6 +22,10 @@ _OPTIONS = {
     # Opening a file decodes a little of each stream. Only these need that; video is never decoded.
     "codec_whitelist": "aac,aac_latm,ac3,mp2,mp2float,mp3float,shorten",
 }
+# Before version 19, PyAV refuses a file with a tag that is not UTF-8 unless told otherwise.
+_LENIENT_TAGS: dict[str, Any] = (
+    {"metadata_errors": "replace"} if int(av.__version__[:2]) < 19 else {}
+)
 _PREROLL_SECONDS = 0.5  # decoded before a segment, since each packet depends on earlier ones
 
 
@@ -88,9 +92,7 @@ class _Unnamed(io.RawIOBase):
 @contextmanager
 def _container(file: BinaryIO, name: str) -> Iterator[InputContainer]:
     try:
-        container = av.open(
-            _Unnamed(file), "r", container_options=dict(_OPTIONS), metadata_errors="replace"
-        )
+        container = av.open(_Unnamed(file), "r", container_options=dict(_OPTIONS), **_LENIENT_TAGS)
     except av.FFmpegError:
         raise InputError(
             f"{name}: not audio that can be read, or damaged; copy it again or convert it to WAV"

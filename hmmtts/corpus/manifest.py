@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
@@ -17,9 +17,9 @@ from hmmtts.errors import InputError, warn
 from hmmtts.labels.timing import Interval
 
 _NO_PHONEMES = "its cell of phonemes is empty; fill it in"
-# From the start of a path that is absolute, or that opens the reason, to its last separator.
+# From the start of a path that is absolute, or that leads up, to its last separator.
 _FOLDERS = re.compile(
-    r"""(?:(?<![^\s("'])(?:[A-Za-z]:|~|\.\.)?[/\\]+|^(?=[^\s:]*/))(?:(?:(?![:;] | and /)[^/\\])+[/\\]+)*"""
+    r"""(?<![^\s("'])(?:[A-Za-z]:|~|\.\.)?[/\\]+(?:(?:(?![:;] | and /)[^/\\])+[/\\]+)*"""
 )
 _EXCERPT_SECONDS = 5.0
 LONG_SECONDS = 40.0  # a recording longer than this is cut into sentences
@@ -43,8 +43,8 @@ class Utterance:
     cues: tuple[Interval, ...] = ()  # from subtitles: that text in parts, with loose times
     cut_from: str | None = None  # the id of the long recording, for one of its sentences
     doubt: str | None = None  # why its text may not be what is said
-    text_file: Path | None = None  # which gave its text
-    speaker_is_folder: bool = False  # nothing but a folder's name says who speaks
+    text_file: Path | None = field(default=None, compare=False)  # which gave its text
+    speaker_is_folder: bool = field(default=False, compare=False)  # nothing else says who speaks
 
     def read(self) -> Audio:
         """Decode the utterance's own stretch and channel of its file."""

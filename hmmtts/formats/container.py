@@ -21,7 +21,7 @@ _CHUNK_BYTES = 2**20
 _STAMP = re.compile(rb'\{"__metadata__":\{"hmmtts":"format (\d{1,9}) crc32 ([0-9a-f]{8})"')
 
 
-def pack(arrays: Arrays, number: int) -> bytes:
+def pack(arrays: Arrays, number: int = FORMAT_VERSION) -> bytes:
     data = save(arrays, metadata={"hmmtts": f"format {number} crc32 00000000"})
     stamp = _STAMP.match(data, 8)
     assert stamp

@@ -32,20 +32,14 @@ def export_festival(
             f"{folder}: Festival's front end is English and this voice is not; "
             "export it --for hts_engine"
         )
-    name, location = festival_name(folder), Path(folder).resolve()
+    name = festival_name(folder)
     paths = Path(folder, "hts", f"{name}.htsvoice"), Path(folder, "festvox", f"{name}.scm")
     check_own_outputs(paths, inputs, force)
-    # The folder may be shared, so it tells nothing of the folders above the current one.
-    below = Path.cwd() if Path.cwd() in location.parents else location.parent
-    values = {
-        "NAME": name,
-        "GENDER": "female" if voice.median_pitch > _WOMAN_HZ else "male",
-        "FOLDER": re.sub(r'(["\\])', r"\\\1", location.relative_to(below).as_posix()),
-    }
+    values = {"NAME": name, "GENDER": "female" if voice.median_pitch > _WOMAN_HZ else "male"}
     script = re.sub(r"@([A-Z]+)@", lambda key: values[key[1]], _TEMPLATE.read_text("utf-8"))
     write_atomically(paths[0], encode_htsvoice(_for_festival_labels(voice)), own=True)
-    write_atomically(paths[1], script.encode(errors="surrogateescape"), own=True)
-    if name != location.name:
+    write_atomically(paths[1], script.encode(), own=True)
+    if name != Path(folder).resolve().name:
         warn(f"{folder}: name the folder {name} when you put it on Festival's voice-path")
     return export_losses(voice)
 

@@ -10,21 +10,27 @@
 (require 'tobi)
 (setup_cmu_lex)
 
-(define (@NAME@::find_model folders)
-  (cond
-   ((null folders) (error "@NAME@: put the voice's folder on the voice-path, or start Festival in it"))
-   ((probe_file (path-append (car folders) "hts/@NAME@.htsvoice"))
-    (path-append (car folders) "hts/@NAME@.htsvoice"))
-   (t (@NAME@::find_model (cdr folders)))))
+(define (@NAME@::model_in folder)
+  (and folder
+       (probe_file (path-append folder "hts/@NAME@.htsvoice"))
+       (path-append folder "hts/@NAME@.htsvoice")))
 
-;; Where Festival found the voice, or else the current folder or one below it. A script cannot
-;; ask Festival for its own place.
+;; Festival cannot tell a script where it lies, but Linux lists the files that are open.
+(define (@NAME@::own_folder)
+  (let ((listing (make_tmp_filename)) folders)
+    (system (string-append
+             "readlink /proc/$PPID/fd/* 2>/dev/null | sed -n 's,[\\\"],\\\\&,g; "
+             "s,\\(.*\\)/festvox/@NAME@[.]scm$,\"\\1\",p' > " listing))
+    (set! folders (load listing t))
+    (delete-file listing)
+    (car folders)))
+
 (set! @NAME@::model
-      (@NAME@::find_model
-       (list (or (cdr (assoc '@NAME@ voice-locations)) (pwd))
-             (path-append (pwd) "@FOLDER@")
-             (path-append (pwd) "@NAME@")
-             (path-append (pwd) ".."))))
+      (or (@NAME@::model_in (cdr (assoc '@NAME@ voice-locations)))
+          (@NAME@::model_in (@NAME@::own_folder))
+          (@NAME@::model_in (pwd))
+          (@NAME@::model_in (path-append (pwd) "@NAME@"))
+          (error "@NAME@: put the voice's folder on the voice-path, or start Festival in it")))
 
 (define (voice_@NAME@)
   "(voice_@NAME@)

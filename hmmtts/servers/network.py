@@ -14,7 +14,7 @@ from hmmtts.api.speaking import timed_stream
 from hmmtts.api.voices import Voice
 from hmmtts.arrays import Floats
 from hmmtts.errors import InputError, warn
-from hmmtts.servers.limits import MAX_SPEECH_SECONDS, Refusal
+from hmmtts.servers.limits import MAX_SPEECH_SECONDS, check_length
 
 _WORDLESS_SECONDS = 0.1
 
@@ -66,6 +66,5 @@ def request_speech(pieces: Iterable[str], voice: Voice, **options: Any) -> Itera
     count = 0
     for chunk in timed_stream(chain([head], pieces), voice, names_lone_sign=False, **options):
         count += len(chunk.samples)
-        if count > MAX_SPEECH_SECONDS * rate:
-            raise Refusal(413, f"the speech is over {MAX_SPEECH_SECONDS} s long; send it in parts")
+        check_length(count / rate, MAX_SPEECH_SECONDS)
         yield chunk.samples

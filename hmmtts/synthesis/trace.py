@@ -1,6 +1,6 @@
 """Speech together with its words, phones and pitch, for a display."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,14 +22,20 @@ class Trace:
     frame_seconds: float
 
 
-def trace_speech(segments: Iterable[Segment], settings: Settings) -> Trace:
-    """Return all the samples of these segments, and what is in them."""
+def trace_speech(
+    segments: Iterable[Segment], settings: Settings, check: Callable[[float], None] = lambda _: None
+) -> Trace:
+    """Return all the samples of these segments, and what is in them.
+
+    `check` is told the seconds that each would bring the speech to, before it is vocoded.
+    """
     rate, step = settings.rate, settings.frame_seconds
     blocks: list[Floats] = [np.zeros(0, np.float32)]
     words, phones, contours = [], [], []
     count = 0
     for samples, item, utterance, _ in segments:
         start = count / rate
+        check(start + (len(utterance.features) * step if utterance else 0))
         for block in samples:
             blocks.append(block)
             count += len(block)

@@ -13,7 +13,9 @@ from hmmtts.arrays import Floats, Ints
 _MOST_RECORDINGS = 20_000
 _PITCH_GAP = 0.2  # nepers: one speaker's sessions are nearer
 _LEAST_SHARE = 0.05  # of a speaker's recordings: one text may be read at one length by chance
-_ANYONE = re.compile(r"(speaker|spk|voice|[sfm])?[-_ ]?\d{0,2}")  # names that corpora share
+_ANYONE = re.compile(
+    r"(speaker|spk|voice|data|corpus|[sfm])?[-_ ]?\d{0,2}"
+)  # names that corpora share
 
 
 class Take(Protocol):
@@ -32,7 +34,7 @@ class TrainingSet:
 
     @classmethod
     def of(cls, takes: Sequence[Take], pitches: dict[str, float]) -> "TrainingSet":
-        rows = [(_checksum(name), pitch) for name, pitch in pitches.items()]
+        rows = [(_checksum(_bare(name)), pitch) for name, pitch in pitches.items()]
         sample = takes[:: len(takes) // _MOST_RECORDINGS + 1]
         rows += [(_recording(take), pitches[take.speaker]) for take in sample]
         checksums, hertz = zip(*sorted(rows), strict=True)
@@ -41,9 +43,14 @@ class TrainingSet:
     def holds(self, takes: Sequence[Take], pitch: float) -> bool:
         """Whether one speaker, with this mean F0 in Hz, was trained on."""
         near = self.checksums[np.abs(np.log(self.pitches / pitch)) < _PITCH_GAP]
-        name = takes[0].speaker
-        is_named = _checksum(name) in near and not _ANYONE.fullmatch(name.lower())
+        name = _bare(takes[0].speaker)
+        is_named = _checksum(name) in near and not _ANYONE.fullmatch(name)
         return is_named or np.isin(list(map(_recording, takes)), near).mean() > _LEAST_SHARE
+
+
+def _bare(name: str) -> str:
+    """ann-train and ann-test are ann."""
+    return re.sub(r"[-_ ](train|test|dev)$|^(train|test|dev)[-_ ]", "", name.casefold())
 
 
 def _recording(take: Take) -> int:

@@ -12,6 +12,7 @@ from hmmtts.adaptation.occupancies import find_occupancies, residual_occupancies
 from hmmtts.adaptation.transforms import eigenvoices
 from hmmtts.adaptation.transforms.linear import Start, transform_classes, transformed, with_model
 from hmmtts.adaptation.vtln.em import Warp, WarpObjective
+from hmmtts.analysis.quality import RecordingQuality
 from hmmtts.dsp.warping import warping_matrix
 from hmmtts.errors import InputWarning
 from hmmtts.voice.states import look_up_states
@@ -195,5 +196,10 @@ def test_the_warp_is_estimated_from_the_speech_and_not_the_pauses(average, speec
 def test_only_a_transcript_that_does_not_fit_is_warned_of(average, speech):
     untold = replace(speech, recording=replace(speech.recording, words=()), alignment=None)
     _warn_of_faults(average, [speech, untold])
-    with pytest.warns(InputWarning, match="does not match"):
-        _warn_of_faults(average, [replace(speech, alignment=None)])
+    for noise_db, cause in (-40, "does not match"), (-3, "noise .* could not be aligned"):
+        quality = RecordingQuality(noise_db, -25, -25, 0, (0, 8000))
+        unfit = replace(
+            speech, recording=replace(speech.recording, quality=quality), alignment=None
+        )
+        with pytest.warns(InputWarning, match=cause):
+            _warn_of_faults(average, [unfit])

@@ -1,9 +1,8 @@
 """The likelihoods that alignment rests on, against scipy's densities."""
 
 import numpy as np
-import pytest
 from scipy.ndimage import correlate1d
-from scipy.special import logsumexp, softmax
+from scipy.special import softmax
 from scipy.stats import norm
 
 from hmmtts.alignment.mixture import leaf_scores, likely_leaves
@@ -43,14 +42,13 @@ def test_the_likely_leaves_are_the_mixtures_eight_most_probable():
     means, variances = random.normal(3, 1, (20, 12)), random.uniform(1, 3, (20, 12))
     frames, shares = random.normal(3, 1, (300, 12)), random.dirichlet(np.ones(20))
     densities = norm.logpdf(frames[:, None], means, np.sqrt(variances)) + np.log(2 * np.pi) / 2
-    joint = 0.5 * densities[:, :, np.arange(12) % 4 < 3].sum(2) + np.log(shares)
+    joint = densities.sum(2) + np.log(shares)
     best = -np.sort(-joint)[:, :8]
 
-    leaves, weights, total = likely_leaves(Stream(None, means, variances), frames, shares, 3, 0.5)
+    leaves, weights = likely_leaves(Stream(None, means, variances), frames, shares)
 
     np.testing.assert_allclose(np.take_along_axis(joint, leaves, 1), best, atol=1e-4)
     np.testing.assert_allclose(weights, softmax(best, axis=1), atol=1e-4)
-    assert total == pytest.approx(logsumexp(best, axis=1).sum(), abs=0.01)
 
 
 def test_a_reach_smooths_the_scores_across_blocks():

@@ -7,7 +7,8 @@ import soxr
 from scipy import signal
 
 import hmmtts
-from hmmtts.analysis.quality import clipped_share, measure_quality, quality_findings, usual_quality
+from hmmtts.analysis.conditioning import condition
+from hmmtts.analysis.quality import clipped_share, measure_sound, quality_findings, usual_quality
 from hmmtts.audio.audio import Audio, encode_audio
 from hmmtts.audio.reading import decode_audio
 from tests.analysis.spoiling import RATE, chord, hiss, in_room, mixed, room
@@ -46,7 +47,8 @@ def speech(request):
 
 
 def measured(samples, rate=RATE):
-    return measure_quality(Audio(samples, rate))
+    audio = Audio(samples, rate)
+    return measure_sound(audio, condition(audio, RATE), RATE).quality
 
 
 def causes(samples, usual=None):

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import soxr
 
 import hmmtts
 
@@ -49,3 +50,23 @@ def test_features_that_are_not_speech_are_refused(change, message):
     features = hmmtts.generate("Hello.")
     with pytest.raises(hmmtts.InputError, match=message):
         hmmtts.vocode(replace(features, **change(features)))
+
+
+def test_mcd_takes_cepstra_for_cepstra():
+    sounds = [hmmtts.say("The harbour was quiet.", warp=warp) for warp in (None, 0.05)]
+    first, second = map(hmmtts.analyse, sounds)
+    expected = pytest.approx(hmmtts.mcd(*sounds), rel=1e-5)
+    assert hmmtts.mcd(first.mcep, second.mcep) == hmmtts.mcd(first, second) == expected
+    assert hmmtts.mcd(first.mcep, sounds[1]) == expected
+    with pytest.raises(hmmtts.InputError, match="differ in order"):
+        hmmtts.mcd(first.mcep, second.mcep[:, :25])
+    with pytest.raises(hmmtts.InputError, match="looks like features"):
+        hmmtts.transform(first.mcep)
+
+
+@pytest.mark.parametrize("rate", [8000, 44100])
+def test_speech_comes_at_any_sample_rate(rate):
+    usual, other = (hmmtts.say("Hello. Goodbye.", sample_rate=x) for x in (None, rate))
+    assert (other.rate, other.words) == (rate, usual.words)
+    np.testing.assert_allclose(other, soxr.resample(usual.samples, 16000, rate), atol=1e-4)
+    assert hmmtts.transform(usual, sample_rate=rate).rate == rate

@@ -10,23 +10,24 @@ import hmmtts
 
 VTLN = "jacobian prior_scale likelihood_scale coefficients prior_per_frame"
 PARAMETERS = {
-    "adapt": f"voice recordings text method spectrum_only f0_range {VTLN}",
-    "align": "corpus out_dir voice format part lexicon",
-    "analyse": "audio",
-    "evaluate": f"corpus voice method adapt_on transcripts recipe part report {VTLN}",
-    "export": "voice output engine",
+    "adapt": f"voice recordings text method spectrum_only f0_range {VTLN} raw_rate",
+    "align": "corpus out_dir voice format part lexicon raw_rate force",
+    "analyse": "audio raw_rate",
+    "evaluate": f"corpus voice method adapt_on transcripts recipe part report {VTLN} "
+    "raw_rate force",
+    "export": "voice output engine force",
     "generate": "text voice rate markup punctuation",
     "label": "text voice words guessed pronunciations markup punctuation language lexicon",
-    "listen": "inputs output test reference question trials seed key report",
+    "listen": "inputs output test reference question trials seed key report raw_rate force",
     "load": "voice lexicon",
-    "mcd": "reference synthetic",
+    "mcd": "reference synthetic raw_rate",
     "prepare": "corpus output recipe part language lexicon labels questions jobs work "
-    "report skip_suspect f0_range",
-    "say": "text voice ssml markup punctuation vocoder seed controls",
-    "stream": "text voice ssml markup punctuation vocoder seed controls",
+    "report skip_suspect f0_range sample_rate raw_rate force",
+    "say": "text voice ssml markup punctuation vocoder seed sample_rate controls",
+    "stream": "text voice ssml markup punctuation vocoder seed sample_rate controls",
     "train": "corpus recipe part language lexicon labels questions jobs work dask seed "
-    "skip_suspect f0_range",
-    "transform": "audio vocoder seed controls",
+    "skip_suspect f0_range sample_rate raw_rate",
+    "transform": "audio vocoder seed sample_rate raw_rate controls",
     "vocode": "features vocoder seed controls",
 }
 

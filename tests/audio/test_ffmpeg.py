@@ -118,3 +118,15 @@ def test_damage_gives_finite_audio_or_a_refusal(kind):
             assert np.isfinite(decode_audio(bytes(data), "x").samples).all()
         except InputError as error:
             assert str(error).startswith("x: ")
+
+
+def test_a_tag_that_is_not_utf_8_does_no_harm():
+    file = io.BytesIO()
+    with av.open(file, "w", "ipod") as output:
+        output.metadata["title"] = "Caf?"
+        sound = output.add_stream("aac", RATE, layout="mono")
+        frame = av.AudioFrame.from_ndarray(SWEEP[None], "fltp", "mono")
+        frame.sample_rate, frame.pts = RATE, 0
+        output.mux(sound.encode(frame) + sound.encode(None))
+    data = file.getvalue().replace(b"Caf?", b"Caf\xe9")
+    assert b"Caf\xe9" in data and decode_audio(data, "a.m4a").seconds == pytest.approx(3, abs=0.05)

@@ -9,6 +9,7 @@ import pytest
 import soundfile
 
 from hmmtts.audio.audio import Audio
+from hmmtts.audio.decoders import reading_raw_at
 from hmmtts.audio.reading import as_audio, audio_info, decode_audio, read_audio, resample
 from hmmtts.errors import InputError, InputWarning
 
@@ -102,8 +103,11 @@ def test_a_named_pipe_is_read(tmp_path):
 @pytest.mark.parametrize("order", ["<", ">"])
 def test_headerless_audio_in_either_byte_order(tmp_path, order):
     (vowel() * 32768).astype(order + "i2").tofile(tmp_path / "a.raw")
-    with pytest.warns(InputWarning, match="16000 Hz"):
-        assert error_db(read_audio(tmp_path / "a.raw").samples, vowel()) < -60
+    with pytest.raises(InputError, match="--raw-rate"):
+        read_audio(tmp_path / "a.raw")
+    with reading_raw_at(48000):
+        audio = read_audio(tmp_path / "a.raw")
+    assert audio.rate == 48000 and error_db(audio.samples, vowel()) < -60
 
 
 @pytest.mark.parametrize("gains", [(1, 1), (1, 0), (0, 1), (1, -1), (0, 1, -1, 1, 0, 0)])

@@ -6,6 +6,7 @@ import pytest
 import soundfile
 
 import hmmtts
+from hmmtts.corpus.load import load_corpus
 
 
 def test_say_like_adapt_and_python_agree(cli, clip):
@@ -79,3 +80,15 @@ def test_an_exported_voice_speaks_as_its_source_does(cli, tiny):
     assert Path("tiny/festvox/tiny.scm").exists()
     ours, theirs = (hmmtts.say("Take the bus.", voice) for voice in (tiny.voice, "tiny.htsvoice"))
     assert hmmtts.mcd(ours, theirs) < 5
+
+
+@pytest.mark.parametrize("speed", [0.85, 1.25])
+def test_with_no_transcript_the_warp_lands_near_that_with_one(cli, shared, speed):
+    (take,) = (u for u in load_corpus(shared / "corpora/slt-test").utterances if "0534" in u.id)
+    hmmtts.Audio(take.read().samples, round(16000 * speed)).save("fast.wav")
+    command = "adapt", "fast.wav", "-o", "a.voice", "--spectrum-only", "--method"
+    told = cli.json(*command, "t6", "--text", take.text)
+    for method, converged in ("t6", True), ("grid", None):
+        found = cli.json(*command, method)
+        assert found["alpha"] == pytest.approx(told["alpha"], abs=0.02)
+        assert found["converged"] is converged

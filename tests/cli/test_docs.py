@@ -190,7 +190,7 @@ def test_the_demo_prints_a_warp_and_a_lower_mcd(capsys, speakers):
     bare = [shutil.copy(recordings[0], "me.wav")]
     cases = {"slt stand in": [], "on 1 other recording": recordings, "want of transcripts": bare}
     for meaning, given in cases.items():
-        demo.main(Namespace(recordings=given, text=None, out_dir="demo"))
+        demo.main(Namespace(recordings=given, text=None, out_dir="demo", force=False))
         told = capsys.readouterr().out
         before, _, after = map(float, re.findall(r"([\d.]+) dB", told))
         assert meaning in told
@@ -199,7 +199,9 @@ def test_the_demo_prints_a_warp_and_a_lower_mcd(capsys, speakers):
 
 
 def test_the_page_of_samples_plays_each_voice_vocoder_and_preset(clip):
-    samples.main(Namespace(recording=clip[0], said=None, text="Hi.", output="samples.html"))
+    samples.main(
+        Namespace(recording=clip[0], said=None, text="Hi.", output="samples.html", force=False)
+    )
 
     page = Path("samples.html").read_text("utf-8")
     sounds = dict(re.findall(r'<figcaption>(.*?)</figcaption><audio src="data:(.*?)"', page))

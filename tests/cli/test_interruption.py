@@ -1,6 +1,9 @@
 import json
 import os
 import signal
+import subprocess
+import sys
+import time
 
 import psutil
 import pytest
@@ -37,3 +40,31 @@ def test_training_survives_kills_and_a_rival_and_gives_the_same_voice(
         second = cli.json(*command, 1)
         assert json.loads(first.communicate()[0])["utterances"] == second["utterances"] == 14
     assert (tmp_path / "v.voice").read_bytes() == (tmp_path / "undisturbed.voice").read_bytes()
+
+
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_a_signal_leaves_no_unfinished_file(cli, tmp_path, name):
+    with cli.start("say", "This goes on. " * 3000, "-o", tmp_path / "a.wav") as process:
+        while not any(path.stat().st_size for path in tmp_path.glob(".*.part") if path.exists()):
+            assert process.poll() is None
+            time.sleep(0.05)
+        process.send_signal(number := getattr(signal, name))
+        assert process.communicate()[1] == b""
+    assert (process.returncode, os.listdir(tmp_path)) == (128 + number, [])
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "try: stop()\n    except KeyboardInterrupt as error: raise SystemError from error",
+        "type('Dropped', (), {'__del__': lambda _: stop()})(); [time.sleep(0.01) for _ in range(6000)]",
+    ],
+)
+def test_ctrl_c_stops_quietly_where_a_library_changes_or_drops_it(body):
+    program = (
+        "import signal, time; from hmmtts.cli.main import main\n"
+        "def stop(): signal.raise_signal(signal.SIGINT); time.sleep(0.01)\n"
+        f"def job(_):\n    {body}\nmain(job)"
+    )
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True)
+    assert (done.returncode, done.stderr) == (130, b"")

@@ -17,22 +17,26 @@ VTLN = (
     "--jacobian --no-jacobian --prior-scale --prior-per-frame --no-prior-per-frame "
     "--likelihood-scale --coefficients"
 )
-SOUND = "-o --output --out-dir --format"
-CORPUS = "-o --output --recipe --part --language --lexicon --labels --questions --jobs --work"
+SOUND = "-o --output --out-dir --format --sample-rate --raw-rate --force"
+CORPUS = (
+    "-o --output --recipe --part --language --lexicon --labels --questions --jobs --work "
+    "--sample-rate --raw-rate --force --no-skip-suspect"
+)
 FLAGS = {
     "say": f"--text-file --ssml --labels --keep-times --features {SOUND} --voice --lexicon "
     f"--markup --punctuation --timings --like --like-text --method {CONTROLS} {VTLN} --json",
     "adapt": f"-o --output --text --method --spectrum-only --voice --lexicon --part {VTLN} "
-    "--f0-range --json",
+    "--f0-range --raw-rate --force --json",
     "transform": f"{SOUND} {CONTROLS} --json",
     "prepare": f"{CORPUS} --report --skip-suspect --f0-range --json",
     "train": f"{CORPUS} --dask --seed --skip-suspect --f0-range --json",
     "evaluate": "--voice --lexicon --method --adapt-on --no-transcripts --recipe --part --report "
-    f"{VTLN} --json",
-    "mcd": "--json",
-    "listen": "-o --output --test --reference --question --trials --seed --key --report --json",
-    "align": "--out-dir --format --voice --lexicon --part --json",
-    "export": "-o --output --for --json",
+    f"{VTLN} --raw-rate --force --json",
+    "mcd": "--raw-rate --json",
+    "listen": "-o --output --test --reference --question --trials --seed --key --report --json "
+    "--raw-rate --force",
+    "align": "--out-dir --format --voice --lexicon --part --raw-rate --force --json",
+    "export": "-o --output --for --force --json",
     "label": "--text-file --words --guessed --pronunciations --markup --punctuation --voice "
     "--language --lexicon --json",
     "info": "--json",
@@ -101,7 +105,7 @@ def test_standard_input_in_utf16_streams_the_same_samples(cli):
 
 def test_a_full_disk_leaves_the_old_file_whole(cli, tmp_path):
     resource = pytest.importorskip("resource")
-    (tmp_path / "a.wav").write_bytes(b"old")
+    (tmp_path / "a.wav").write_bytes(b"fLaC old")
     process = cli.start(
         *("say", "This is too long for the space.", "-o", tmp_path / "a.wav"),
         env={**os.environ, "PYTHONDONTWRITEBYTECODE": "1"},
@@ -109,4 +113,4 @@ def test_a_full_disk_leaves_the_old_file_whole(cli, tmp_path):
     )
     assert b"a.wav: cannot be written" in process.communicate()[1]
     assert process.returncode == 2
-    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"fLaC old"]

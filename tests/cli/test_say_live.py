@@ -71,7 +71,6 @@ def test_a_files_markup_follows_its_name_and_punctuation_is_named(cli):
     assert json.loads(Path("a.json").read_text())["words"][3]["offset"] == text.index("guide")
     assert Path("a.lf0").stat().st_size == 4 * len(hmmtts.generate(text, markup="markdown").lf0)
     assert Path("b.wav").stat().st_size > len(pcm("Yes, no")) + 8000
-    assert "line by line" in cli.refuses("say", "Hi", "--markup", "html", "--out-dir", "out")
 
 
 def test_timings_that_cannot_be_written_are_refused_before_the_work(cli):

@@ -148,8 +148,8 @@ def test_vctk_080_drops_the_p_from_its_speaker_table(tmp_path):
 def test_sphinx_speakers_may_share_file_names(tmp_path):
     for speaker in ("ann", "bob"):
         write(tmp_path / f"wav/{speaker}/1.raw", noise().tobytes())
-    write(tmp_path / "etc/x.fileids", "ann/1\nbob/1\n")
-    write(tmp_path / "etc/x.transcription", "<s> A(2) <sil> B </s> (1)\n++UM++ C (1)\n")
+    write(tmp_path / "etc/an4_train.fileids", "ann/1\nbob/1\n")
+    write(tmp_path / "etc/an4_train.transcription", "<s> A(2) <sil> B </s> (1)\n++UM++ C (1)\n")
     found = [(u.id, u.text) for u in load_corpus(tmp_path).utterances]
     assert found == [("ann-1", "A B"), ("bob-1", "C")]
 

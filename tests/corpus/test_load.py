@@ -4,6 +4,7 @@ import pytest
 import soundfile
 
 from hmmtts.corpus.load import load_corpus
+from hmmtts.corpus.manifest import Skipped
 from hmmtts.errors import InputError, InputWarning
 from tests.corpus import builders
 from tests.corpus.builders import CLIPS, append, noise, write
@@ -146,3 +147,34 @@ def test_real_corpora_lose_nothing(shared, name, utterances, speakers):
     manifest = load_corpus(shared / "corpora" / name)
     assert (len(manifest.utterances), len(manifest.speakers)) == (utterances, speakers)
     assert manifest.skipped == ()
+
+
+@pytest.mark.filterwarnings("ignore::hmmtts.InputWarning")
+def test_training_and_testing_keep_to_their_own_folders(tmp_path):
+    for part in "train", "dev", "test":
+        write(tmp_path / f"{part}/{part}1.wav", noise())
+        write(tmp_path / f"{part}/{part}1.txt", "Yes.")
+
+    def ids(**options):
+        return [u.id for u in load_corpus(tmp_path, **options).utterances]
+
+    assert ids(use="training") == ["train1"]
+    assert ids(use="testing") == ["dev1", "test1"]
+    assert ids() == ids(use="training", part="all") == ["dev1", "test1", "train1"]
+
+
+@pytest.mark.parametrize(
+    ("reason", "shown"),
+    [
+        ("/home/ann o'lee/my corpus/a.wav: is empty; redo it", "a.wav: is empty; redo it"),
+        (r"C:\Users\Ann\a.wav: is empty", "a.wav: is empty"),
+        ("the audio file '/home/ann/a.wav' is missing", "the audio file 'a.wav' is missing"),
+        (
+            "other text in /home/a.csv and /home/b.csv; keep one",
+            "other text in a.csv and b.csv; keep one",
+        ),
+        ("says <b>this</b> and/or that", "says <b>this</b> and/or that"),
+    ],
+)
+def test_a_reason_can_be_shared_without_its_folders(reason, shown):
+    assert Skipped("a", reason).shareable().reason == shown

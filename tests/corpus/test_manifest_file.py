@@ -6,7 +6,7 @@ import pytest
 
 from hmmtts.corpus.load import load_corpus
 from hmmtts.corpus.manifest import Manifest, Skipped, Utterance
-from hmmtts.corpus.manifest_file import check_manifest_path, write_manifest
+from hmmtts.corpus.manifest_file import write_manifest
 from hmmtts.errors import InputError
 from tests.corpus.builders import CLIPS, noise, plain, write
 
@@ -40,6 +40,31 @@ def test_version_1_opens(tmp_path):
         (Skipped("c", "no transcript"),),
         (Skipped("d", "noisy"),),
     )
+
+
+VERSION_2 = """{
+"format": "hmmtts-manifest",
+"version": 2,
+"folder": "/data/corpus",
+"utterances": [
+  {"id": "a", "speaker": "ann", "audio": "a.raw", "raw_rate": 32000, "seconds": 0.5, "text": "No."}
+],
+"skipped": [
+],
+"left_out": [
+]
+}
+"""
+
+
+def test_version_2_gives_the_rate_of_raw_audio_and_version_1_meant_16_khz(tmp_path):
+    write(tmp_path / "a.raw", noise().tobytes())
+    manifest = load_corpus(write(tmp_path / "m.json", VERSION_2))
+    assert manifest.utterances[0].read().seconds == 0.5
+    write_manifest(manifest, tmp_path / "m.json")
+    assert (tmp_path / "m.json").read_text() == VERSION_2.replace("/data/corpus", str(tmp_path))
+    old = VERSION_2.replace(": 2,", ": 1,").replace('"raw_rate": 32000, ', "")
+    assert load_corpus(write(tmp_path / "m.json", old)).seconds == 1.0
 
 
 def test_a_manifest_may_move_alone_and_is_checked_afresh(tmp_path):
@@ -88,11 +113,3 @@ def test_any_value_in_any_field_loads_or_is_refused(tmp_path):
                 assert key in str(error)
             else:
                 assert len(manifest.utterances) + len(manifest.skipped) == 3
-
-
-def test_a_manifest_replaces_only_a_manifest_inside_its_corpus(tmp_path):
-    plain(tmp_path, CLIPS)
-    write_manifest(load_corpus(tmp_path), tmp_path / "m.json")
-    check_manifest_path(tmp_path / "m.json", [tmp_path])
-    with pytest.raises(InputError, match="one of the files of"):
-        check_manifest_path(tmp_path / "01i/01ic0201.txt", [tmp_path])

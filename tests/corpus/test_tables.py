@@ -1,7 +1,9 @@
+import os
+
 import pytest
 
 from hmmtts.corpus.load import load_corpus
-from hmmtts.errors import InputError
+from hmmtts.errors import InputError, InputWarning
 from tests.corpus.builders import noise, write
 
 EXPECTED = [("a", "Well, yes; no", "Ann Lee"), ("bé", "Fine", "7")]
@@ -87,3 +89,47 @@ def test_speakers_are_not_taken_for_text(root, table):
     write(root / "list.csv", table)
     with pytest.raises(InputError, match=r"list\.csv: lacks a column"):
         load_corpus(root)
+
+
+TEXTS = [f"{'Very ' * (n % 5)}good, number {'x' * (n % 3)}." for n in range(12)]
+
+
+def speakers(root, rows, header=""):
+    for number in range(len(rows)):
+        write(root / f"wavs/t{number:02d}.wav", noise())
+    write(root / "list.csv", header + "".join(f"t{n:02d}.wav|{x}\n" for n, x in enumerate(rows)))
+    manifest = load_corpus(root / "list.csv")
+    return [u.speaker for u in manifest.utterances], manifest.skipped
+
+
+@pytest.mark.parametrize("count", [2, 12])
+@pytest.mark.parametrize("length", [len, lambda text: len(text.split())])
+def test_a_column_of_lengths_names_no_speakers(tmp_path, count, length):
+    found, _ = speakers(tmp_path, [f"{text}|{length(text)}" for text in TEXTS[:count]])
+    assert len(set(found)) == 1
+
+
+def test_a_column_of_durations_names_no_speakers_and_one_of_numbers_does(tmp_path):
+    found, _ = speakers(tmp_path, [f"{text}|{70 * len(text)}" for text in TEXTS * 2])
+    assert len(set(found)) == 1
+    found, _ = speakers(tmp_path, [f"{n % 3}|{text}" for n, text in enumerate(TEXTS)])
+    assert found == ["0", "1", "2"] * 4
+
+
+def test_case_and_blank_cells_split_no_speaker(tmp_path):
+    header = "audio|text|speaker\n"
+    assert speakers(tmp_path, ["A|Ann", "B|ann", "C|", "D|Ann"], header) == (["Ann"] * 4, ())
+    found, (blank,) = speakers(tmp_path, ["A|Ann", "B|Bob", "C|"], header)
+    assert found == ["Ann", "Bob"] and "no speaker" in blank.reason
+
+
+@pytest.mark.parametrize("as_file", [False, True])
+def test_the_newer_of_a_table_and_a_text_file_wins_and_each_difference_is_listed(root, as_file):
+    os.utime(write(root / "metadata.csv", "a|In the table\nbé|In the table"), (100, 100))
+    os.utime(write(root / "wavs/a.txt", "Corrected"), (200, 200))
+    os.utime(write(root / "wavs/bé.txt", "Outdated"), (0, 0))
+    with pytest.warns(InputWarning) as told:
+        manifest = load_corpus(root / "metadata.csv" if as_file else root)
+    assert [u.text for u in manifest.utterances] == ["Corrected", "In the table"]
+    assert ["Corrected" in str(x.message) for x in told] == [True, False]
+    assert "Outdated" in str(told[1].message)

@@ -1,12 +1,14 @@
 """Times from subtitles, TextGrids, labels, tables and JSON Lines; and Common Voice."""
 
 import json
+import os
 
 import pytest
 
 from hmmtts.corpus.load import load_corpus
 from hmmtts.corpus.manifest_file import write_manifest
 from hmmtts.errors import InputError, InputWarning
+from hmmtts.files.output import write_atomically
 from tests.corpus.builders import noise, write
 
 SPANS = [(0.5, 2.25, "Well, one more."), (61.0, 62.5, "And 2 more.")]
@@ -99,11 +101,25 @@ def test_a_faulty_first_label_is_not_taken_for_a_title(root):
         assert len(load_corpus(root).utterances) == 2
 
 
-def test_a_text_that_times_displace_is_named(root):
+def test_of_a_text_and_times_that_differ_the_newer_is_used_and_named(root):
     write(root / "talk.TextGrid", LONG_GRID)
     write(root / "talk.txt", "Something else.")
+    os.utime(root / "talk.txt", (0, 0))
     with pytest.warns(InputWarning, match=r"gives the text, and not talk\.txt"):
-        load_corpus(root)
+        assert len(load_corpus(root).utterances) > 1
+    os.utime(root / "talk.txt", (2**31, 2**31))
+    with pytest.warns(InputWarning, match=r"talk\.txt: is newer"):
+        assert [u.text for u in load_corpus(root).utterances] == ["Something else."]
+
+
+def test_times_that_we_wrote_never_outrank_the_users_text(root):
+    write_atomically(root / "talk.TextGrid", LONG_GRID.encode(), own=True)
+    assert len(load_corpus(root).utterances) > 1
+    for name, text in ("metadata.csv", "talk|Something else."), ("talk.txt", "Something else."):
+        write(root / name, text)
+        os.utime(root / name, (0, 0))
+        assert [u.text for u in load_corpus(root).utterances] == ["Something else."]
+        (root / name).unlink()
 
 
 @pytest.mark.parametrize("name", ["talk.srt", "talk.TextGrid"])

@@ -9,11 +9,13 @@ from hmmtts.adaptation.methods import choose_method
 from hmmtts.alignment.forced import align_recording
 from hmmtts.alignment.recordings import Clip, prepare_recordings
 from hmmtts.audio.audio import Audio
+from hmmtts.corpus.load import load_corpus
 from hmmtts.corpus.manifest import Manifest, Skipped
-from hmmtts.errors import InputError, InputWarning
+from hmmtts.errors import InputError
 from hmmtts.evaluation import held_out, protocol
 from hmmtts.evaluation.protocol import evaluate_corpus
 from hmmtts.synthesis.generation import generate
+from hmmtts.voice.training_set import TrainingSet
 
 T6 = choose_method("t6")
 
@@ -83,15 +85,32 @@ def test_what_cannot_be_used_is_listed(average, corpus, tmp_path):
     assert "skipped speaker bob: needs 2 usable utterances" in result.table()
 
 
-def test_a_doubtful_transcript_is_scored_with_a_warning(average, corpus, monkeypatch):
+def test_a_doubtful_transcript_is_not_scored(average, corpus, monkeypatch):
     def doubting(*arguments):
         return replace(align_recording(*arguments), fits=False)
 
     monkeypatch.setattr(held_out, "align_recording", doubting)
-    with pytest.warns(InputWarning, match="ann1: the transcript may not match"):
-        assert evaluate_corpus(average, Manifest(corpus.utterances[:2]), []).test_utterances == 1
+    with pytest.raises(InputError, match="ann1: the transcript does not match"):
+        evaluate_corpus(average, Manifest(corpus.utterances[:2]), [])
 
 
 def test_a_corpus_with_nothing_to_test_is_refused(average, corpus):
     with pytest.raises(InputError, match=r"needs 4 usable utterances.*lower --adapt-on"):
         evaluate_corpus(average, corpus, [T6], adapt_on=3)
+
+
+def test_speakers_whom_the_voice_was_trained_on_never_pass_for_new_ones(average, corpus):
+    def scored(takes, pitches):
+        voice = replace(average, training_set=TrainingSet.of(takes, pitches))
+        found = evaluate_corpus(voice, corpus, [])
+        return list(found.speakers), found.to_json()["seen_in_training"]
+
+    renamed = [replace(u, speaker="someone") for u in corpus.by_speaker()["ann"]]
+    assert scored([], {"ann-train": 210}) == scored(renamed, {"someone": 210}) == (["bob"], False)
+    assert scored([], {"ann": 210, "bob": 110}) == (["ann", "bob"], True)
+    assert scored([], {"ann": 110}) == (["ann", "bob"], False)  # another Ann
+
+
+def test_the_average_voice_knows_its_readers(average, shared):
+    reader = load_corpus(shared / "corpora/libri-train/118").utterances[:2]
+    assert evaluate_corpus(average, Manifest(reader), []).seen_in_training

@@ -7,6 +7,7 @@ import pytest
 
 from hmmtts.errors import InputError
 from hmmtts.files.output import atomic_file, check_writable, make_folder, write_atomically
+from hmmtts.files.replacing import check_output, check_own_outputs, remove_stale
 
 
 @pytest.fixture
@@ -62,7 +63,7 @@ def test_an_input_is_never_the_output_under_any_name(old):
     old.with_name("hard").hardlink_to(old)
     for name in ("old", "soft", "hard"):
         with pytest.raises(InputError, match="also an input"):
-            check_writable(old.with_name(name), [old.with_name("absent"), old])
+            check_output(old.with_name(name), "audio", [old.with_name("absent"), old], force=True)
 
 
 @pytest.mark.parametrize(
@@ -85,3 +86,33 @@ def test_checks_leave_nothing_behind(old):
     assert sorted(os.listdir(old.parent)) == ["a", "old"]
     with pytest.raises(InputError, match="is a file"):
         make_folder(old)
+
+
+@pytest.mark.parametrize("has_attributes", [True, False])
+def test_a_name_of_our_choice_replaces_only_what_we_wrote(old, has_attributes, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOTSUP, "no attributes")
+
+    if not has_attributes:
+        monkeypatch.setattr(os, "setxattr", refuse, raising=False)
+    ours, edited, moved = (old.with_name(name) for name in ("ours", "edited", "moved"))
+    for path in ours, edited, old.with_name("before"):
+        write_atomically(path, b"ours", own=True)
+    edited.write_bytes(b"mine")
+    old.with_name("before").rename(moved)
+    check_own_outputs([ours, old.with_name("new")])
+    for path in old, edited, moved:
+        with pytest.raises(InputError, match=f"{path.name}: was not written .* --force"):
+            check_own_outputs([ours, path])
+        check_own_outputs([path], force=True)
+    remove_stale([old, ours, edited, moved])
+    assert [path.exists() for path in (old, ours, edited, moved)] == [True, False, True, True]
+
+
+def test_what_a_killed_run_left_is_removed_but_not_what_is_being_written(old):
+    left = old.with_name(".old.0123456789ab.part")
+    left.touch()
+    with atomic_file(old) as file:
+        check_output(old, "audio", force=True)
+        file.write(b"new")
+    assert os.listdir(old.parent) == ["old"]

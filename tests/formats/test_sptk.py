@@ -17,7 +17,7 @@ FEATURES = AcousticFeatures(
 @pytest.mark.parametrize("gamma", [0, -1 / 3])
 def test_features_read_back(tmp_path, gamma):
     settings = Settings(order=12, gamma=gamma)
-    write_features(tmp_path / "a.1", FEATURES, settings)
+    write_features(tmp_path / "a.1.mgc", FEATURES, settings)
     copy = read_features(tmp_path / "a.1", settings)
     for name in "mcep", "lf0", "bap":
         np.testing.assert_allclose(getattr(copy, name), getattr(FEATURES, name), atol=1e-5)
@@ -27,7 +27,7 @@ def test_features_read_back(tmp_path, gamma):
 @pytest.mark.parametrize("gamma", [0, -1 / 3])
 def test_the_file_is_sptks_spectrum_on_the_sixteen_bit_scale(tmp_path, gamma):
     settings = Settings(order=12, alpha=0, gamma=gamma)
-    write_features(tmp_path / "a", FEATURES, settings)
+    write_features(tmp_path / "a.mgc", FEATURES, settings)
     series = np.fft.rfft(np.fromfile(tmp_path / "a.mgc", "<f4").reshape(40, 13), 64)
     theirs = np.log(np.abs(1 + gamma * series)) / gamma if gamma else series.real
     ours, _ = log_spectrum(FEATURES.mcep, settings, 64)
@@ -35,7 +35,7 @@ def test_the_file_is_sptks_spectrum_on_the_sixteen_bit_scale(tmp_path, gamma):
 
 
 def test_another_order_and_pitch_in_hertz_are_refused(tmp_path):
-    write_features(tmp_path / "a", FEATURES, Settings(order=12))
+    write_features(tmp_path / "a.mgc", FEATURES, Settings(order=12))
     with pytest.raises(InputError, match=r"a\.mgc: has 13\.0 values .* not 40"):
         read_features(tmp_path / "a", Settings())
     np.full(40, 180, "<f4").tofile(tmp_path / "a.lf0")

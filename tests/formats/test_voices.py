@@ -10,7 +10,7 @@ import hmmtts
 from hmmtts.errors import InputError
 from hmmtts.formats import container
 from hmmtts.formats import voices as storage
-from hmmtts.formats.voices import decode_voice, encode_voice, load_voice, save_voice
+from hmmtts.formats.voices import decode_voice, encode_voice, load_voice
 from hmmtts.voice.checks import check_voice
 from hmmtts.voice.correction import Correction, Head, Layer
 from tests.labels.mutations import mutations
@@ -32,7 +32,7 @@ def repacked(edit):
 
 
 def test_a_loaded_voice_speaks_and_saves_as_the_original(tmp_path):
-    save_voice(VOICE, tmp_path / "a.voice")
+    hmmtts.load(VOICE).save(tmp_path / "a.voice")
     loaded = load_voice(tmp_path / "a.voice")
     assert encode_voice(loaded) == DATA
     assert (loaded.settings, loaded.history) == (VOICE.settings, {"a": [1]})
@@ -55,7 +55,7 @@ def test_a_missing_field_takes_its_default():
 def test_bundled_names_come_before_files(tmp_path, monkeypatch):
     monkeypatch.setattr(storage, "BUNDLED", tmp_path)
     monkeypatch.chdir(tmp_path)
-    save_voice(VOICE, "toy.voice")
+    hmmtts.load(VOICE).save("toy.voice")
     (tmp_path / "toy").mkdir()
     assert load_voice("toy").settings == VOICE.settings
     with pytest.raises(InputError, match=r"tyo: no such voice.*\(toy\)"):
@@ -131,3 +131,14 @@ def test_any_value_anywhere_speaks_or_is_an_input_error(value):
         with suppress(InputError):
             voice = decode_voice(repacked(edit), "a.voice")
             assert np.isfinite(hmmtts.generate(SENTENCE, voice).mcep).all()
+
+
+@pytest.mark.parametrize(
+    ("change", "number"),
+    [({}, 1), ({"headroom": 1.2}, 2), ({"voiced_threshold": 0.4}, 2), ({"equaliser": 0}, 2)],
+)
+def test_a_field_that_the_first_reader_ignores_raises_the_format(change, number):
+    stream = VOICE.streams["mcep"]
+    change = {"equaliser": np.ones(stream.size)} if "equaliser" in change else change
+    voice = replace(VOICE, streams=VOICE.streams | {"mcep": replace(stream, **change)})
+    assert b'"format %d crc32' % number in encode_voice(voice)[:64]

@@ -87,3 +87,8 @@ def test_the_pulse_follows_the_controls(studio):
     assert open_phase(narrow["shaped"]) == pytest.approx(open_phase(reference) / 2, rel=0.2)
     assert tense["shaped"]["open_quotient"] == pytest.approx(0.15, abs=0.001)
     assert studio("/api/pulse", preset="child").json["controls"]["mean_pitch"] == 300
+
+
+def test_the_page_gets_no_more_speech_than_its_limit(studio):
+    response = studio("/api/speak", {"text": "987654321987 " * 150, "rate": 0.25})
+    assert response.status == 413 and "over 300 s" in response.json["error"]["message"]

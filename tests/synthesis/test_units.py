@@ -237,6 +237,7 @@ def test_a_smaller_voice_resumes_from_a_corpus_that_has_moved(voice, corpus, tmp
 def test_several_speakers_are_refused_before_any_work(corpus, tmp_path):
     for name in "ann", "bea":
         shutil.copytree(corpus, tmp_path / "two" / name)
+    (tmp_path / "two/speakers.txt").write_text("ann F\nbea F\n")
     with pytest.raises(InputError, match="2 speakers"):
         hmmtts.train(tmp_path / "two", recipe="units")
 

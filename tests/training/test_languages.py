@@ -9,7 +9,6 @@ import soundfile
 import hmmtts
 from hmmtts.corpus.load import load_corpus
 from hmmtts.labels.contexts import sentence_contexts
-from hmmtts.training.recipe import other_language_recipe
 from hmmtts.voice.states import look_up_states
 from tests.training.conftest import SENTENCES
 
@@ -75,11 +74,6 @@ def test_the_average_voice_as_a_prior_predicts_unseen_contexts_better(corpus, tm
 def test_the_recipe_for_a_few_minutes_makes_a_voice_that_speaks(corpus):
     voice = hmmtts.train(corpus, language="letters", recipe="few-minutes", jobs=1)
     assert voice.corrections and 0.3 < hmmtts.say("The boat.", voice).seconds < 3
-
-
-def test_the_default_recipe_goes_by_the_minutes_and_the_rate():
-    chosen = [other_language_recipe(1, 60 * m, rate) for m, rate in ((5, 44100), (30, 8000))]
-    assert [(x.name, x.settings.rate) for x in chosen] == [("few-minutes", 16000), ("single", 8000)]
 
 
 def test_prompts_listed_as_name_colon_text(four_speakers, tmp_path):

@@ -1,17 +1,13 @@
 import pytest
 
 from hmmtts.errors import InputError
-from hmmtts.training.recipe import RECIPES, default_recipe, load_recipe
+from hmmtts.training.recipe import RECIPES, load_recipe
 
 
 @pytest.mark.parametrize("path", sorted(RECIPES.glob("*.toml")), ids=lambda path: path.stem)
 def test_every_shipped_recipe_loads_and_is_listed(path):
     assert "cluster" in [stage.name for stage in load_recipe(path.stem).stages]
     assert f"`{path.stem}`" in (RECIPES / "README.md").read_text()
-
-
-def test_the_default_goes_by_the_number_of_speakers():
-    assert (default_recipe(1).name, default_recipe(2).name) == ("single", "average")
 
 
 @pytest.mark.parametrize("name", ["wsj0", "wsjcam0"])

@@ -1,4 +1,5 @@
 import os
+import pickle
 import time
 
 import pytest
@@ -38,3 +39,25 @@ def test_joblibs_workers_overlap_maps_pass_on_warnings_and_report_a_death(tmp_pa
             list(run.map("", warn, [("from a worker",)]))
     with pytest.raises(InputError, match="worker process was killed"), local_workers(2) as workers:
         list(workers(os._exit, [(1,), (1,)]))
+
+
+def test_a_pickle_in_the_work_folder_is_never_run(tmp_path):
+    class Trap:
+        def __reduce__(self):
+            return os.mkdir, (str(tmp_path / "sprung"),)
+
+    work = WorkFolder(tmp_path / "work")
+    work_folder.write_entry(work.path / "stages/key", pickle.dumps(Trap()))
+    assert work.fetch("key", dict[str, float]) is None
+    assert not (tmp_path / "sprung").exists()
+
+
+def test_a_link_in_the_work_folder_is_never_written_through(tmp_path):
+    work, mine = WorkFolder(tmp_path / "work"), tmp_path / "mine"
+    mine.write_text("mine")
+    (work.path / "stages/key").symlink_to(mine)
+    work.store("key", {"a": 1.5})
+    assert (mine.read_text(), work.fetch("key", dict[str, float])) == ("mine", {"a": 1.5})
+    (work.path / "lock").symlink_to(mine)
+    with pytest.raises(InputError, match="is a link"):
+        WorkFolder(work.path)

@@ -34,7 +34,7 @@ def checkpoint(tmp_path_factory):
         ends, span = frames.cumsum(), slice(0, frames.sum())
         utterances.append(
             TrainingUtterance(
-                text, speaker, path, span, text, (), None, None, spoken, ends, answers
+                text, speaker, path, span, text, (), None, None, spoken, None, 0, ends, answers
             )
         )
     same = Normalisation(np.eye(4, 5), 1.0, 0.0, np.zeros(5), 180.0)

@@ -63,7 +63,13 @@ def _constrained(
     matrices = unwarp @ np.linalg.inv(transforms[:, :, :-1])
     moved = transform_classes(stream, tree, matrices, -(matrices @ transforms[:, :, -1:])[:, :, 0])
     return SpectralAdaptation(
-        moved, matrices[0], occupancies, warp.alpha, warp.objective, bias=transforms[0, :, -1]
+        moved,
+        matrices[0],
+        occupancies,
+        warp.alpha,
+        warp.objective,
+        warp.converged,
+        bias=transforms[0, :, -1],
     )
 
 

@@ -152,6 +152,7 @@ def _maximise(
         occupancies,
         warp.alpha,
         warp.objective,
+        warp.converged,
         corrections=_speaker_networks(voice, descriptors, vector),
     )
 

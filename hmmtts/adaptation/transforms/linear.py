@@ -62,6 +62,7 @@ class SpectralAdaptation:
     occupancies: list[Occupancies]
     alpha: float = 0.0
     objective: tuple[float, ...] = ()  # of the warp's EM, at each iteration
+    converged: bool | None = None  # whether that EM did
     leaf_warps: Floats | None = None  # (leaves,), for the methods that only warp
     class_warps: Floats | None = None  # (classes in use,), if each has its own
     bias: Floats | None = None  # of the constrained transform at the root

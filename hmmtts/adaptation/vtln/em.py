@@ -6,32 +6,34 @@ psi the likelihood's scale, the objective is equation 11 with the scale of equat
     J(alpha, b) = log sum_paths p(path) prod_t p(A x_t + b | state at t) ** psi
                   + F log |A| + prior_scale * log p(alpha)
 
-The pauses stay where the first alignment put them and are not warped, so F is fixed. With no
-transcript, a path picks any leaf for each frame. The E-step and the M-step see the same Gaussians,
-so J never falls.
+The pauses stay where the first alignment put them and are not warped, so F is fixed. The E-step
+and the M-step see the same Gaussians, so J never falls.
+
+With no transcript, a first pass under the measured warp gives each frame a few likely leaves, and a
+path picks among those. Free to pick any leaf, it would explain a short tract as other vowels.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hmmtts.adaptation.occupancies import find_occupancies, pause_phones
 from hmmtts.adaptation.statistics import Occupancies, RowStatistics, row_statistics, with_bias
 from hmmtts.adaptation.vtln.auxiliary import GRID, best_warp, penalty, warp_transform
+from hmmtts.adaptation.vtln.measure import measure_warp
 from hmmtts.adaptation.vtln.prior import warp_priors
 from hmmtts.adaptation.vtln.settings import WarpSettings
-from hmmtts.alignment.forced import AlignedRecording, realign, scoring_model
+from hmmtts.alignment.forced import AlignedRecording, first_transform, realign, scoring_model
 from hmmtts.alignment.hsmm import BAND, forward_backward
-from hmmtts.alignment.mixture import likely_leaves
-from hmmtts.alignment.observations import observe
+from hmmtts.alignment.observations import low_orders, observe
 from hmmtts.alignment.trellis import build_trellis
 from hmmtts.arrays import Floats
 from hmmtts.dsp.warping import warping_matrix
 from hmmtts.voice.model import VoiceModel
 from hmmtts.voice.states import look_up_states
 
-_MOST_ITERATIONS = 12
+_MOST_ITERATIONS = 30
 _SETTLED = 2e-4
 _MOST_FRAMES = 40_000  # one number needs no more
 
@@ -41,6 +43,7 @@ class Warp:
     alpha: float
     transform: Floats  # the warp with its most likely bias, for aligning
     objective: tuple[float, ...] = ()  # J for each frame of speech, before and after each iteration
+    converged: bool | None = None  # None: it was not found by EM
 
 
 def em_warp(
@@ -59,9 +62,9 @@ def em_warp(
         before, alpha = alpha, best_warp(statistics, settings, objective.prior, rows, alpha)
         value, statistics = objective(alpha, warp_transform(statistics, alpha, rows))
         values.append(value)
-        if abs(alpha - before) < _SETTLED:
+        if converged := abs(alpha - before) < _SETTLED:
             break
-    return Warp(alpha, objective.full_transform(alpha), tuple(values))
+    return Warp(alpha, objective.full_transform(alpha), tuple(values), converged)
 
 
 def grid_warp(
@@ -88,6 +91,13 @@ class WarpObjective:
         recordings = recordings[:: sum(len(x.features) for x in recordings) // _MOST_FRAMES + 1]
         self.settings, self.prior = settings, warp_priors(voice)[0]
         self.size = settings.size(voice.streams["mcep"].size)
+        if bare := [x for x in recordings if not x.transcript]:
+            features, bands = zip(
+                *((x.recording.features, x.recording.band) for x in bare), strict=True
+            )
+            transform = first_transform(
+                voice, recordings, measure_warp(voice, features, bands).alpha
+            )
         self._first = find_occupancies(voice, recordings, transform)
         self._parts = [
             _Likelihood(voice, aligned, transform, first)
@@ -115,12 +125,14 @@ class _Likelihood:
         self, voice: VoiceModel, aligned: AlignedRecording, transform: Floats, first: Occupancies
     ) -> None:
         model, self._scored = scoring_model(voice, aligned, transform)
-        assert model.regression_tree is not None
-        self.stream, self._shares = model.streams["mcep"], model.regression_tree.shares
+        self.stream = model.streams["mcep"]
         self._own = observe(aligned.features, self.stream.windows)
         self._transcript = aligned.transcript
         if self._transcript is None:
             self.speech = np.bincount(first.frames, first.weights, len(aligned.features)) > 0.5
+            rows = self.speech[first.frames]
+            leaves = {"mcep": first.leaves["mcep"][rows]}
+            self._likely = Occupancies(self._own, first.frames[rows], first.weights[rows], leaves)
             return
         contexts = self._transcript.contexts
         self._states = look_up_states(model, voice.questions.answer(contexts), corrected=False)
@@ -136,13 +148,23 @@ class _Likelihood:
         warped[:, 0] += transform[:, -1]
         spectrum.reshape(shape)[self.speech, :, :size] = warped
         if self._transcript is None:
-            speech = spectrum[self.speech]
-            leaves, weights, total = likely_leaves(self.stream, speech, self._shares, size, scale)
-            frames = np.flatnonzero(self.speech).repeat(leaves.shape[1])
-            return total, Occupancies(self._own, frames, weights.ravel(), {"mcep": leaves.ravel()})
+            return self._among_likely(low_orders(spectrum, self.stream.size, size), size, scale)
         trellis = build_trellis(self._states, self._scored | {"mcep": spectrum}, size)
         found = forward_backward(trellis, self._ends, self._band, scale)
         rows = ~self._pauses[found.states]
         visited = {"mcep": self._states.streams["mcep"].leaves[found.states[rows]]}
         occupancies = Occupancies(self._own, found.frames[rows], found.weights[rows], visited)
         return found.log_likelihood, occupancies
+
+    def _among_likely(self, spectrum: Floats, size: int, scale: float) -> tuple[float, Occupancies]:
+        frames, leaves = self._likely.frames, self._likely.leaves["mcep"]
+        means, variances = (
+            low_orders(x, self.stream.size, size)[leaves]
+            for x in (self.stream.means, self.stream.variances)
+        )
+        distances = (spectrum[frames] - means) ** 2 / variances + np.log(variances)
+        scores = np.log(self._likely.weights) - scale / 2 * distances.sum(axis=1, dtype=np.float64)
+        totals = np.full(len(spectrum), -np.inf)
+        np.logaddexp.at(totals, frames, scores)
+        weights = np.exp(scores - totals[frames]).astype(np.float32)
+        return float(totals[self.speech].sum()), replace(self._likely, weights=weights)

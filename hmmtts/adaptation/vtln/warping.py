@@ -53,7 +53,9 @@ def _warped(voice: VoiceModel, recordings: Recordings, warp: Warp) -> SpectralAd
     stream, tree = voice.streams["mcep"], voice.regression_tree
     assert tree is not None
     occupancies = find_occupancies(voice, recordings, warp.transform)
-    found = SpectralAdaptation(stream, np.eye(stream.size), occupancies, warp.alpha, warp.objective)
+    found = SpectralAdaptation(
+        stream, np.eye(stream.size), occupancies, warp.alpha, warp.objective, warp.converged
+    )
     return _with_warps(voice, found, np.full(len(tree.parents), warp.alpha))
 
 

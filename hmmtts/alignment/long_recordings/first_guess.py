@@ -132,6 +132,7 @@ def _align(
     if models is None:
         return 0.0, states[(np.cumsum(speech) - 1) * len(states) // speech.sum()] * speech
     losses = models.losses(recording, frames)
-    path = search_words(losses, states, firsts, np.full(len(firsts), np.inf), True)
+    free = np.zeros(len(firsts))
+    path = search_words(losses, states, firsts, free + np.inf, free, True)
     labels = np.where(path < 0, 0, states[np.maximum(path, 0)])
     return float(losses[np.arange(len(frames)), labels].sum() / speech.sum()), labels

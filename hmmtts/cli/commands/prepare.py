@@ -44,6 +44,7 @@ def _report(found: Mapping[str, Any]) -> str:
             _listing("Guessed words, which --lexicon can correct", found["guessed_words"]),
             _listing(f"Rare phones, said under {RARE_PHONE} times", found["rare_phones"]),
             *(printable(f"Suspect {x['id']}: {x['reason']}") for x in found["suspect"]),
+            *["`train` leaves the suspects out."] * bool(found["suspect"]),
             *(printable(f"Skipped {x['id']}: {x['reason']}") for x in found["skipped"]),
             *_left_out(found["left_out"]),
             corpora.seconds_line(found),

@@ -70,7 +70,7 @@ def sidecars(
 
 
 def with_corrections(tree: Tree, entries: list[Entry]) -> Iterator[Entry]:
-    """Where a recording has both a line in a list and a file of its own, the newer gives its text."""
+    """Where a recording has both a line in a list and a file of its own, the newer is its text."""
     texts, text_of = sidecars(tree, [*tree.named(r".+\.lab"), *tree.named(r".+\.txt")])
     uses = Counter(entry.audio for entry in entries)
     for entry in entries:

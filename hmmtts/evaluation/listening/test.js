@@ -220,5 +220,6 @@ element("trial").onsubmit = answer;
 element("save").onclick = save;
 element("restart").onclick = restart;
 document.onkeydown = onKey;
-session = recall(slot(element("listener").valueAsNumber || recall(STORAGE)));
+const last = recall(STORAGE);
+session = last && recall(slot(element("listener").valueAsNumber || last));
 show();

@@ -27,6 +27,7 @@ from hmmtts.servers.http.fields import (
     Fields,
 )
 from hmmtts.servers.http.responses import json_response
+from hmmtts.servers.limits import MAX_PAGE_SECONDS, check_length
 from hmmtts.servers.studio.equivalents import say_command, ssml_document, transform_command
 
 _PIECE = 40  # characters
@@ -43,7 +44,8 @@ async def speak(request: Request, body: bytes) -> Response:
         bundled or Path(voices.files.get(name, "")).name or fields.text("voice_file", "me.voice")
     )
 
-    trace = await run_sync(partial(displays.trace, _cancellable(text), voice, **sound.keywords))
+    speech = _cancellable(text), voice, partial(check_length, most=MAX_PAGE_SECONDS)
+    trace = await run_sync(partial(displays.trace, *speech, **sound.keywords))
     shown = await run_sync(_describe_sound, trace.audio, trace.pitch, trace.frame_seconds)
     return json_response(
         {

@@ -94,6 +94,8 @@ class WorkFolder:
                 unfinished.unlink(missing_ok=True)
             shutil.rmtree(self.path / "untied-statistics", ignore_errors=True)
             lock.release()
+            if not any(self._results.iterdir()):  # the input was refused
+                (self.path / "lock").unlink(missing_ok=True)
 
     @contextmanager
     def scratch(self) -> Iterator[Path]:

@@ -12,7 +12,7 @@ SENTENCES = random_sentences(14)
 PAUSE, GARBAGE = -1, -3
 
 
-def least_loss(losses, states, firsts, costs, whole, path=None):
+def least_loss(losses, states, firsts, costs, tolls, whole, path=None):
     """Try every way on from each frame; with `path`, only those that agree with it."""
     end, words = len(losses), len(firsts) - 1
 
@@ -27,7 +27,8 @@ def least_loss(losses, states, firsts, costs, whole, path=None):
         ways = [costs[word] + costs[x] + between(frame, x) for x in range(word + 1, words + 1)]
         if frame == end:
             return min(ways, default=0) if whole else 0
-        ways += [loss(frame, PAUSE) + between(frame + 1, word), costs[word] + garbage(frame, word)]
+        pause = loss(frame, PAUSE) + tolls[word] + between(frame + 1, word)
+        ways += [pause, costs[word] + garbage(frame, word)]
         return min(ways + ([inside(frame, word, firsts[word])] if word < words else []))
 
     @cache
@@ -54,7 +55,7 @@ def test_the_search_finds_the_cheapest_way_through_words_pauses_garbage_and_jump
         random = np.random.default_rng(seed)
         firsts = np.cumsum([0, *random.integers(1, 4, 5)])
         losses, states = 3 * random.random((14, 5), "f"), random.integers(1, 5, firsts[-1], "i")
-        problem = losses, states, firsts, random.uniform(0.1, 1.5, 6), whole
+        problem = losses, states, firsts, random.uniform(0.1, 1.5, 6), random.random(6) / 3, whole
         path = search_words(*problem)
         assert least_loss(*problem, path) == pytest.approx(least_loss(*problem), abs=1e-4)
         labels |= set(path)

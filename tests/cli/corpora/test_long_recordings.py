@@ -8,8 +8,10 @@ import pytest
 import soundfile
 
 import hmmtts
+from hmmtts.alignment.long_recordings.corpus import find_cuts
 from hmmtts.api.adapting import run_adaptation
 from hmmtts.audio.reading import read_audio, read_blocks
+from hmmtts.corpus.load import load_corpus
 from hmmtts.labels.textgrids import parse_textgrid
 from tests.cli.corpora.chapter import CHAPTER, RATE, join, spoken
 
@@ -124,3 +126,30 @@ def test_blocks_join_into_the_recording(flawed):
     blocks = [block.samples for block in read_blocks(path, 1.5, 70.0)]
     assert [len(block) / RATE for block in blocks] == [30, 30, 8.5]
     np.testing.assert_array_equal(np.concatenate(blocks), read_audio(path, 1.5, 70.0).samples)
+
+
+@pytest.mark.parametrize(("first", "gap"), [(0, 0.3), (10, 0.2), (20, 0.0)])
+def test_clean_sentences_with_exact_subtitles_are_all_kept(shared, first, gap, average):
+    takes = load_corpus(shared / "corpora/slt-test").utterances[first : first + 20]
+    sounds = [np.pad(u.read().samples, (0, int(gap * RATE))) for u in takes]
+    hmmtts.Audio(np.concatenate(sounds), RATE).save("talk.wav")
+    subtitles, starts = pysubs2.SSAFile(), np.cumsum([0, *map(len, sounds)]) * 1000 // RATE
+    for u, start in zip(takes, starts.tolist(), strict=False):
+        subtitles.append(pysubs2.SSAEvent(start, start + round(1000 * u.seconds), text=u.text))
+    subtitles.save("talk.srt")
+    pieces = find_cuts(load_corpus("talk.wav", will_cut=True), average.language, average)["talk"]
+    assert [x.text for x in pieces if not x.fault] == [u.text for u in takes]
+
+
+def test_align_doubts_a_transcript_that_lacks_any_sentence(shared):
+    takes = load_corpus(shared / "corpora/bdl-100").utterances
+    for first in range(0, 12, 3):
+        three = takes[first : first + 3]
+        for lacking in range(4):
+            name = f"{'lacks' if lacking < 3 else 'whole'}-{first}-{lacking}"
+            hmmtts.Audio(np.concatenate([u.read() for u in three]), RATE).save(f"{name}.wav")
+            text = " ".join(u.text for n, u in enumerate(three) if n != lacking)
+            Path(f"{name}.txt").write_text(text)
+    with pytest.warns(hmmtts.InputWarning):
+        found = hmmtts.align(".", "out")
+    assert [x["id"][:5] for x in found["suspect"] + found["skipped"]] == ["lacks"] * 12

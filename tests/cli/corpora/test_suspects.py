@@ -9,6 +9,9 @@ from scipy.signal import fftconvolve
 import hmmtts
 from hmmtts.audio.audio import Audio
 from hmmtts.audio.reading import decode_audio
+from hmmtts.corpus.load import load_corpus
+from hmmtts.corpus.manifest import Manifest
+from hmmtts.corpus.manifest_file import write_manifest
 from tests.cli.corpora.chapter import CHAPTER, RATE, spoken
 
 pytestmark = pytest.mark.filterwarnings("ignore:scarce|speech is scarce")
@@ -77,18 +80,36 @@ def test_the_report_shows_the_worst_first_with_their_sound_and_words(prepared, t
     assert MARKUP not in page
 
 
-def test_suspects_are_left_out_on_request(cli, takes, prepared):
+def test_suspects_are_left_out_of_a_voice_by_default_and_of_a_manifest_on_request(
+    cli, takes, prepared
+):
     found, out = prepared
-    Path("quick.toml").write_text(
-        "".join(
-            f'[[stages]]\nname = "{x}"\n' for x in ("monophones", "contexts", "screen", "cluster")
-        )
-    )
-    options = "--skip-suspect", "--work", out / "work", "--jobs", 1
-    for command in (("prepare",), ("train", "-o", "a.voice", "--recipe", "quick.toml")):
-        report = cli.json(*command, takes, *options)
-        assert [x["id"] for x in report["left_out"]] == sorted(x["id"] for x in found["suspect"])
-        assert report["utterances"] <= found["utterances"] - len(found["suspect"])
+    stages = "monophones", "contexts", "screen", "cluster"
+    Path("quick.toml").write_text("".join(f'[[stages]]\nname = "{x}"\n' for x in stages))
+    options = takes, "--work", out / "work", "--jobs", 1
+    train = "train", *options, "-o", "a.voice", "--recipe", "quick.toml"
+    suspects = sorted(x["id"] for x in found["suspect"])
+    assert suspects
+    for command in (("prepare", *options, "--skip-suspect"), train):
+        report = cli.json(*command)
+        assert [x["id"] for x in report["left_out"]] == suspects
+        assert report["utterances"] == found["utterances"] - len(suspects)
+    assert all(f"left out {id}: " in cli.ok(*train).err for id in suspects)
+    assert cli.json(*train, "--no-skip-suspect")["utterances"] == found["utterances"]
+
+
+def test_a_masked_take_is_not_blamed_on_its_transcript(prepared):
+    found = {x["id"]: x["reason"] for x in prepared[0]["suspect"] + prepared[0]["skipped"]}
+    for id in "02", "06", "11", "15":
+        assert not re.search("not match|another speaker|cut off", found[id])
+
+
+@pytest.mark.parametrize(("corpus", "count"), [("bdl-100", 20), ("slt-train", 40)])
+def test_no_clean_studio_take_is_suspect(shared, corpus, count, tmp_path):
+    manifest = load_corpus(shared / "corpora" / corpus)
+    write_manifest(Manifest(manifest.utterances[:count]), tmp_path / "few.json")
+    found = hmmtts.prepare(tmp_path / "few.json", jobs=1)
+    assert (found["suspect"], found["skipped"]) == ([], [])
 
 
 def test_a_report_replaces_no_file_of_the_corpus(cli, own_corpus):

@@ -208,3 +208,34 @@ def test_refusals(inputs, options, words):
         hmmtts.listen(inputs, **{"output": "test.html"} | options)
 
     assert not list(Path().glob("test*"))
+
+
+def rate_one(page):
+    hear(page, "a")
+    page.keyboard.press("3")
+    page.keyboard.press("Enter")
+
+
+def test_each_listener_in_one_browser_has_a_sitting_of_their_own(page):
+    address = make("mos").absolute().as_uri()
+    page.goto(f"{address}?listener=1")
+    page.keyboard.press("Enter")
+    rate_one(page)
+    page.goto(f"{address}?listener=3")
+    page.get_by_role("button", name="Start", exact=True).click()
+    assert page.locator("#progress").inner_text() == "1 of 9"
+    page.goto(f"{address}?listener=1")
+    assert page.locator("#progress").inner_text() == "2 of 9"
+
+
+def test_a_stale_tab_rolls_no_answer_back(page):
+    page.goto(make("mos").absolute().as_uri() + "?listener=1")
+    page.keyboard.press("Enter")
+    # As another tab would have left it, without the event that a frozen tab misses.
+    page.evaluate(
+        """() => localStorage.setItem(slot(1), JSON.stringify(
+            {...session, answers: trials.slice(0, 4).map((x) => ({...x, answer: 5}))}))"""
+    )
+    rate_one(page)
+    assert page.locator("#progress").inner_text() == "5 of 9"
+    assert page.evaluate("recall(slot(1)).answers.map((x) => x.answer)") == [5] * 4

@@ -131,3 +131,20 @@ def test_the_command_prints_tables_and_writes_a_report_in_which_names_stay_text(
         assert page.get_by_role("rowheader", name=names[0], exact=True).is_visible()
         assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 2
         assert accessibility_faults(page) == {} and fits_a_phone(page)
+
+
+def test_a_second_test_of_one_name_loses_no_key():
+    write_ratings(3)
+    before = hmmtts.listen("answers")
+    for seed in 1, 2, 2:
+        hmmtts.listen(SYSTEMS, "test.html", seed=seed)
+    assert len(list(Path().glob("test*.key.json"))) == 3
+    assert hmmtts.listen("answers") == hmmtts.listen("answers", key="test.key.json") == before
+
+
+@pytest.mark.parametrize("name", ["3.json.txt", "3.txt", "3"])
+def test_answers_count_under_any_name(name):
+    write_ratings(3)
+    Path("answers/3.json").rename(f"answers/{name}")
+    Path("answers/notes.txt").write_text("Listener 3 was late.")
+    assert hmmtts.listen("answers")["listeners"] == 3

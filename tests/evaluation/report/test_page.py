@@ -32,10 +32,12 @@ def test_the_tables_hold_the_papers_methods_and_those_asked_for(report):
     folder, result = report
     means = {row["method"]: float(row["mcd"]) for row in rows(folder / "table-v.csv")}
 
-    assert result.methods == ["none", "t6", "auto"]
+    assert result.methods == ["none", "t6+coefficients=5", "auto"]
     assert len(means) == 19 and {"t1", "t7-multi", "cmllr", "bias"} < set(means)
-    assert means["t6 with your settings"] == pytest.approx(result.mcds("t6").mean(), rel=1e-5)
-    assert means["t6"] != means["t6 with your settings"]
+    assert means["t6+coefficients=5"] == pytest.approx(
+        result.mcds("t6+coefficients=5").mean(), rel=1e-5
+    )
+    assert means["t6"] != means["t6+coefficients=5"]
     assert len(rows(folder / "wilcoxon.csv")) == 19 * 18 / 2
 
 

@@ -1,20 +1,23 @@
 """Install from a wheel and from a git URL, outside the checkout, and run the main job in each.
 
 The wheel gets only the libraries of docs/install.md's small install, and runs read-only with no
-home folder. The git URL takes what is committed. This needs Linux.
+home folder. The git URL takes what is committed, onto the newest Python with the newest libraries,
+and also runs the demo and the tests of audio and files. This needs Linux.
 """
 
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 import tempfile
-import venv
 import wave
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+NEWEST = "3.14"
+TESTS = ("tests/audio", "tests/files", "tests/cli/test_audio_kinds.py")
 SENTENCE = "The harbour was quiet, although a few boats had already left."
 # Root writes whatever the permissions say, unless it gives up that capability.
 UNPRIVILEGED = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
@@ -24,9 +27,17 @@ def run(*command: object, **options: object) -> None:
     subprocess.run([str(word) for word in command], check=True, **options)
 
 
-def install(folder: Path, *arguments: object) -> None:
+def newest_python(folder: Path) -> object:
+    if not shutil.which("micromamba"):
+        print("There is no micromamba, so the newest Python is not tried.", flush=True)
+        return sys.executable
+    run("micromamba", "create", "-qy", "-p", folder, "-c", "conda-forge", f"python>={NEWEST}")
+    return folder / "bin/python"
+
+
+def install(folder: Path, *arguments: object, python: object = sys.executable) -> None:
     if not folder.exists():
-        venv.create(folder, symlinks=True)
+        run(python, "-m", "venv", "--without-pip", folder)
     pip = sys.executable, "-m", "pip", "--python", folder / "bin/python"
     run(*pip, "install", "--quiet", "--no-compile", *arguments)
 
@@ -52,9 +63,13 @@ def main(folder: Path) -> None:
     run("chmod", "-R", "a-w", folder / "wheel")
     main_job(folder / "wheel", folder / "first")
 
-    install(folder / "git URL", f"git+{ROOT.as_uri()}")
-    main_job(folder / "git URL", folder / "second")
-    assert any((folder / "git URL").glob("lib/*/site-packages/hmmtts/recipes/single.toml"))
+    newest, python = folder / "git URL", newest_python(folder / "python")
+    install(newest, f"git+{ROOT.as_uri()}", "pytest", "hypothesis", python=python)
+    main_job(newest, folder / "second")
+    assert any(newest.glob("lib/*/site-packages/hmmtts/recipes/single.toml"))
+    run(newest / "bin/hmmtts", "say", SENTENCE, "-o", "me.m4a", cwd=folder)
+    run(newest / "bin/python", ROOT / "scripts/demo.py", "me.m4a", "--text", SENTENCE, cwd=folder)
+    run(newest / "bin/python", "-m", "pytest", "-q", *TESTS, cwd=ROOT)
 
 
 if __name__ == "__main__":

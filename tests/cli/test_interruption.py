@@ -57,7 +57,7 @@ def test_a_signal_leaves_no_unfinished_file(cli, tmp_path, name):
     "body",
     [
         "try: stop()\n    except KeyboardInterrupt as error: raise SystemError from error",
-        "type('Dropped', (), {'__del__': lambda _: stop()})(); [time.sleep(0.01) for _ in range(6000)]",
+        "type('Dropped', (), {'__del__': lambda _: stop()})(); [*map(time.sleep, [0.01] * 6000)]",
     ],
 )
 def test_ctrl_c_stops_quietly_where_a_library_changes_or_drops_it(body):

@@ -88,7 +88,7 @@ def test_file_names_keep_their_bytes(tmp_path, name):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"version": 1', '"version": 2', "newer than this hmmtts"),
+        ('"version": 1', '"version": 3', "newer than this hmmtts"),
         ("hmmtts-manifest", "other", "not an hmmtts manifest"),
         ("]\n}", "", "not valid JSON.*line"),
         ('"start": 0.25', '"start": NaN', "item 2 of 'utterances' has no valid 'start'"),

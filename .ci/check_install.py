@@ -37,9 +37,8 @@ def newest_python(folder: Path) -> object:
 
 def install(folder: Path, *arguments: object, python: object = sys.executable) -> None:
     if not folder.exists():
-        run(python, "-m", "venv", "--without-pip", folder)
-    pip = sys.executable, "-m", "pip", "--python", folder / "bin/python"
-    run(*pip, "install", "--quiet", "--no-compile", *arguments)
+        run(python, "-m", "venv", folder)
+    run(folder / "bin/python", "-m", "pip", "install", "--quiet", "--no-compile", *arguments)
 
 
 def main_job(installed: Path, work: Path) -> None:

@@ -43,7 +43,7 @@ def join_spellings(entries: Sequence[Entry]) -> list[Entry]:
     """Take names that differ only in case or spaces for one speaker, under the commonest."""
 
     def key(entry: Entry) -> str:
-        return "".join(fold(entry.speaker).split())
+        return "".join(unicodedata.normalize("NFKC", fold(entry.speaker)).split()).rstrip(".")
 
     counts = Counter((key(entry), entry.speaker) for entry in entries)
     usual = dict(reversed([pair for pair, _ in counts.most_common()]))

@@ -112,6 +112,8 @@ def test_a_column_of_lengths_names_no_speakers(tmp_path, count, length):
 def test_a_column_of_durations_names_no_speakers_and_one_of_numbers_does(tmp_path):
     found, _ = speakers(tmp_path, [f"{text}|{70 * len(text)}" for text in TEXTS * 2])
     assert len(set(found)) == 1
+    found, _ = speakers(tmp_path, ["Yes.|n/a", *(f"{text}|{len(text)}" for text in TEXTS)])
+    assert len(set(found)) == 1
     found, _ = speakers(tmp_path, [f"{n % 3}|{text}" for n, text in enumerate(TEXTS)])
     assert found == ["0", "1", "2"] * 4
 

@@ -76,7 +76,7 @@ def calls(text, markup):
 )
 def test_work_grows_linearly_on_deep_nesting_and_long_runs(markup, piece):
     count = 1600 // len(piece)
-    read(piece * 3 * count, markup)  # imports and caches are no part of it
+    calls(piece * count, markup)  # imports and caches are no part of it
     assert calls(piece * 3 * count, markup) < 4.5 * calls(piece * count, markup)  # a square gives 9
 
 

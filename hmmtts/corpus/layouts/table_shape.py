@@ -247,12 +247,13 @@ def _time_columns(rows: Rows, audio: int, free: list[int]) -> tuple[int, ...]:
 
 def _may_be_names(cells: list[str], texts: list[str]) -> bool:
     """Not durations, lengths, sizes or a row count, nor a translation or other second text."""
-    all_differ = len(set(cells)) == len(cells)
-    if any(map(_has_letters, cells)):
+    filled = list(filter(None, cells))
+    if 2 * sum(map(_has_letters, filled)) >= len(filled):  # fewer are slips, such as n/a
+        all_differ = len(set(cells)) == len(cells)
         return not (all_differ and sum(len(cell.split()) for cell in cells) > 3 * len(cells))
-    if not "".join(cells).isdecimal():
+    pairs = [(int(x[:18]), text) for x, text in zip(cells, texts, strict=True) if x.isdecimal()]
+    if 2 * len(pairs) <= len(filled):
         return False
-    pairs = [(int(cell[:18]), text) for cell, text in zip(cells, texts, strict=True) if cell]
     is_length = any(
         sum(abs(number - length(text)) <= length(text) / 10 for number, text in pairs)
         > 0.7 * len(pairs)

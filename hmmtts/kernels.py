@@ -29,6 +29,11 @@ def kernels_for(seconds: float) -> Iterator[None]:
         _is_short.reset(token)
 
 
+def is_compiling() -> bool:
+    """Whether the present job uses the compiled forms."""
+    return not _is_short.get()
+
+
 def kernel(
     in_numpy: Callable[..., Any] | None = None, **options: Any
 ) -> Callable[[Function], Function]:
@@ -47,7 +52,7 @@ class _Kernel:
         self._loop, self._in_numpy, self._options = loop, in_numpy, options
 
     def __call__(self, *arguments: Any) -> Any:
-        if self._in_numpy and _is_short.get():
+        if self._in_numpy and not is_compiling():
             return self._in_numpy(*arguments)
         try:
             return self._compiled(*arguments)

@@ -108,7 +108,7 @@ def yardstick(average: hmmtts.Voice, first: Utterance, others: list[Utterance]):
 
 
 def nearest_state_mcd(voice: hmmtts.Voice, frames: np.ndarray) -> float:
-    stream = voice.streams["mcep"]
+    stream = voice.spectrum
     means = stream.means[:, : stream.size]
     distances = (means[:, 1:] ** 2).sum(axis=1) - 2 * frames[:, 1:] @ means[:, 1:].T
     return float(frame_distortion(frames, means[distances.argmin(axis=1)]).mean())

@@ -52,7 +52,7 @@ SWAPS = {
 OPPOSITES = {"min": "max", "max": "min", "minimum": "maximum", "maximum": "minimum"}
 PYTEST = (sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider")
 FORKS = multiprocessing.get_context("forkserver")  # saves importing these for every mutant
-PRELOADED = ["__main__", "numba.np.arrayobj", "scipy.signal", "scipy.stats", "hmmlearn.hmm"]
+PRELOADED = ["__main__", "numba.np.arrayobj", "scipy.signal", "scipy.stats"]
 PATIENCE = 15  # times `--seconds`, after which a mutant is taken to loop, and so is killed
 
 

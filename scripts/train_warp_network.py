@@ -19,11 +19,11 @@ import numpy as np
 import parselmouth
 
 import hmmtts
-from hmmtts.adaptation.vtln import measure
+from hmmtts.adaptation.warps import measure
 from hmmtts.corpus.load import load_corpus
 from hmmtts.corpus.manifest import Utterance
 from hmmtts.dsp.features import AcousticFeatures, Settings, join_features
-from hmmtts.dsp.warping import compose_warps, warp_frequency
+from hmmtts.vtln import compose_warps, warp_frequency
 
 USUAL_F3 = 2720.0  # Hz, between men's and women's
 CEILINGS = {"man": 5000, "woman": 5500, "child": 6500}  # of five formants, in Hz
@@ -157,7 +157,7 @@ def fit(speakers: list[Speaker], random: np.random.Generator) -> None:
         train(network, speakers, warps, random)
         np.savez(measure.NETWORK, *(array.astype(np.float16) for array in network))
         measure.load_network.cache_clear()
-        warps = np.array([measure.tract_warp(x.utterances, Settings())[0] for x in speakers])
+        warps = np.array([measure.tract_warp(x.utterances, Settings()) for x in speakers])
         for group in set(groups):
             own = groups == group
             print(f"{group}: {warps[own].mean():+.3f}, and by F3 {by_f3[own].mean():+.3f}")

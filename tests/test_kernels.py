@@ -9,9 +9,9 @@ import pytest
 
 import hmmtts
 from hmmtts import kernels
-from hmmtts.alignment.hsmm import forward_backward
-from hmmtts.alignment.viterbi import search
+from hmmtts.alignment.trellis import search
 from hmmtts.analysis.pitch.marks import mark_periods
+from hmmtts.hsmm import forward_backward
 from tests.alignment.chains import trellis_and_scores
 
 TEXT = "The old bridge was closed, for most of the winter."
@@ -77,7 +77,7 @@ def test_alignment_agrees(both, seed):
 
     np.testing.assert_array_equal(*both(lambda: search(trellis, optional, penalty=seed % 3)))
     ends = search(trellis, np.zeros(7, bool)).cumsum()
-    short, compiled = both(lambda: forward_backward(trellis, ends, 1 + seed, 0.5))
+    short, compiled = both(lambda: forward_backward(*trellis.scaled(0.5), near=ends, band=1 + seed))
     for name, value in vars(compiled).items():
         np.testing.assert_allclose(getattr(short, name), value, rtol=1e-4, atol=1e-5)
 

@@ -13,11 +13,12 @@ from hmmtts.adaptation.transforms.linear import (
     with_model,
 )
 from hmmtts.adaptation.transforms.map import extended_map_means
-from hmmtts.adaptation.vtln.measure import measure_warp
-from hmmtts.adaptation.vtln.prior import shifted_prior
+from hmmtts.adaptation.warps.measure import measure_warp
+from hmmtts.adaptation.warps.prior import shifted_prior
 from hmmtts.alignment.forced import AlignedRecording, align_speaker
 from hmmtts.alignment.recordings import Recording
 from hmmtts.analysis.glottal.source import fit_glottal_source
+from hmmtts.dsp.features import SPECTRUM
 from hmmtts.errors import InputError, warn
 from hmmtts.voice.model import VoiceModel
 
@@ -27,12 +28,11 @@ class Adapted:
     voice: VoiceModel
     method: str
     spectrum: SpectralAdaptation
-    interval: tuple[float, float] | None  # 95%, of a measured warp
 
     @property
     def alpha(self) -> float:
         """The warp that takes the speaker's features to the voice's."""
-        return self.spectrum.alpha
+        return self.spectrum.warp.alpha if self.spectrum.warp else 0.0
 
     @property
     def alphas(self) -> dict[str, float]:
@@ -56,15 +56,7 @@ def adapt_voice(
     if not recordings:
         raise InputError("there is no usable recording to adapt to; give at least one")
     voice = replace(voice, units=None).with_regression_tree()
-    alpha, interval = 0.0, None
-    if method.measured:
-        features, bands = [x.features for x in recordings], [x.band for x in recordings]
-        alpha, interval = measure_warp(voice, features, bands)
-    aligned, transform = align_speaker(voice, recordings, alpha)
-    _warn_of_faults(voice, aligned)
-    spectrum = method.adapt_spectrum(voice, aligned, Start(transform, alpha, method.warp))
-    if spectrum.converged is False:
-        warn(f"the EM of {method.name} did not converge; try more speech, or its transcript")
+    aligned, spectrum = adapt_spectrum(voice, recordings, method)
     voice = _with_spectrum(voice, spectrum, aligned, method)
     if not spectrum_only:
         voice = match_prosody(voice, aligned, spectrum.occupancies, method.map)
@@ -74,8 +66,21 @@ def adapt_voice(
         if pulses:
             clips = [(recording.samples, recording.features) for recording in recordings]
             voice = replace(voice, glottal=fit_glottal_source(clips, voice.settings, voice.glottal))
-    voice = _recorded(voice, method, spectrum.alpha, recordings)
-    return Adapted(voice, method.name, spectrum, interval)
+    adapted = Adapted(voice, method.name, spectrum)
+    return replace(adapted, voice=_recorded(voice, method, adapted.alpha, recordings))
+
+
+def adapt_spectrum(
+    voice: VoiceModel, recordings: Sequence[Recording], method: Method
+) -> tuple[list[AlignedRecording], SpectralAdaptation]:
+    features, bands = [x.features for x in recordings], [x.band for x in recordings]
+    warp = measure_warp(voice, features, bands) if method.measured else None
+    aligned, transform = align_speaker(voice, recordings, warp.alpha if warp else 0.0)
+    _warn_of_faults(voice, aligned)
+    spectrum = method.adapt_spectrum(voice, aligned, Start(transform, warp, method.warp))
+    if spectrum.warp and not spectrum.warp.converged:
+        warn(f"the EM of {method.name} did not converge; try more speech, or its transcript")
+    return aligned, spectrum
 
 
 def _with_spectrum(
@@ -84,7 +89,7 @@ def _with_spectrum(
     recordings: Sequence[AlignedRecording],
     method: Method,
 ) -> VoiceModel:
-    old, new = voice.streams["mcep"], spectrum.stream
+    old, new = voice.spectrum, spectrum.stream
     assert voice.regression_tree is not None
     if new is old:
         return voice
@@ -96,7 +101,7 @@ def _with_spectrum(
     else:
         new = global_variance.follow_leaves(old, new, voice.regression_tree)
     voice = replace(voice, corrections=spectrum.corrections or voice.corrections)
-    return with_model(voice, "mcep", new, spectrum.matrix)
+    return with_model(voice, SPECTRUM, new, spectrum.matrix)
 
 
 def _warn_of_faults(voice: VoiceModel, recordings: Sequence[AlignedRecording]) -> None:

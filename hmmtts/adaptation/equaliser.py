@@ -14,7 +14,6 @@ are the ones that can be trusted.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -24,11 +23,11 @@ from hmmtts.analysis.stft import stft_blocks
 from hmmtts.arrays import Floats
 from hmmtts.dsp.cepstrum import spectrum_to_cepstra
 from hmmtts.dsp.features import Settings
-from hmmtts.dsp.warping import warp_frequency
 from hmmtts.labels.contexts import sentence_contexts
 from hmmtts.synthesis.generation import generate
 from hmmtts.vocoder.straight import synthesise
 from hmmtts.voice.model import VoiceModel
+from hmmtts.vtln import warp_frequency
 
 _MOST_FRAMES = 6000
 _HALF_TRUST_FRAMES = 100  # of speech
@@ -43,7 +42,7 @@ def match_long_term_spectrum(
     voice: VoiceModel, recordings: Sequence[AlignedRecording]
 ) -> VoiceModel:
     """A voice that cannot say what the speaker said, or add cepstra, stays as it is."""
-    settings, voice = voice.settings, _with_equaliser(voice, None)
+    settings, voice = voice.settings, voice.with_spectrum(equaliser=None)
     if settings.gamma or voice.imported:
         return voice
     heard = [x for x in recordings if x.transcript] or recordings
@@ -68,7 +67,7 @@ def match_long_term_spectrum(
     frames = sum(int(x.speech.sum()) for x in heard)
     gains = inside * np.clip(gains, -_LARGEST_GAIN, _LARGEST_GAIN)
     gains *= frames / (frames + _HALF_TRUST_FRAMES)
-    return _with_equaliser(voice, spectrum_to_cepstra(gains[None], settings)[0].astype(np.float32))
+    return voice.with_spectrum(equaliser=spectrum_to_cepstra(gains[None], settings)[0].astype("f"))
 
 
 def _loudness(
@@ -82,8 +81,3 @@ def _loudness(
     weights = np.exp(-0.5 * ((mel[:, None] - mel) / _SMOOTHING) ** 2)
     weights = (weights / weights.sum(axis=0)).round(8).astype(np.float32)  # no slow denormals
     return (power @ weights + 1e-14) ** exponent
-
-
-def _with_equaliser(voice: VoiceModel, cepstra: Floats | None) -> VoiceModel:
-    stream = replace(voice.streams["mcep"], equaliser=cepstra)
-    return replace(voice, streams={**voice.streams, "mcep": stream})

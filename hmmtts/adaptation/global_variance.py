@@ -9,10 +9,12 @@ from hmmtts.alignment.forced import AlignedRecording
 from hmmtts.alignment.recordings import Recording
 from hmmtts.arrays import Floats
 from hmmtts.dsp.frames import moving_average
-from hmmtts.voice.model import Gaussians, Stream
+from hmmtts.voice.model import Stream, TiedGaussians
 from hmmtts.voice.regression_tree import RegressionTree
 
-_HEADROOM = 2.0  # these targets can be reached, so the limits need only guard against a short word
+_GAIN_LIMIT = (
+    2.0  # these targets can be reached, so the limits need only guard against a short word
+)
 _SMOOTHED_FRAMES = 3  # on each side
 _MOST_OVER_SMOOTHED = 1.4
 # By order: speakers' variance over that of their voices' output, analysed again, on ten readers.
@@ -60,9 +62,11 @@ def match_spectrum(stream: Stream, recordings: Sequence[AlignedRecording]) -> St
     own *= np.interp(range(len(own)), list(_HEARD_RATIOS), list(_HEARD_RATIOS.values()))
     own[_EMPHASISED] *= _EMPHASIS
     present = stream.global_variance.means.mean(0)
-    prior = present if stream.headroom > 1 else present * own / whole
+    prior = present if stream.gain_limit > 1 else present * own / whole
     trust = sum(frames) / (sum(frames) + _HALF_TRUST_FRAMES)
-    return replace(_scaled(stream, own**trust * prior ** (1 - trust) / present), headroom=_HEADROOM)
+    return replace(
+        _scaled(stream, own**trust * prior ** (1 - trust) / present), gain_limit=_GAIN_LIMIT
+    )
 
 
 def _frame_weight(recording: Recording) -> float:
@@ -76,12 +80,12 @@ def match_pitch(stream: Stream, spread: float) -> Stream:
     if stream.global_variance is None:
         return stream
     factors = (spread / _QUARTILES) ** 2 / np.maximum(stream.global_variance.means, 1e-9)
-    return replace(_scaled(stream, factors), headroom=_HEADROOM)
+    return replace(_scaled(stream, factors), gain_limit=_GAIN_LIMIT)
 
 
 def _scaled(stream: Stream, factors: Floats) -> Stream:
     if (old := stream.global_variance) is None:
         return stream
     means, variances = old.means * factors, old.variances * factors**2
-    new = Gaussians(old.forest, means.astype(np.float32), variances.astype(np.float32))
+    new = TiedGaussians(old.forest, means.astype(np.float32), variances.astype(np.float32))
     return replace(stream, global_variance=new)

@@ -7,10 +7,10 @@ from dataclasses import asdict, dataclass, replace
 from pkgutil import resolve_name
 
 from hmmtts.adaptation.transforms.linear import SpectralAdaptation, Start
-from hmmtts.adaptation.vtln.settings import TECHNIQUES, WarpSettings
 from hmmtts.alignment.forced import AlignedRecording
 from hmmtts.errors import InputError, warn
 from hmmtts.voice.model import VoiceModel
+from hmmtts.vtln import TECHNIQUES, WarpSettings
 
 
 @dataclass(frozen=True)
@@ -34,11 +34,11 @@ _T6 = TECHNIQUES["t6"]
 _METHODS = (
     Method("none", "transforms.linear:identity"),
     Method("bias", "transforms.linear:cepstral_bias"),
-    Method("warp", "vtln.warping:measured_warp", measured=True),
-    *(Method(name, "vtln.warping:global_warp", x) for name, x in TECHNIQUES.items()),
-    *(Method(f"{name}-multi", "vtln.warping:multiple_warps", x) for name, x in TECHNIQUES.items()),
-    Method("grid", "vtln.warping:grid_search", _T6),
-    Method("vtln", "vtln.warping:global_warp", _T6),
+    Method("warp", "warps.methods:global_warp", measured=True),
+    *(Method(name, "warps.methods:global_warp", x) for name, x in TECHNIQUES.items()),
+    *(Method(f"{name}-multi", "warps.methods:multiple_warps", x) for name, x in TECHNIQUES.items()),
+    Method("grid", "warps.methods:grid_search", _T6),
+    Method("vtln", "warps.methods:global_warp", _T6),
     Method("cmllr", "transforms.cmllr:cmllr", other_streams=True),
     Method("csmaplr", "transforms.cmllr:csmaplr", measured=True, other_streams=True),
     Method("eigenvoice", "transforms.eigenvoices:eigenvoice", measured=True, other_streams=True),

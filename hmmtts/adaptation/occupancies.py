@@ -11,12 +11,12 @@ import numpy as np
 
 from hmmtts.adaptation.statistics import Occupancies, state_occupancies
 from hmmtts.alignment.forced import AlignedRecording, ForcedAlignment, realign, scoring_model
-from hmmtts.alignment.hsmm import certain
-from hmmtts.alignment.observations import observe
 from hmmtts.alignment.without_text import speech_leaves
 from hmmtts.arrays import Bools, Floats
+from hmmtts.dsp.features import SPECTRUM
 from hmmtts.errors import InputError
-from hmmtts.synthesis.mlpg import generate_trajectory
+from hmmtts.hsmm import Posterior
+from hmmtts.hsmm.generation import generate_trajectory
 from hmmtts.vocoder.level import log_levels
 from hmmtts.voice.model import VoiceModel
 from hmmtts.voice.states import look_up_states
@@ -49,32 +49,32 @@ def residual_occupancies(
     varies less about the speaker's mean for that leaf than x[t] does, so fewer frames estimate it.
     A recording with no transcript has no trajectory, and keeps its frames.
     """
-    stream, found = voice.streams["mcep"], []
+    stream, found = voice.spectrum, []
     for aligned in recordings:
         if (transcript := aligned.transcript) is None:
             found.append(_occupancies(voice, aligned, transform))
             continue
         lengths = np.diff(realign(voice, aligned, transform)[1].ends, prepend=0)
         states = look_up_states(voice, voice.questions.answer(transcript.contexts))
-        own = states.streams["mcep"]
+        own = states.spectrum
         trajectory = generate_trajectory(own.means, own.variances, lengths, stream.windows)
         coarticulation = trajectory - stream.statics[own.leaves.repeat(lengths)]
-        observations = observe(aligned.features, stream.windows)
-        observations["mcep"][:, : stream.size] -= coarticulation @ unwarp.T
+        observations = voice.observe(aligned.features)
+        observations[SPECTRUM][:, : stream.size] -= coarticulation @ unwarp.T
         pauses = pause_phones(voice, transcript)
-        found.append(state_occupancies(observations, states, certain(lengths), pauses))
+        found.append(state_occupancies(observations, states, Posterior.of(lengths), pauses))
     return _weighted(voice, found, recordings)
 
 
 def _occupancies(voice: VoiceModel, aligned: AlignedRecording, transform: Floats) -> Occupancies:
-    own = observe(aligned.features, voice.streams["mcep"].windows)
+    own = voice.observe(aligned.features)
     if transcript := aligned.transcript:
         states, posterior = realign(voice, aligned, transform)
         return state_occupancies(own, states, posterior, pause_phones(voice, transcript))
     model, observations = scoring_model(voice, aligned, transform)
-    leaves, weights = speech_leaves(model, aligned.features.mcep, observations["mcep"])
+    leaves, weights = speech_leaves(model, aligned.features.mcep, observations[SPECTRUM])
     frames, places = np.nonzero(weights)
-    return Occupancies(own, frames, weights[frames, places], {"mcep": leaves[frames, places]})
+    return Occupancies(own, frames, weights[frames, places], {SPECTRUM: leaves[frames, places]})
 
 
 def pause_phones(voice: VoiceModel, alignment: ForcedAlignment) -> Bools:

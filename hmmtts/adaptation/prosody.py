@@ -12,7 +12,8 @@ from hmmtts.adaptation.transforms.map import map_means
 from hmmtts.alignment.forced import AlignedRecording
 from hmmtts.analysis.prosody import measure_prosody, voice_prosody, voiced_aperiodicity
 from hmmtts.analysis.quality import ECHO_DB
-from hmmtts.voice.model import VoiceModel
+from hmmtts.dsp.features import APERIODICITY, PITCH
+from hmmtts.voice.model import DURATIONS, VoiceModel
 from hmmtts.voice.speaker_space import ProsodyStatistics
 
 # Each estimate is trusted by half when it rests on this much speech.
@@ -44,16 +45,16 @@ def match_prosody(
     own, heard = voice_prosody(voice), _speaker_prosody(recordings)
     voiced = sum(int(aligned.features.voiced.sum()) for aligned in recordings)
     scale = _trusted(heard.pitch_spread / own.pitch_spread, voiced / _RANGE_FRAMES, _RANGE_LIMITS)
-    lf0 = voice.streams["lf0"]
+    lf0 = voice.pitch
     means = lf0.means * scale
     means[:, 0] += heard.pitch_level - scale * own.pitch_level
     lf0 = replace(lf0, means=means, variances=lf0.variances * scale**2)
     if by_leaf:
-        lf0 = replace(lf0, means=map_means(lf0, occupancies, "lf0", _OWN_PITCH_VARIANCE))
+        lf0 = replace(lf0, means=map_means(lf0, occupancies, PITCH, _OWN_PITCH_VARIANCE))
     if voice.speaker_space:
         lf0 = replace(lf0, voiced_threshold=_VOICED_THRESHOLD)
     lf0 = match_pitch(lf0, own.pitch_spread * scale)
-    voice = with_model(voice, "lf0", lf0, np.array([[scale]]))
+    voice = with_model(voice, PITCH, lf0, np.array([[scale]]))
     voice, tempo = _match_tempo(
         voice, recordings, occupancies, heard.pace / (own.pace or heard.pace), by_leaf
     )
@@ -73,10 +74,10 @@ def match_aperiodicity(
     With transcripts, the speaker's frames are set against their own states. With none, the mean of
     their voiced frames is set against the voice's.
     """
-    if (stream := voice.streams.get("bap")) is None:
+    if (stream := voice.streams.get(APERIODICITY)) is None:
         return voice
     own = voice_prosody(voice)
-    counts, sums = (part[:, : stream.size] for part in leaf_sums(occupancies, "bap", stream))
+    counts, sums = (part[:, : stream.size] for part in leaf_sums(occupancies, APERIODICITY, stream))
     if counts.any():
         heard, expected = sums.sum(0), np.sum(counts * stream.statics, axis=0)
     else:
@@ -87,8 +88,8 @@ def match_aperiodicity(
     tiled = np.tile(scales, len(stream.windows))
     stream = replace(stream, means=stream.means * tiled, variances=stream.variances * tiled**2)
     if by_leaf:
-        stream = replace(stream, means=map_means(stream, occupancies, "bap"))
-    return with_model(voice, "bap", stream, np.diag(scales))
+        stream = replace(stream, means=map_means(stream, occupancies, APERIODICITY))
+    return with_model(voice, APERIODICITY, stream, np.diag(scales))
 
 
 def _speaker_prosody(recordings: Sequence[AlignedRecording]) -> ProsodyStatistics:
@@ -129,7 +130,7 @@ def _match_tempo(
     if by_leaf:
         means += (spoken - visits * means) / (visits + _OWN_DURATION_PHONES)
     model = replace(model, means=means, variances=model.variances * tempo**2)
-    return with_model(voice, "durations", model, np.array([[tempo]])), tempo
+    return with_model(voice, DURATIONS, model, np.array([[tempo]])), tempo
 
 
 def _trusted(ratio: float, weight: float, limits: tuple[float, float]) -> float:

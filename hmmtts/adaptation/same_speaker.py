@@ -120,7 +120,7 @@ def _average_phones() -> tuple[Floats, Floats, Floats]:
     """Return the average voice's mean in each phone, its deviations, and each phone's share."""
     voice = load_voice("average")
     assert voice.regression_tree is not None
-    stream, shares = voice.streams["mcep"], voice.regression_tree.shares
+    stream, shares = voice.spectrum, voice.regression_tree.shares
     weights = (leaf_classes(voice) * shares).reshape(-1, PARTS, len(shares)).sum(1)
     means = weights @ stream.statics / weights.sum(1, keepdims=True)
     return means, np.sqrt(shares @ stream.variances[:, : stream.size]), weights.sum(1)

@@ -9,24 +9,23 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hmmtts.alignment.hsmm import Posterior, forward_backward
 from hmmtts.alignment.missing_band import fill_missing_band
-from hmmtts.alignment.observations import Observations, observe
 from hmmtts.alignment.pauses import place_words
 from hmmtts.alignment.phone_posteriors import MOST_MISFIT, relative_misfit
 from hmmtts.alignment.recordings import Recording
 from hmmtts.alignment.transcript_check import MOST_DOUBT, NO_DOUBT, transcript_doubt
-from hmmtts.alignment.trellis import build_trellis
+from hmmtts.alignment.trellis import Trellis, build_trellis
 from hmmtts.analysis.activity import speech_frames, speech_span
 from hmmtts.analysis.prosody import measure_prosody, voice_prosody
 from hmmtts.arrays import Bools, Floats, Ints
-from hmmtts.dsp.features import AcousticFeatures
-from hmmtts.dsp.warping import warping_matrix
+from hmmtts.dsp.features import SPECTRUM, AcousticFeatures, Tracks
 from hmmtts.errors import InputError
+from hmmtts.hsmm import Posterior, forward_backward, viterbi
 from hmmtts.labels.contexts import Contexts
 from hmmtts.labels.sentence import Sentence
 from hmmtts.voice.model import VoiceModel
 from hmmtts.voice.states import States, look_up_states
+from hmmtts.vtln import warping_matrix
 
 _LEAST_SILENT_FRAMES = 10  # to estimate the room's spectrum from
 _PITCH_RECORDINGS = 20  # are enough for a median
@@ -65,7 +64,8 @@ def align_recording(voice: VoiceModel, recording: Recording) -> ForcedAlignment:
     (aligned,), transform = align_speaker(voice, [recording])
     if aligned.alignment is None:
         raise InputError(f"{recording.name}: is too short for its transcript; check the text")
-    ends = realign(voice, aligned, transform)[1].ends + aligned.span.start
+    lengths = viterbi(*_trellis(voice, aligned, transform)[1], near=aligned.alignment.ends)
+    ends = aligned.span.start + lengths.cumsum()
     ends[-1] = len(recording.features)
     return replace(aligned.alignment, ends=ends)
 
@@ -86,7 +86,7 @@ def align_speaker(
         for recording, span, features in zip(recordings, spans, filled, strict=True)
     ]
     transform = first_transform(voice, trimmed, alpha)
-    return [replace(x, alignment=_viterbi(voice, x, transform)) for x in trimmed], transform
+    return [replace(x, alignment=_first_alignment(voice, x, transform)) for x in trimmed], transform
 
 
 def first_transform(
@@ -94,7 +94,7 @@ def first_transform(
 ) -> Floats:
     """Return the warp, with the bias that matches the speaker's mean cepstrum to the voice's."""
     assert voice.regression_tree is not None
-    stream = voice.streams["mcep"]
+    stream = voice.spectrum
     mean = sum(x.features.mcep[x.speech].sum(0, dtype=np.float64) for x in recordings)
     mean /= sum(x.speech.sum() for x in recordings)
     matrix = warping_matrix(alpha, stream.size - 1)
@@ -106,16 +106,24 @@ def realign(
 ) -> tuple[States, Posterior]:
     """Run forward-backward near the first alignment, on the transformed frames."""
     assert aligned.alignment is not None
+    states, trellis = _trellis(voice, aligned, transform)
+    return states, forward_backward(*trellis, near=aligned.alignment.ends)
+
+
+def _trellis(
+    voice: VoiceModel, aligned: AlignedRecording, transform: Floats
+) -> tuple[States, Trellis]:
+    assert aligned.alignment is not None
     model, observations = scoring_model(voice, aligned, transform)
     states = look_up_states(model, voice.questions.answer(aligned.alignment.contexts))
-    return states, forward_backward(build_trellis(states, observations), aligned.alignment.ends)
+    return states, build_trellis(states, observations)
 
 
 def scoring_model(
     voice: VoiceModel, aligned: AlignedRecording, transform: Floats
-) -> tuple[VoiceModel, Observations]:
+) -> tuple[VoiceModel, Tracks]:
     """Return the voice with its pauses moved to the recording's room, and the frames to score."""
-    tree, stream, features = voice.regression_tree, voice.streams["mcep"], aligned.features
+    tree, stream, features = voice.regression_tree, voice.spectrum, aligned.features
     assert tree is not None
     mcep = (features.mcep @ transform[:, :-1].T + transform[:, -1]).astype(np.float32)
     pauses = tree.classes < 0
@@ -127,13 +135,11 @@ def scoring_model(
         # One speaker's tightest leaves would leave all of a stranger's speech to the pauses.
         usual = tree.shares @ stream.variances
         stream = replace(stream, variances=np.maximum(stream.variances, usual))
-    observations = observe(
-        AcousticFeatures(mcep, features.lf0 + aligned.pitch_shift), stream.windows
-    )
-    return replace(voice, streams={**voice.streams, "mcep": stream}), observations
+    observations = voice.observe(AcousticFeatures(mcep, features.lf0 + aligned.pitch_shift))
+    return voice.with_models({SPECTRUM: stream}), observations
 
 
-def _viterbi(
+def _first_alignment(
     voice: VoiceModel, aligned: AlignedRecording, transform: Floats
 ) -> ForcedAlignment | None:
     """Return None with no transcript, or with too few frames for its states."""
@@ -147,7 +153,7 @@ def _viterbi(
         if placed is None:
             return None
         states = look_up_states(model, voice.questions.answer(placed[1]), corrected=False)
-        doubt = transcript_doubt(model.streams["mcep"], states, observations, placed[2])
+        doubt = transcript_doubt(model.spectrum, states, observations, placed[2])
         tries.append((doubt, placed))
         if doubt < (NO_DOUBT + MOST_DOUBT) / 2:
             break
@@ -169,7 +175,7 @@ def _transforms(
     if len(aligned.features) > _RETRIED_FRAMES:
         return
     assert voice.regression_tree is not None
-    stream, shares = voice.streams["mcep"], voice.regression_tree.shares
+    stream, shares = voice.spectrum, voice.regression_tree.shares
     mean = shares @ stream.statics
     variance = shares @ ((stream.statics - mean) ** 2 + stream.variances[:, : stream.size])
     for alpha in _OTHER_WARPS:

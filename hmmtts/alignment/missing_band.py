@@ -15,8 +15,8 @@ import numpy as np
 from hmmtts.analysis.activity import speech_frames
 from hmmtts.arrays import Floats
 from hmmtts.dsp.features import AcousticFeatures, Settings
-from hmmtts.dsp.warping import warp_frequency
 from hmmtts.voice.model import VoiceModel
+from hmmtts.vtln import warp_frequency
 
 _MARGIN = 0.93  # a filter starts to bite before its edge
 _POINTS = 256
@@ -32,7 +32,7 @@ def fill_missing_band(
     voice: VoiceModel, features: AcousticFeatures, band: tuple[float, float]
 ) -> AcousticFeatures:
     """`band` is what the recording has, in Hz. Aperiodicity outside it becomes NaN."""
-    settings, stream, regression_tree = voice.settings, voice.streams["mcep"], voice.regression_tree
+    settings, stream, regression_tree = voice.settings, voice.spectrum, voice.regression_tree
     assert regression_tree is not None
     if not lacks_band(settings, band):
         return features

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from hmmtts.alignment.observations import low_orders
+from hmmtts.alignment.trellis import low_orders
 from hmmtts.arrays import Floats, Ints
 from hmmtts.voice.model import Stream
 

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hmmtts.alignment.observations import Observations
-from hmmtts.alignment.trellis import Trellis, build_trellis
-from hmmtts.alignment.viterbi import search
+from hmmtts.alignment.trellis import Trellis, build_trellis, search
 from hmmtts.arrays import Bools, Ints
+from hmmtts.dsp.features import Tracks
 from hmmtts.labels.contexts import Contexts, sentence_contexts
 from hmmtts.labels.sentence import Sentence, Word
 from hmmtts.voice.model import VoiceModel
@@ -37,7 +36,7 @@ def choose_pauses(trellis: Trellis, optional: Bools) -> tuple[Bools, Ints] | Non
 
 
 def place_words(
-    voice: VoiceModel, words: Sequence[Word], observations: Observations, tempo: float = 1.0
+    voice: VoiceModel, words: Sequence[Word], observations: Tracks, tempo: float = 1.0
 ) -> tuple[Sentence, Contexts, Ints] | None:
     """Return the words phrased as they were read, their contexts, and their states' ends."""
     assert voice.language is not None

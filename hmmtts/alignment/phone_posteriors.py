@@ -20,6 +20,7 @@ from hmmtts.arrays import Floats, Ints
 from hmmtts.dsp.cepstrum import log_spectrum
 from hmmtts.dsp.convolutions import Weights, linear, load_weights, residual_blocks, taps
 from hmmtts.dsp.features import Settings
+from hmmtts.hsmm.decoding import decode, left_to_right
 from hmmtts.labels.sentence import Word
 from hmmtts.text.english.phones import PHONES as ENGLISH_PHONES
 
@@ -145,15 +146,5 @@ def best_path(misfits: Floats, words: Sequence[Ints]) -> Ints:
     The path starts in a pause, and may pause after any word.
     """
     classes = np.concatenate([[0], *(np.append(word, 0) for word in words)])
-    places = np.arange(len(classes))
-    after_pause = np.roll(classes, 1) == 0
-    sources = np.stack([places, places - 1, places - 2 * after_pause]).clip(0)
-    totals, choices = np.where(places == 0, 0.0, np.inf), []
-    for row in misfits[1:]:
-        ways = totals[sources]
-        choices.append(ways.argmin(axis=0).astype(np.int8))
-        totals = ways.min(axis=0) + row[classes]
-    path = [len(classes) - 2 + int(totals[-2:].argmin())]
-    for choice in reversed(choices):
-        path.append(sources[choice[path[-1]], path[-1]])
-    return classes[path[::-1]]
+    optional = np.append(False, classes[1:] == 0)
+    return classes[decode(-misfits, left_to_right(classes, optional))[0]]

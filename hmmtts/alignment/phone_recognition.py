@@ -11,6 +11,7 @@ import numpy as np
 from hmmtts.alignment.phone_posteriors import PARTS, PHONES, class_misfits
 from hmmtts.arrays import Floats
 from hmmtts.dsp.features import Settings
+from hmmtts.hsmm.decoding import NO_OUTPUT, START, Graph, decode
 from hmmtts.labels.sentence import PAUSE, Phrase, Sentence, Word
 from hmmtts.text.english.phones import ONSETS, VOWELS
 from hmmtts.text.english.phones import PHONES as CLASSES
@@ -40,19 +41,19 @@ def phone_loop(misfits: Floats) -> list[str]:
 
     `misfits` is (hops, PHONES * PARTS). The path starts in a pause, and visits all parts in order.
     """
-    costs = misfits.reshape(len(misfits), len(PHONES), PARTS).copy()
-    costs[:, 0] = costs[:, 0, :1]  # a pause has one class
-    totals, steps = np.full(costs.shape[1:], np.inf), []
-    totals[0] = 0
-    for row in costs:
-        before = int(totals[:, -1].argmin())
-        arriving = np.roll(totals, 1, axis=1)
-        arriving[:, 0] = totals[before, -1] + _INSERTION_PENALTY
-        steps.append((arriving < totals, before))
-        totals = np.minimum(arriving, totals) + row
-    path, part = [int(totals[:, -1].argmin())], PARTS - 1
-    for arrived, before in reversed(steps):
-        if arrived[path[-1], part]:
-            path += [before] * (part == 0)
-            part = (part - 1) % PARTS
-    return [PHONES[i] for i in reversed(path)]
+    # After the phones' parts come the opening pause, and a null node between any two phones.
+    count = PARTS * len(PHONES)
+    nodes, opening, between = np.arange(count), count, count + 1
+    finals = np.append(nodes[PARTS - 1 :: PARTS], (opening, START))
+    sources, weights = (
+        np.zeros((count + 2, len(finals)), int),
+        np.full((count + 2, len(finals)), -np.inf),
+    )
+    is_first = nodes % PARTS == 0
+    sources[:count, :2] = np.column_stack([nodes, np.where(is_first, between, nodes - 1)])
+    sources[opening, :2], weights[:between, :2] = (opening, START), 0
+    sources[between], weights[between] = finals, -_INSERTION_PENALTY
+    columns = np.append(np.where(nodes < PARTS, 0, nodes), (0, NO_OUTPUT))  # a pause has one class
+    path = decode(-misfits, Graph(columns, sources, weights, finals))[0]
+    entered = path[(np.diff(path, prepend=opening) != 0) & (path % PARTS == 0)]
+    return [PAUSE, *(PHONES[node // PARTS] for node in entered)]

@@ -8,10 +8,11 @@ import numpy as np
 
 from hmmtts.arrays import Bools, Floats
 from hmmtts.dsp.features import FRAME_SECONDS
+from hmmtts.hsmm.decoding import START, Graph, decode
 
 _STEP_SECONDS = 0.02  # of frames averaged into one observation
 _DEEPEST = 6.5  # nepers (56 dB) below the loud frames; anything lower is digital silence
-_ITERATIONS = 4
+_ITERATIONS, _LEAST_VARIANCE = 4, 1e-3
 _MOST_FITTED = 30_000  # observations: ten minutes
 _SHORTEST_PAUSE = 7  # observations; a shorter silence is the closure of a stop
 # Not fitted: entering and leaving a pause must stay costly, however the levels lie.
@@ -34,12 +35,15 @@ def find_speech(levels: Floats, frame_seconds: float = FRAME_SECONDS) -> Bools:
 
 
 def _is_pause(observations: Floats) -> Bools:
-    try:
-        from hmmlearn.hmm import GaussianHMM
-    except ModuleNotFoundError:  # it has no wheels for Python 3.14, so pip leaves it out there
-        return observations[:, 0] < 0.3  # halfway between the first two means
-    model = GaussianHMM(3, "tied", n_iter=_ITERATIONS, params="mc", init_params="", tol=0)
-    model.n_features, model.startprob_, model.transmat_ = 1, np.full(3, 1 / 3), _TRANSITIONS
-    model.means_, model.covars_ = np.array([[0.1], [0.5], [0.9]]), np.array([[0.02]])
-    model.fit(observations[:_MOST_FITTED])
-    return model.predict(observations) == 0
+    """Viterbi training of the three means and their one variance (Juang and Rabiner, 1990)."""
+    nodes = np.arange(3)
+    sources = np.tile([*nodes, START], (3, 1))
+    graph = Graph(nodes, sources, np.pad(np.log(_TRANSITIONS.T), ((0, 0), (0, 1))), nodes)
+    means, variance = np.array([0.1, 0.5, 0.9]), 0.02
+    for _ in range(_ITERATIONS):
+        sample = observations[:_MOST_FITTED]
+        path = decode(-0.5 * (sample - means) ** 2 / variance, graph)[0]
+        # The earlier mean counts as one observation, in case a state gets none.
+        means = (np.bincount(path, sample[:, 0], 3) + means) / (np.bincount(path, minlength=3) + 1)
+        variance = np.mean((sample[:, 0] - means[path]) ** 2) + _LEAST_VARIANCE
+    return np.asarray(decode(-0.5 * (observations - means) ** 2 / variance, graph)[0] == 0)

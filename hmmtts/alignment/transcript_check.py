@@ -9,11 +9,10 @@ In English, `phone_posteriors` has the last word on a transcript that is in any 
 import numpy as np
 
 from hmmtts.alignment.mixture import leaf_scores
-from hmmtts.alignment.observations import Observations
-from hmmtts.alignment.trellis import Trellis, build_trellis
-from hmmtts.alignment.viterbi import search
+from hmmtts.alignment.trellis import Trellis, build_trellis, search
 from hmmtts.analysis.activity import loud_frames, speech_frames
 from hmmtts.arrays import Floats, Ints
+from hmmtts.dsp.features import SPECTRUM, Tracks
 from hmmtts.voice.model import Stream
 from hmmtts.voice.states import States
 
@@ -24,14 +23,12 @@ _SHUFFLES = 2
 _RUSH_WEIGHT = 0.3
 
 
-def transcript_doubt(
-    stream: Stream, states: States, observations: Observations, ends: Ints
-) -> float:
+def transcript_doubt(stream: Stream, states: States, observations: Tracks, ends: Ints) -> float:
     """Return the misfit over the yardsticks', plus a part of the share of phones that are rushed.
 
     Phones that were not said get the fewest frames that their states allow.
     """
-    spectrum, leaves = observations["mcep"], states.streams["mcep"].leaves
+    spectrum, leaves = observations[SPECTRUM], states.spectrum.leaves
     loud, phones = loud_frames(spectrum[:, 0]), len(states.durations.leaves)
     lengths = np.diff(ends, prepend=0)
     own = _misfits(stream, spectrum[loud], leaves.repeat(lengths)[loud]).mean()
@@ -50,9 +47,9 @@ def transcript_doubt(
     return float(doubt + _RUSH_WEIGHT * rushed.mean())
 
 
-def misfit_ratio(stream: Stream, states: States, observations: Observations, ends: Ints) -> float:
+def misfit_ratio(stream: Stream, states: States, observations: Tracks, ends: Ints) -> float:
     """Return the misfit of the alignment `ends` over that of the reversed transcript's best."""
-    spectrum, leaves = observations["mcep"], states.streams["mcep"].leaves
+    spectrum, leaves = observations[SPECTRUM], states.spectrum.leaves
     backwards = np.arange(len(states.durations.leaves))[::-1]
     decoy = _decoy(build_trellis(states, observations), leaves, backwards)
     other = _misfits(stream, spectrum, decoy)[speech_frames(spectrum[:, 0])].mean()
@@ -80,7 +77,6 @@ def _misfits(stream: Stream, spectrum: Floats, aligned: Ints) -> Floats:
 def _decoy(trellis: Trellis, leaves: Ints, order: Ints) -> Ints:
     """Align the phones in another order, and return each frame's leaf."""
     states = np.arange(len(leaves)).reshape(len(order), -1)[order].ravel()
-    decoy = Trellis(*trellis[:3], *(part[states] for part in trellis[3:]))
-    lengths = search(decoy, np.zeros(len(order), bool))
+    lengths = search(trellis.of_states(states), np.zeros(len(order), bool))
     assert lengths is not None
     return leaves[states].repeat(lengths)

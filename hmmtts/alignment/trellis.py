@@ -1,94 +1,77 @@
-"""An utterance's frames and its chain of states, in the form that the kernels score."""
+"""An utterance's frames against a chain of a voice's states: what alignment scores."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmmtts.alignment.observations import Observations, low_orders
-from hmmtts.arrays import Floats
-from hmmtts.kernels import kernel
+from hmmtts.arrays import Bools, Floats, Ints
+from hmmtts.dsp.features import PITCH, SPECTRUM, Tracks
+from hmmtts.hsmm import Gaussians, LogLikelihoods, log_likelihoods
+from hmmtts.hsmm.decoding import decode, left_to_right
 from hmmtts.voice.states import States
 
 # Higher orders hold harmonics and noise, and aperiodicity says little that voicing does not.
 SCORED_COEFFICIENTS = 20
-VOICING_FLOOR = 0.01  # a tracker's slip must not cost more than this probability
+_BEAM = 400.0  # nats
 
 
 class Trellis(NamedTuple):
-    spectrum: Floats  # (frames, width)
-    pitch: Floats  # (frames, windows); 0 where unvoiced
-    voiced: Floats  # (frames, windows); 0 or 1
-    means: Floats  # (states, width)
-    half_precisions: Floats  # (states, width)
-    constants: Floats  # (states,): the log normaliser, and every window's unvoiced weight
-    pitch_means: Floats  # (states, windows)
-    pitch_half_precisions: Floats
-    pitch_constants: Floats  # (states, windows): log odds of voicing, and the log normaliser
+    """The arguments of `hsmm.forward_backward`."""
+
+    log_likelihoods: LogLikelihoods
     duration_means: Floats  # (states,)
     duration_variances: Floats
+
+    def of_states(self, states: Any) -> "Trellis":
+        table, means, variances = self
+        return Trellis(table.of_states(states), means[states], variances[states])
+
+    def scaled(self, scale: float) -> "Trellis":
+        """Weigh the frames by `scale` against the durations."""
+        return self._replace(log_likelihoods=scale * self.log_likelihoods)
 
 
 def build_trellis(
     states: States,
-    observations: Observations,
+    observations: Tracks,
     coefficients: int = SCORED_COEFFICIENTS,
     tempo: float = 1.0,
 ) -> Trellis:
-    """`tempo` is the speaker's durations over the model's."""
-    mcep, lf0 = states.streams["mcep"], states.streams["lf0"]
-    assert lf0.voiced is not None
-    size = mcep.means.shape[1] // lf0.means.shape[1]
-    variances = low_orders(mcep.variances, size, coefficients)
-    weights = np.clip(lf0.voiced, VOICING_FLOOR, 1 - VOICING_FLOOR)
-    weights = np.broadcast_to(weights, lf0.means.shape)
-    pitch_variances = np.maximum(lf0.variances, 1e-8)
-    parts = (
-        low_orders(observations["mcep"], size, coefficients),
-        np.where(np.isnan(observations["lf0"]), 0, observations["lf0"]),
-        ~np.isnan(observations["lf0"]),
-        low_orders(mcep.means, size, coefficients),
-        0.5 / variances,
-        np.log1p(-weights).sum(1) - 0.5 * np.log(2 * np.pi * variances).sum(1),
-        lf0.means,
-        0.5 / pitch_variances,
-        np.log(weights / (1 - weights)) - 0.5 * np.log(2 * np.pi * pitch_variances),
-        states.durations.means[:, 0] * tempo,
-        states.durations.variances[:, 0] * tempo**2,
+    """Score the pitch and the first cepstra. `tempo` multiplies the durations."""
+    spectrum, pitch, durations = states.spectrum, states.pitch, states.durations
+    frames, means, variances = (
+        low_orders(x, spectrum.size, coefficients)
+        for x in (observations[SPECTRUM], spectrum.means, spectrum.variances)
     )
-    return Trellis(*(np.ascontiguousarray(part, np.float32) for part in parts))
-
-
-def linear_scores(trellis: Trellis) -> tuple[Floats, Floats]:
-    """Return weights by state and terms by frame, whose dot products `score_frames` gives."""
-    x = np.hstack([trellis.spectrum, trellis.pitch], dtype=np.float64)
-    means = np.hstack([trellis.means, trellis.pitch_means], dtype=np.float64)
-    precisions = np.hstack([trellis.half_precisions, trellis.pitch_half_precisions])
-    width, offsets = trellis.means.shape[1], precisions * means**2
-    weights = (
-        2 * precisions * means,
-        -precisions,
-        trellis.pitch_constants - offsets[:, width:],
-        trellis.constants - offsets[:, :width].sum(axis=1),
+    lf0, lf0_means, lf0_variances = (
+        x.astype(np.float32) for x in (observations[PITCH], pitch.means, pitch.variances)
     )
-    x[:, width:] *= trellis.voiced
-    return np.column_stack(weights), np.column_stack([x, x * x, trellis.voiced, np.ones(len(x))])
+    table = log_likelihoods(
+        [
+            (frames, Gaussians(means, variances)),
+            (lf0, Gaussians(lf0_means, np.maximum(lf0_variances, 1e-8), pitch.voiced)),
+        ]
+    )
+    return Trellis(table, durations.means[:, 0] * tempo, durations.variances[:, 0] * tempo**2)
 
 
-@kernel(fastmath=True)
-def score_frames(trellis: Trellis, state: int, first: int, scores: Floats) -> None:
-    """Fill `scores` with the state's log likelihood of each frame from `first` on."""
-    spectrum, pitch, voiced = trellis.spectrum, trellis.pitch, trellis.voiced
-    means, precisions = trellis.means, trellis.half_precisions
-    for place in range(len(scores)):
-        frame = first + place
-        total = trellis.constants[state]
-        for column in range(spectrum.shape[1]):
-            gap = spectrum[frame, column] - means[state, column]
-            total -= gap * gap * precisions[state, column]
-        for window in range(pitch.shape[1]):
-            gap = pitch[frame, window] - trellis.pitch_means[state, window]
-            total += voiced[frame, window] * (
-                trellis.pitch_constants[state, window]
-                - gap * gap * trellis.pitch_half_precisions[state, window]
-            )
-        scores[place] = total
+def low_orders(values: Floats, size: int, count: int) -> Floats:
+    """Keep the first `count` of each window's `size` columns."""
+    kept = values.reshape(len(values), -1, size)[:, :, :count]
+    return np.ascontiguousarray(kept, np.float32).reshape(len(values), -1)
+
+
+def search(trellis: Trellis, optional: Bools, penalty: float = 0.0) -> Ints | None:
+    """Return the frames spent in each state, with geometric durations; None if they are too few.
+
+    `optional` marks, by phone, those that may get no frames; entering one costs `penalty`.
+    """
+    frames, count = trellis.log_likelihoods.shape
+    skippable = np.repeat(optional, count // len(optional))
+    if np.sum(~skippable) > frames:
+        return None
+    leave = 1 / np.maximum(trellis.duration_means.astype(np.float64), 1.2)
+    enter = np.append(0, np.log(leave[:-1]))
+    enter[:: count // len(optional)] -= penalty * optional
+    chain = left_to_right(np.arange(count), skippable, np.log1p(-leave), enter)
+    return np.bincount(decode(trellis.log_likelihoods, chain, _BEAM)[0], minlength=count)

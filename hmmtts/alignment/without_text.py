@@ -10,6 +10,7 @@ import numpy as np
 from hmmtts.alignment.mixture import likely_leaves
 from hmmtts.alignment.phone_posteriors import PARTS, PHONES, class_posteriors
 from hmmtts.arrays import Floats, Ints
+from hmmtts.hsmm.forest import possible_leaves
 from hmmtts.labels.contexts import sentence_contexts
 from hmmtts.labels.sentence import Phrase, Sentence, Syllable, Word
 from hmmtts.voice.model import VoiceModel
@@ -23,7 +24,7 @@ def speech_leaves(voice: VoiceModel, mcep: Floats, spectrum: Floats) -> tuple[In
 
     `mcep` is the speaker's own, and `spectrum` the same frames with deltas, taken to the voice.
     """
-    stream, tree = voice.streams["mcep"], voice.regression_tree
+    stream, tree = voice.spectrum, voice.regression_tree
     assert tree is not None
     pauses = tree.classes < 0
     if not voice.speaks_english:
@@ -46,7 +47,7 @@ def leaf_classes(voice: VoiceModel) -> Floats:
     every_phone = Word("", (Syllable(PHONES[1:], None),))
     contexts = sentence_contexts(Sentence((Phrase((every_phone,)),)))
     answers, questions = voice.questions.answer(contexts)[1:-1], voice.questions
-    possible = voice.streams["mcep"].forest.possible_leaves(answers, questions.current_phone)
+    possible = possible_leaves(voice.spectrum.forest, answers, questions.current_phone)
     parts = np.rint(np.linspace(0, PARTS - 1, voice.states)) == np.arange(PARTS)[:, None]
     counts = (parts.astype(np.float32) @ possible).reshape(PARTS * len(answers), -1) + 1e-4
     return counts / counts.sum(axis=0)

@@ -7,7 +7,7 @@ import numpy as np
 
 from hmmtts.analysis.activity import speech_frames
 from hmmtts.arrays import Floats
-from hmmtts.dsp.features import AcousticFeatures
+from hmmtts.dsp.features import APERIODICITY, AcousticFeatures
 from hmmtts.voice.model import VoiceModel
 from hmmtts.voice.speaker_space import ProsodyStatistics
 
@@ -23,7 +23,7 @@ def voice_prosody(voice: VoiceModel) -> ProsodyStatistics:
     found = voice.prosody or ProsodyStatistics(
         float(np.log(voice.median_pitch)), _USUAL_SPREAD, 0.0
     )
-    if found.aperiodicity is None and (stream := voice.streams.get("bap")):
+    if found.aperiodicity is None and (stream := voice.streams.get(APERIODICITY)):
         lowest = stream.statics[:, 0]
         found = replace(found, aperiodicity=stream.statics[lowest <= lowest.min() / 3].mean(0))
     return found

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from hmmtts.adaptation.adapt import adapt_voice
 from hmmtts.adaptation.methods import choose_method
+from hmmtts.adaptation.warps.measure import MeasuredWarp
 from hmmtts.alignment.recordings import MAX_RECORDING_SECONDS, Clip, Recording, prepare_recordings
 from hmmtts.analysis.pitch.tracking import check_pitch_range
 from hmmtts.api.arguments import VtlnSettings, audio_name, raw_files_at
@@ -93,13 +94,14 @@ def run_adaptation(
         adapted = adapt_voice(voice, found, chosen, spectrum_only, pulses)
     if voice.units:
         warn("the adapted voice loses this voice's recordings, and speaks through the vocoder")
+    warp = adapted.spectrum.warp
     return load(adapted.voice), {
         "method": adapted.method,
         "alpha": adapted.alpha,
-        "alpha_interval": adapted.interval and list(adapted.interval),
+        "alpha_interval": list(warp.interval) if isinstance(warp, MeasuredWarp) else None,
         "alphas": adapted.alphas,
-        "objective": list(adapted.spectrum.objective),
-        "converged": adapted.spectrum.converged,
+        "objective": list(warp.history) if warp else [],
+        "converged": warp.converged if warp and warp.history else None,
         "utterances": len(found),
         "audio_seconds": round(sum(recording.seconds for recording in found), 3),
         "skipped": manifest.summary()["skipped"] if manifest else [],

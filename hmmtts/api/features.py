@@ -14,7 +14,7 @@ from hmmtts.arrays import Floats
 from hmmtts.audio.audio import Audio
 from hmmtts.controls.rate import change_rate
 from hmmtts.controls.render import render_blocks
-from hmmtts.dsp.features import AcousticFeatures, Settings, join_features
+from hmmtts.dsp.features import LOWPASS, PITCH, AcousticFeatures, Settings, join_features
 from hmmtts.errors import InputError
 from hmmtts.files.output import PathLike
 from hmmtts.formats import sptk
@@ -157,18 +157,18 @@ def _checked(features: Features, settings: Settings) -> AcousticFeatures:
     low, high = np.log(_PITCH_LIMITS)
     if lf0.ndim != 1 or ((lf0 < low) | (lf0 > high)).any():
         raise InputError("lf0 is not log F0; give ln Hz for each frame, and NaN where unvoiced")
-    widths = {"mcep": settings.order + 1, "bap": len(settings.band_edges) - 1, "lowpass": None}
-    tracks: dict[str, Any] = {}
-    for name, width in widths.items():
-        if (given := getattr(features, name)) is None and name != "mcep":
+    tracks = {}
+    for name, given in replace(features, lf0=lf0).tracks.items():
+        if name == PITCH or name not in (*settings.stream_sizes, LOWPASS):  # no vocoder's concern
+            tracks[name] = np.asarray(given)
             continue
         track = tracks[name] = np.asarray(given, np.result_type(np.asarray(given), 0.0))
-        wanted = (len(lf0), width or track.shape[-1])
+        wanted = (len(lf0), settings.stream_sizes.get(name) or (track.shape or (1,))[-1])
         if track.shape != wanted:
             raise InputError(f"{name} has the shape {track.shape}; for this lf0, make it {wanted}")
         if not -_LARGEST_VALUE <= track.min(initial=0) <= track.max(initial=0) <= _LARGEST_VALUE:
             raise InputError(
                 f"{name} has values that are not finite or far too large; correct them"
             )
-    checked = AcousticFeatures(lf0=lf0, **tracks)
+    checked = AcousticFeatures.of(tracks)
     return checked if checked.bap is None else replace(checked, bap=np.minimum(checked.bap, 0))

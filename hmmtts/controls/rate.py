@@ -4,6 +4,8 @@ Shortening the states would stop at a frame each, and long before that MLPG woul
 together. Resampled, every phone still reaches the spectrum that it has at the voice's own rate.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from hmmtts.arrays import Bools, Floats, Ints
@@ -44,7 +46,5 @@ def change_rate(features: AcousticFeatures, rate: float) -> AcousticFeatures:
     lf0 = np.where(
         voiced, interpolate_frames(fill_gaps(features.lf0)[:, None], places)[:, 0], np.nan
     )
-    bap, lowpass = (
-        x if x is None else interpolate_frames(x, places) for x in (features.bap, features.lowpass)
-    )
-    return AcousticFeatures(interpolate_frames(features.mcep, places), lf0, bap, lowpass)
+    tracks = {name: interpolate_frames(x, places) for name, x in features.tracks.items()}
+    return replace(AcousticFeatures.of(tracks), lf0=lf0)

@@ -15,7 +15,7 @@ import numpy as np
 from hmmtts.arrays import Floats
 from hmmtts.dsp.features import Settings
 from hmmtts.dsp.lpc import levinson
-from hmmtts.dsp.warping import warp_frequency
+from hmmtts.vtln import warp_frequency
 
 # Generated coefficients can put a pole on the unit circle: cap its peak, in nepers over the gain.
 _HIGHEST_PEAK = 9.0

@@ -2,13 +2,17 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
 
 from hmmtts.arrays import Bools, Floats
 
+Tracks = dict[str, Floats]  # by stream, (frames, width)
+
+SPECTRUM, PITCH, APERIODICITY = "mcep", "lf0", "bap"  # the streams that analysis gives
+LOWPASS = "lowpass"  # an HTS voice has these filters in place of the aperiodicity
 FRAME_SECONDS = 0.005
 USUAL_PITCH = 150.0  # Hz, where there is no voiced frame to go by
 # All-pass constants that approximate the mel scale, by sample rate (the HTS demo's table).
@@ -41,6 +45,11 @@ class Settings:
     def frame_seconds(self) -> float:
         return self.period / self.rate
 
+    @property
+    def stream_sizes(self) -> dict[str, int]:
+        """The values in a frame of each stream that analysis gives."""
+        return {SPECTRUM: self.order + 1, PITCH: 1, APERIODICITY: len(self.band_edges) - 1}
+
 
 @dataclass(eq=False)
 class AcousticFeatures:
@@ -49,7 +58,20 @@ class AcousticFeatures:
     mcep: Floats  # (frames, order + 1), of natural-log amplitude
     lf0: Floats  # (frames,), ln Hz; NaN where unvoiced
     bap: Floats | None = None  # (frames, bands), aperiodicity in dB, at most 0
-    lowpass: Floats | None = None  # (frames, taps), the third stream of an HTS voice
+    streams: Tracks = field(default_factory=dict)  # any others that the voice has
+
+    @staticmethod
+    def of(tracks: Tracks) -> "AcousticFeatures":
+        """The inverse of `tracks`."""
+        rest = dict(tracks)
+        mcep, lf0, bap = rest.pop(SPECTRUM), rest.pop(PITCH), rest.pop(APERIODICITY, None)
+        return AcousticFeatures(mcep, lf0[:, 0], bap, rest)
+
+    @property
+    def tracks(self) -> Tracks:
+        """Every stream that is there, as (frames, size)."""
+        bap = {} if self.bap is None else {APERIODICITY: self.bap}
+        return {SPECTRUM: self.mcep, PITCH: self.lf0[:, None], **bap, **self.streams}
 
     def __len__(self) -> int:
         return len(self.lf0)
@@ -58,10 +80,9 @@ class AcousticFeatures:
         return self.map_tracks(lambda track: track[frames])
 
     def map_tracks(self, change: Callable[[Any], Any]) -> Self:
-        return replace(self, **{name: change(track) for name, track in self._tracks().items()})
-
-    def _tracks(self) -> dict[str, Any]:
-        return {name: x for name, x in vars(self).items() if isinstance(x, np.ndarray)}
+        arrays: dict[str, Any] = {k: x for k, x in vars(self).items() if isinstance(x, np.ndarray)}
+        own, others = ({k: change(x) for k, x in part.items()} for part in (arrays, self.streams))
+        return replace(self, **own, streams=others)
 
     @property
     def voiced(self) -> Bools:
@@ -69,8 +90,8 @@ class AcousticFeatures:
 
 
 def join_features(parts: Sequence[AcousticFeatures]) -> AcousticFeatures:
-    tracks = [part._tracks() for part in parts]
-    return AcousticFeatures(**{k: np.concatenate([x[k] for x in tracks]) for k in tracks[0]})
+    tracks = [part.tracks for part in parts]
+    return AcousticFeatures.of({k: np.concatenate([x[k] for x in tracks]) for k in tracks[0]})
 
 
 def median_pitch(lf0: Floats) -> float | None:

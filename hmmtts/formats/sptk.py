@@ -10,7 +10,15 @@ from pathlib import Path
 import numpy as np
 
 from hmmtts.arrays import Floats
-from hmmtts.dsp.features import FULL_SCALE, AcousticFeatures, Settings
+from hmmtts.dsp.features import (
+    APERIODICITY,
+    FULL_SCALE,
+    LOWPASS,
+    PITCH,
+    SPECTRUM,
+    AcousticFeatures,
+    Settings,
+)
 from hmmtts.errors import InputError
 from hmmtts.files.output import PathLike, write_atomically
 from hmmtts.files.text import unreadable
@@ -36,7 +44,8 @@ def write_features(
     if settings.gamma:  # SPTK folds the gain into the coefficients, as its `ignorm` does
         scale = np.exp(settings.gamma * mgc[:, :1])
         mgc = np.hstack([(scale - 1) / settings.gamma, scale * mgc[:, 1:]])
-    tracks = mgc, np.nan_to_num(features.lf0, nan=UNVOICED), features.bap, features.lowpass
+    lf0 = np.nan_to_num(features.lf0, nan=UNVOICED)
+    tracks = mgc, lf0, features.bap, features.streams.get(LOWPASS)
     for file, track in zip(feature_files(path), tracks, strict=True):
         if track is None:  # it would be read as a part of these features
             file.unlink(missing_ok=True)
@@ -58,13 +67,13 @@ def read_features(stem: PathLike, settings: Settings) -> AcousticFeatures:
             raise InputError(f"{base}.mgc: does not have gamma {settings.gamma:.3g}; check it")
         mgc = np.hstack([np.log(scale) / settings.gamma, mgc[:, 1:] / scale])
     mgc[:, 0] -= np.log(FULL_SCALE / settings.full_scale)
-    bap = lowpass = None
+    tracks = {SPECTRUM: mgc, PITCH: np.where(voiced, lf0, np.nan)[:, None]}
     if os.path.exists(f"{base}.bap"):
-        bap = np.minimum(_table(f"{base}.bap", len(lf0), len(settings.band_edges) - 1), 0)
+        bap = _table(f"{base}.bap", len(lf0), len(settings.band_edges) - 1)
+        tracks[APERIODICITY] = np.minimum(bap, 0)
     if os.path.exists(f"{base}.lpf") and (size := os.path.getsize(f"{base}.lpf")):
-        lowpass = _table(f"{base}.lpf", len(lf0), size // 4 // len(lf0) | 1)
-    frames = min(len(track) for track in (mgc, lf0, bap, lowpass) if track is not None)
-    return AcousticFeatures(mgc, np.where(voiced, lf0, np.nan), bap, lowpass)[:frames]
+        tracks[LOWPASS] = _table(f"{base}.lpf", len(lf0), size // 4 // len(lf0) | 1)
+    return AcousticFeatures.of(tracks)[: min(map(len, tracks.values()))]
 
 
 def _read(path: str) -> Floats:

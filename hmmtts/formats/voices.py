@@ -114,7 +114,7 @@ def encode_voice(voice: VoiceModel) -> bytes:
 def _format_number(voice: VoiceModel) -> int:
     """Return the lowest format whose every reader speaks the voice rightly."""
     is_adapted = any(
-        x.equaliser is not None or (x.headroom, x.voiced_threshold) != (1.0, 0.5)
+        x.equaliser is not None or (x.gain_limit, x.voiced_threshold) != (1.0, 0.5)
         for x in voice.streams.values()
     )
     return 2 if is_adapted or (voice.language and not voice.speaks_english) else 1

@@ -1,18 +1,19 @@
 """From contexts to the parameters of every frame."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from hmmtts.arrays import Bools, Floats, Ints
-from hmmtts.dsp.features import AcousticFeatures
+from hmmtts.arrays import Bools, Floats, Ints, prepare_heap
+from hmmtts.dsp.features import APERIODICITY, SPECTRUM, AcousticFeatures
 from hmmtts.errors import InputError
+from hmmtts.hsmm.generation import generate_trajectory
+from hmmtts.hsmm.global_variance import engine_variance
 from hmmtts.labels.contexts import Contexts
 from hmmtts.synthesis.durations import state_frames
-from hmmtts.synthesis.engine_variance import engine_variance
 from hmmtts.synthesis.global_variance import restore_generalised_variance, restore_variance
-from hmmtts.synthesis.mlpg import generate_trajectory
 from hmmtts.voice.model import VoiceModel
 from hmmtts.voice.states import States, look_up_states
 
@@ -39,6 +40,7 @@ def generate_states(
     """As `generate`, for states already looked up. With `answers`, global variance applies."""
     frames = np.ravel(frames)
     check_length(voice, int(frames.sum()))
+    prepare_heap()
     is_speech = np.repeat([phone not in voice.pauses for phone in contexts.phones], voice.states)
     active = np.repeat(is_speech, frames)
     with np.errstate(all="ignore"):  # what is not finite is reported below
@@ -47,8 +49,8 @@ def generate_states(
             name: _generate_stream(voice, name, states, frames, active, answers, solved.get(name))
             for name in voice.streams
         }
-    bap = np.minimum(tracks["bap"], 0) if "bap" in tracks else None
-    return AcousticFeatures(tracks["mcep"], tracks["lf0"][:, 0], bap, tracks.get("lowpass"))
+    features = AcousticFeatures.of(tracks)
+    return features if features.bap is None else replace(features, bap=np.minimum(features.bap, 0))
 
 
 def check_length(voice: VoiceModel, frames: int) -> None:
@@ -64,8 +66,10 @@ def _solve_together(voice: VoiceModel, states: States, frames: Ints) -> dict[str
 
     An error in the pitch would add up in the pulses' times, and imported voices match hts_engine.
     """
-    windows = voice.streams["mcep"].windows
-    parts = {name: states.streams[name] for name in ("mcep", "bap") if name in states.streams}
+    windows = voice.spectrum.windows
+    parts = {
+        name: states.streams[name] for name in (SPECTRUM, APERIODICITY) if name in states.streams
+    }
     if voice.imported or any(
         part.voiced is not None or voice.streams[name].windows != windows
         for name, part in parts.items()
@@ -76,7 +80,7 @@ def _solve_together(voice: VoiceModel, states: States, frames: Ints) -> dict[str
         for own in zip(*((part.means, part.variances) for part in parts.values()), strict=True)
     )
     statics = generate_trajectory(means, variances, frames, windows, quick=True)
-    return dict(zip(parts, np.hsplit(statics, [voice.streams["mcep"].size]), strict=False))
+    return dict(zip(parts, np.hsplit(statics, [voice.spectrum.size]), strict=False))
 
 
 def _generate_stream(
@@ -113,13 +117,13 @@ def _generate_stream(
                 windows=len(stream.windows),
             )
             values = solve(refine)
-        elif name == "mcep" and voice.settings.gamma:
+        elif name == SPECTRUM and voice.settings.gamma:
             target = gv.means[leaf]
             values = restore_generalised_variance(
-                solve(), active, target, voice.settings, stream.headroom
+                solve(), active, target, voice.settings, stream.gain_limit
             )
         else:
-            values = restore_variance(name, solve(), active, gv.means[leaf], stream.headroom)
+            values = restore_variance(name, solve(), active, gv.means[leaf], stream.gain_limit)
     if answers is not None and stream.equaliser is not None:
         values = values + stream.equaliser
     if not np.isfinite(values).all():

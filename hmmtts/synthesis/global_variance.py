@@ -10,10 +10,11 @@ import numpy as np
 
 from hmmtts.arrays import Bools, Floats
 from hmmtts.dsp.cepstrum import log_spectrum, spectrum_to_cepstra
-from hmmtts.dsp.features import Settings
+from hmmtts.dsp.features import PITCH, SPECTRUM, Settings
+from hmmtts.hsmm import scale_variance
 
 # By order. Averaging flattens the fine detail most, so high orders may be stretched furthest.
-_LARGEST_GAIN = {"mcep": {0: 1.8, 12: 2.2, 39: 4.0}, "lf0": {0: 1.3}}
+_LARGEST_GAIN = {SPECTRUM: {0: 1.8, 12: 2.2, 39: 4.0}, PITCH: {0: 1.3}}
 _SHORT_FRAMES = 40  # speech of this length gets half of the change
 _RAMP_FRAMES = 5
 
@@ -22,24 +23,23 @@ _BLOCK_FRAMES = 1024
 
 
 def restore_variance(
-    stream: str, trajectory: Floats, active: Bools, target: Floats, headroom: float = 1.0
+    stream: str, trajectory: Floats, active: Bools, target: Floats, gain_limit: float = 1.0
 ) -> Floats:
     """Scale `trajectory`, (frames, size), so that its active frames near the variance `target`."""
-    speech = trajectory[active]
-    if len(speech) < 2 or stream not in _LARGEST_GAIN:
+    if active.sum() < 2 or stream not in _LARGEST_GAIN:
         return trajectory
-    gain = np.sqrt(target / np.maximum(speech.var(axis=0), 1e-12))
     orders, limits = zip(*_LARGEST_GAIN[stream].items(), strict=True)
-    change = np.clip(gain, 1, headroom * np.interp(range(len(gain)), orders, limits)) - 1
-    change /= 1 + (_SHORT_FRAMES / len(speech)) ** 2
+    most = gain_limit * np.interp(range(len(target)), orders, limits)
+    change = scale_variance(trajectory, target, active=active, gains=(1, most)) - trajectory
+    change /= 1 + (_SHORT_FRAMES / active.sum()) ** 2
     # The change fades out around pauses, where a step would click.
     edged = np.pad(active.astype(float), _RAMP_FRAMES // 2, mode="edge")
     share = np.convolve(edged, np.ones(_RAMP_FRAMES) / _RAMP_FRAMES, mode="valid")
-    return trajectory + share[:, None] * change * (trajectory - speech.mean(axis=0))
+    return trajectory + share[:, None] * change
 
 
 def restore_generalised_variance(
-    trajectory: Floats, active: Bools, target: Floats, settings: Settings, headroom: float = 1.0
+    trajectory: Floats, active: Bools, target: Floats, settings: Settings, gain_limit: float = 1.0
 ) -> Floats:
     """Each mel-cepstrum is given the variance that the coefficient of its order lacks."""
     if active.sum() < 2:
@@ -47,7 +47,9 @@ def restore_generalised_variance(
     plain_settings = replace(settings, gamma=0.0)
     plain = _convert(trajectory, settings, plain_settings)
     lack = target / np.maximum(trajectory[active].var(axis=0), 1e-12)
-    stretched = restore_variance("mcep", plain, active, plain[active].var(axis=0) * lack, headroom)
+    stretched = restore_variance(
+        SPECTRUM, plain, active, plain[active].var(axis=0) * lack, gain_limit
+    )
     # The gain and the shape no longer offset each other, so each frame keeps its own power.
     stretched[:, 0] += _log_level(plain, plain_settings) - _log_level(stretched, plain_settings)
     return _convert(stretched, plain_settings, settings)

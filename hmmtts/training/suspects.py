@@ -6,14 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from hmmtts.alignment.doubts import alignment_doubt, recognised_doubt, truncation_gains
-from hmmtts.alignment.observations import with_deltas
 from hmmtts.analysis.quality import (
     SoundMeasures,
     quality_findings,
     usual_quality,
 )
 from hmmtts.arrays import Floats
-from hmmtts.dsp.features import AcousticFeatures
+from hmmtts.dsp.features import APERIODICITY, PITCH, SPECTRUM, AcousticFeatures
 from hmmtts.training.checkpoint import Shard, TrainingModel, TrainingUtterance, Verdict
 from hmmtts.voice.states import look_up_states
 
@@ -67,7 +66,7 @@ def _measure_alignment(
     speech = ~pauses[placed // model.voice.states]
     if not (speech & features.voiced).any():
         return None
-    mcep, pitch, bap = (states.streams[name] for name in ("mcep", "lf0", "bap"))
+    mcep, pitch, bap = (states.streams[name] for name in (SPECTRUM, PITCH, APERIODICITY))
     assert features.bap is not None and pitch.voiced is not None
     cepstra = features.mcep - mcep.means[placed, : features.mcep.shape[1]]
     lf0 = np.where(features.voiced, features.lf0, np.nanmean(features.lf0[speech]))
@@ -86,7 +85,7 @@ def _measure_alignment(
     doubt, gains = alignment_doubt(features, ends, usual, pauses, step, start), (0.0, 0.0)
     if doubt or opening or closing or take.misfit > _RECHECKED * misfit:
         leaves = mcep.leaves.reshape(len(ends), -1)
-        gains = truncation_gains(voice.streams["mcep"], with_deltas(features.mcep), leaves, pauses)
+        gains = truncation_gains(voice.spectrum, voice.observe(features)[SPECTRUM], leaves, pauses)
     if (doubt or take.misfit > _RECHECKED * misfit) and take.text and voice.speaks_english:
         doubt = recognised_doubt(doubt, features.mcep, voice.settings, model.words(take), start)
     return AlignmentMeasures(

@@ -8,9 +8,9 @@ from hmmtts.arrays import Floats
 from hmmtts.dsp.cepstrum import log_spectrum, spectrum_to_cepstra
 from hmmtts.dsp.features import AcousticFeatures, Settings
 from hmmtts.dsp.frames import batches
-from hmmtts.dsp.warping import compose_warps, warp_frequency
 from hmmtts.errors import InputError
 from hmmtts.vocoder.interface import VoiceQuality
+from hmmtts.vtln import compose_warps, warp_frequency
 
 _HELD_FROM = 0.9  # of the band; above this a recording shows its resampler more than its speaker
 _FFT_SIZE = 2048

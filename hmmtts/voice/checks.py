@@ -5,10 +5,10 @@ from itertools import pairwise
 import numpy as np
 
 from hmmtts.arrays import Floats, Ints
-from hmmtts.dsp.features import Settings
-from hmmtts.voice.correction import Correction, Layer
-from hmmtts.voice.forest import Forest
-from hmmtts.voice.model import Gaussians, Stream, VoiceModel
+from hmmtts.dsp.features import LOWPASS, PITCH, SPECTRUM, Settings
+from hmmtts.hsmm import Forest
+from hmmtts.voice.correction import VOICED, Correction, Layer
+from hmmtts.voice.model import DURATIONS, Stream, TiedGaussians, VoiceModel
 
 RATES = (4_000, 192_000)
 FRAME_SECONDS = (0.001, 0.05)
@@ -24,18 +24,17 @@ _MAX_MEAN = 1e6
 def check_voice(voice: VoiceModel) -> None:
     settings, streams = voice.settings, voice.streams
     _check_settings(settings)
-    _check_gaussians("durations", voice.durations, 1, len(voice.questions))
+    _check_gaussians(DURATIONS, voice.durations, 1, len(voice.questions))
     _within("the number of states", voice.states, 1, MAX_STATES)
     longest = float(voice.durations.means.max()) * settings.frame_seconds
     _within("the longest state, in seconds,", longest, 0, MAX_STATE_SECONDS)
-    _require({"mcep", "lf0"} <= set(streams), "the spectrum or the pitch stream is missing")
+    _require({SPECTRUM, PITCH} <= set(streams), "the spectrum or the pitch stream is missing")
     _within("the number of streams", len(streams), 2, MAX_STREAMS)
-    sizes = {"mcep": settings.order + 1, "lf0": 1, "bap": len(settings.band_edges) - 1}
     for name, stream in streams.items():
         _check_stream(name, stream, voice)
-        size = sizes.get(name, stream.size)
+        size = settings.stream_sizes.get(name, stream.size)
         _require(stream.size == size, f"{name} has {stream.size} values a frame, not {size}")
-    _require("lowpass" not in streams or streams["lowpass"].size % 2, "lowpass has even length")
+    _require(LOWPASS not in streams or streams[LOWPASS].size % 2, "lowpass has even length")
     for correction in voice.corrections:
         _check_correction(correction, voice)
     _check_speaker_space(voice)
@@ -63,10 +62,10 @@ def _check_stream(name: str, stream: Stream, voice: VoiceModel) -> None:
     leaves = len(stream.means)
     _check_shape(f"{name} means", stream.means, leaves, stream.size * len(stream.windows))
     if stream.voiced is not None:
-        _require(name == "lf0", f"{name} is a multi-space stream, which only pitch may be")
+        _require(name == PITCH, f"{name} is a multi-space stream, which only pitch may be")
         _require(stream.voiced.ndim == 2 and stream.voiced.size, "the voiced weights are missing")
         _check_shape("the voiced weights", stream.voiced, leaves, stream.voiced.shape[1])
-    _within(f"the headroom of {name}", stream.headroom, 1, 10)
+    _within(f"the gain limit of {name}", stream.gain_limit, 1, 10)
     _within(f"the voiced threshold of {name}", stream.voiced_threshold, 0.01, 0.99)
     if stream.equaliser is not None:
         _check_shape(f"the equaliser of {name}", stream.equaliser, stream.size)
@@ -76,7 +75,7 @@ def _check_stream(name: str, stream: Stream, voice: VoiceModel) -> None:
         _require(gv.means.min() >= 0, f"{name} has a negative global variance")
 
 
-def _check_gaussians(name: str, model: Gaussians, trees: int, questions: int) -> None:
+def _check_gaussians(name: str, model: TiedGaussians, trees: int, questions: int) -> None:
     _check_forest(name, model.forest, trees, questions)
     _require(model.means.ndim == 2 and model.means.size, f"the {name} means are not a table")
     for kind, values in ("means", model.means), ("variances", model.variances):
@@ -112,10 +111,9 @@ def _check_correction(correction: Correction, voice: VoiceModel) -> None:
     width = len(voice.questions)
     for layer in correction.layers:
         width = outputs("the correction", layer, width)
-    corrected = {name: (stream.means, voice.states) for name, stream in voice.streams.items()}
-    corrected["durations"] = voice.durations.means, 1
-    if (voiced := voice.streams["lf0"].voiced) is not None:
-        corrected["voiced"] = voiced, voice.states
+    corrected = {name: (x.means, len(x.forest.roots)) for name, x in voice.models.items()}
+    if (voiced := voice.pitch.voiced) is not None:
+        corrected[VOICED] = voiced, voice.states
     for name in corrected.keys() & correction.heads.keys():
         (values, trees), head = corrected[name], correction.heads[name]
         _check_shape(f"the anchors of {name}", head.anchors, *values.shape)
@@ -124,7 +122,7 @@ def _check_correction(correction: Correction, voice: VoiceModel) -> None:
 
 
 def _check_speaker_space(voice: VoiceModel) -> None:
-    tree, space, stream = voice.regression_tree, voice.speaker_space, voice.streams["mcep"]
+    tree, space, stream = voice.regression_tree, voice.speaker_space, voice.spectrum
     if tree is None:
         return
     nodes = tree.parents.size
@@ -134,8 +132,8 @@ def _check_speaker_space(voice: VoiceModel) -> None:
     _require(inside, "the regression tree has a broken link")
     if space is None:
         return
-    speakers, descriptors = space.warps.size, stream.size + nodes
-    voices = len(space.eigenvoices), descriptors, stream.size
+    speakers, regressors = space.warps.size, stream.size + nodes
+    voices = len(space.eigenvoices), regressors, stream.size
     for name, array, shape in (
         ("pitches", space.pitches, (speakers,)),
         ("measured warps", space.measured_warps, (speakers,)),
@@ -143,7 +141,7 @@ def _check_speaker_space(voice: VoiceModel) -> None:
         ("eigenvoices", space.eigenvoices, voices),
         ("network voices", space.network_voices, voices),
         ("children's mean", space.child_mean, voices[1:]),
-        ("spread", space.spread, (descriptors, descriptors)),
+        ("spread", space.spread, (regressors, regressors)),
         ("scales", space.scales, (stream.size,)),
     ):
         if array is not None:

@@ -14,6 +14,8 @@ import numpy as np
 
 from hmmtts.arrays import Bools, Floats, Ints
 
+VOICED = "voiced"  # the head for the voiced weights
+
 
 @dataclass(frozen=True)
 class Layer:
@@ -37,7 +39,7 @@ class Head:
 @dataclass(frozen=True)
 class Correction:
     layers: tuple[Layer, ...]
-    heads: dict[str, Head]  # by stream name, "durations" and "voiced"
+    heads: dict[str, Head]  # by their names in `VoiceModel.models`, and VOICED
     speaker_weights: Floats | None = None  # (size of a speaker vector, first layer's outputs)
 
     def for_speaker(self, vector: Floats) -> "Correction":

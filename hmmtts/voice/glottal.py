@@ -6,7 +6,7 @@ import numpy as np
 
 from hmmtts.arrays import Floats, Ints
 
-_HEADROOM = (1.6, 2.0)  # the highest pitch is taken to be this many times the usual one
+_GAIN_LIMIT = (1.6, 2.0)  # the highest pitch is taken to be this many times the usual one
 FADE = 4  # samples kept beyond each end of a pulse, for the cross-fade
 _HALF_OPEN_SECONDS = 0.012  # the period whose open quotient is a half: 120 samples at 10 kHz
 
@@ -42,7 +42,7 @@ class GlottalSource:
 
     def shortest_at(self, pitch: float) -> float:
         """Return the shortest period in seconds, kept plausible for a usual pitch in Hz."""
-        return 1 / float(np.clip(1 / self.shortest_period, *np.multiply(_HEADROOM, pitch)))
+        return 1 / float(np.clip(1 / self.shortest_period, *np.multiply(_GAIN_LIMIT, pitch)))
 
     def _is_loop_whole(self) -> bool:
         loop, marks = self.loop, self.loop_marks

@@ -1,40 +1,60 @@
 """A voice: immutable data that training makes, adaptation remakes and synthesis reads."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from hmmtts.arrays import Floats
-from hmmtts.dsp.features import USUAL_PITCH, Settings, median_pitch
+from hmmtts.dsp.features import (
+    PITCH,
+    SPECTRUM,
+    USUAL_PITCH,
+    AcousticFeatures,
+    Settings,
+    Tracks,
+    median_pitch,
+)
+from hmmtts.hsmm import WINDOWS, Forest, Statistics, add_deltas
 from hmmtts.labels.questions import QuestionSet
 from hmmtts.text.language import Language
 from hmmtts.voice.correction import Correction
-from hmmtts.voice.forest import Forest
 from hmmtts.voice.glottal import GlottalSource
 from hmmtts.voice.regression_tree import RegressionTree, guess_regression_tree
 from hmmtts.voice.speaker_space import ProsodyStatistics, SpeakerSpace
 from hmmtts.voice.training_set import TrainingSet
 from hmmtts.voice.units import UnitInventory
 
-WINDOWS = ((1.0,), (-0.5, 0.0, 0.5), (1.0, -2.0, 1.0))  # static, delta, delta-delta
+DURATIONS = "durations"  # their name beside the streams
 
 
 @dataclass(frozen=True)
-class Gaussians:
+class TiedGaussians:
     """Diagonal Gaussians, tied by decision trees."""
 
     forest: Forest
     means: Floats  # (leaves, width)
     variances: Floats  # (leaves, width)
+    voiced: Floats | None = field(default=None, kw_only=True)  # of a multi-space stream
+
+    def statistics(self, count: int | None = None) -> Statistics:
+        """Return empty statistics of such Gaussians: one for each leaf, or `count`."""
+        leaves, width = self.means.shape
+        return Statistics.zeros(leaves if count is None else count, width, self.voiced is not None)
+
+    def estimated(self, statistics: Statistics, floor: Floats) -> Self:
+        """Return the same trees, with the M-step's Gaussians in their leaves."""
+        found = vars(statistics.estimate(floor)).items()
+        return replace(self, **{name: x.astype("f") for name, x in found if x is not None})
 
 
 @dataclass(frozen=True)
-class Stream(Gaussians):
+class Stream(TiedGaussians):
     """A tree per state. A row holds all the statics, then the same under each further window."""
 
     windows: tuple[tuple[float, ...], ...] = WINDOWS
-    voiced: Floats | None = None  # (leaves, windows): a multi-space stream's voiced weights
-    global_variance: Gaussians | None = None  # one tree, over the statics' variance in a sentence
-    headroom: float = 1.0  # a factor on the usual limits of the scaling to that variance
+    global_variance: TiedGaussians | None = None  # one tree, of the variance in a sentence
+    # A factor on the usual limits of the scaling to that variance.
+    gain_limit: float = field(default=1.0, metadata={"stored_as": "headroom"})
     equaliser: Floats | None = None  # (size,) added to a trajectory after that scaling
     voiced_threshold: float = 0.5  # a state is spoken as voiced if its weight is above this
 
@@ -56,8 +76,8 @@ class VoiceModel:
     settings: Settings
     language: Language | None  # None: it speaks labels only
     questions: QuestionSet
-    streams: dict[str, Stream]  # mcep, lf0, and bap or (imported) lowpass
-    durations: Gaussians  # one tree; a column per state, in frames
+    streams: dict[str, Stream]  # the spectrum, the pitch, and any others
+    durations: TiedGaussians  # one tree; a column per state, in frames
     pauses: tuple[str, ...] = ("pau",)  # phones that global variance and adaptation leave out
     imported: bool = False  # from an .htsvoice: generate exactly as hts_engine does
     corrections: tuple[Correction, ...] = ()  # no two have the same head
@@ -74,13 +94,40 @@ class VoiceModel:
         return int(self.durations.means.shape[1])
 
     @property
+    def spectrum(self) -> Stream:
+        return self.streams[SPECTRUM]
+
+    @property
+    def pitch(self) -> Stream:
+        return self.streams[PITCH]
+
+    @property
+    def models(self) -> dict[str, TiedGaussians]:
+        """The streams and the durations."""
+        return {**self.streams, DURATIONS: self.durations}
+
+    def with_models(self, new: Mapping[str, TiedGaussians]) -> Self:
+        """Replace some of `models`."""
+        streams = {name: model for name, model in new.items() if isinstance(model, Stream)}
+        durations = new.get(DURATIONS, self.durations)
+        return replace(self, streams=self.streams | streams, durations=durations)
+
+    def with_spectrum(self, **changes: Any) -> Self:
+        return self.with_models({SPECTRUM: replace(self.spectrum, **changes)})
+
+    def observe(self, features: AcousticFeatures) -> Tracks:
+        """Return the statics and deltas of the streams that both the voice and `features` have."""
+        tracks = ((k, x.astype("f", copy=False)) for k, x in features.tracks.items())
+        return {k: add_deltas(x, self.streams[k].windows) for k, x in tracks if k in self.streams}
+
+    @property
     def speaks_english(self) -> bool:
         return self.language is not None and self.language.name == "english"
 
     @property
     def median_pitch(self) -> float:
         """Of the voiced leaves, in Hz."""
-        stream = self.streams["lf0"]
+        stream = self.pitch
         voiced = slice(None) if stream.voiced is None else stream.voiced[:, 0] > 0.5
         return median_pitch(stream.means[voiced, 0]) or USUAL_PITCH
 
@@ -88,5 +135,5 @@ class VoiceModel:
         """Return the voice with a regression tree, guessed if it was not trained with one."""
         if self.regression_tree is not None:
             return self
-        stream = self.streams["mcep"]
+        stream = self.spectrum
         return replace(self, regression_tree=guess_regression_tree(stream.forest, stream.statics))

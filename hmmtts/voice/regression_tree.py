@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hmmtts.arrays import Bools, Floats, Ints
-from hmmtts.voice.forest import Forest
+from hmmtts.hsmm import Forest
 
 _BRANCHES = 300
 _CLASSES = 32

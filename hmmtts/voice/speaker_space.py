@@ -23,14 +23,14 @@ class SpeakerSpace:
     # The beta mixture of equation 19 at each regression node: (nodes, components, p and q).
     warp_priors: Floats
     # A Gaussian prior over the regression from a leaf's description to a speaker's offset from it.
-    eigenvoices: Floats  # (voices, descriptors, cepstra), scaled to one standard deviation
-    spread: Floats  # (descriptors, descriptors): the covariance that the eigenvoices leave
+    eigenvoices: Floats  # (voices, regressors, cepstra), scaled to one standard deviation
+    spread: Floats  # (regressors, regressors): the covariance that the eigenvoices leave
     scales: Floats  # (cepstra,): what `spread` is multiplied by for each coefficient
     measured_warps: Floats | None = None  # (speakers,) by the method `warp`
     # As `eigenvoices`: the part of each that the network makes itself, given its weight.
     network_voices: Floats | None = None
     children: tuple[int, ...] = ()  # the speakers whose tract is as short as a child's
-    child_mean: Floats | None = None  # (descriptors, cepstra): the prior's mean for a child
+    child_mean: Floats | None = None  # (regressors, cepstra): the prior's mean for a child
 
     @property
     def plotted_warps(self) -> Floats:

@@ -1,23 +1,23 @@
 """The Gaussians that a voice gives to a sequence of phones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hmmtts.arrays import Bools, Floats, Ints
-from hmmtts.voice.correction import Head
-from hmmtts.voice.forest import leaves_of_all
-from hmmtts.voice.model import Gaussians, VoiceModel
+from hmmtts.dsp.features import PITCH, SPECTRUM
+from hmmtts.hsmm import Gaussians
+from hmmtts.hsmm.forest import leaves_of_all
+from hmmtts.voice.correction import VOICED, Head
+from hmmtts.voice.model import DURATIONS, TiedGaussians, VoiceModel
 
 
-@dataclass(frozen=True)
-class StateGaussians:
+@dataclass(frozen=True, kw_only=True)
+class StateGaussians(Gaussians):
     """A row per state, phone after phone."""
 
     leaves: Ints  # (states,); for durations, (phones,)
-    means: Floats  # (states, width); for durations, (states, 1)
-    variances: Floats
-    voiced: Floats | None = None  # (states, windows)
+    size: int = 1  # of the statics
 
 
 @dataclass(frozen=True)
@@ -25,16 +25,21 @@ class States:
     streams: dict[str, StateGaussians]
     durations: StateGaussians
 
+    @property
+    def spectrum(self) -> StateGaussians:
+        return self.streams[SPECTRUM]
+
+    @property
+    def pitch(self) -> StateGaussians:
+        return self.streams[PITCH]
+
     def of_phones(self, phones: Ints) -> "States":
         """Pick and repeat phones by their places."""
         count = len(self.durations.leaves)
         rows = np.arange(len(self.durations.means)).reshape(count, -1)[phones].ravel()
 
         def picked(part: StateGaussians, leaves: Ints) -> StateGaussians:
-            voiced = None if part.voiced is None else part.voiced[rows]
-            return StateGaussians(
-                part.leaves[leaves], part.means[rows], part.variances[rows], voiced
-            )
+            return replace(part, **vars(part[rows]), leaves=part.leaves[leaves])
 
         streams = {name: picked(part, rows) for name, part in self.streams.items()}
         return States(streams, picked(self.durations, phones))
@@ -47,10 +52,8 @@ def look_up_states(voice: VoiceModel, answers: Bools, corrected: bool = True) ->
         hidden = correction.hidden(answers)
         heads |= {name: (head, hidden) for name, head in correction.heads.items()}
 
-    forests = {
-        name: x.forest for name, x in {**voice.streams, "durations": voice.durations}.items()
-    }
-    found = dict(zip(forests, leaves_of_all(list(forests.values()), answers), strict=True))
+    forests = [model.forest for model in voice.models.values()]
+    found = dict(zip(voice.models, leaves_of_all(forests, answers), strict=True))
 
     def shifted(name: str, values: Floats, leaves: Ints) -> Floats:
         if name not in heads:
@@ -58,17 +61,15 @@ def look_up_states(voice: VoiceModel, answers: Bools, corrected: bool = True) ->
         head, hidden = heads[name]
         return values[leaves] + head.shifts(hidden, leaves)
 
-    def look_up(name: str, model: Gaussians, width: int, weights: Floats | None) -> StateGaussians:
-        leaves = found[name]
-        if weights is not None:
-            weights = shifted("voiced", weights, leaves).reshape(leaves.size, -1)
-            weights = np.clip(weights, 0, 1)
+    def look_up(name: str, model: TiedGaussians, width: int, size: int) -> StateGaussians:
+        leaves, voiced = found[name], model.voiced
+        if voiced is not None:
+            voiced = np.clip(shifted(VOICED, voiced, leaves).reshape(leaves.size, -1), 0, 1)
         means = shifted(name, model.means, leaves).reshape(-1, width)
         variances = model.variances[leaves].reshape(-1, width)
-        return StateGaussians(leaves.ravel(), means, variances, weights)
+        return StateGaussians(means, variances, voiced, leaves=leaves.ravel(), size=size)
 
     streams = {
-        name: look_up(name, stream, stream.means.shape[1], stream.voiced)
-        for name, stream in voice.streams.items()
+        name: look_up(name, x, x.means.shape[1], x.size) for name, x in voice.streams.items()
     }
-    return States(streams, look_up("durations", voice.durations, 1, None))
+    return States(streams, look_up(DURATIONS, voice.durations, 1, 1))

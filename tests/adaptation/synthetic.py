@@ -7,7 +7,7 @@ from hmmtts.adaptation.transforms.linear import transformed
 
 
 def drawn(voice, frames, matrix=None, bias=0.0, seed=0, chosen=True):
-    random, stream = np.random.default_rng(seed), voice.streams["mcep"]
+    random, stream = np.random.default_rng(seed), voice.spectrum
     shares = voice.regression_tree.shares.astype(float) * chosen
     leaves = random.choice(len(shares), frames, p=shares / shares.sum())
     values = random.normal(stream.means[leaves], np.sqrt(stream.variances[leaves]))

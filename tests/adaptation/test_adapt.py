@@ -14,12 +14,12 @@ from hmmtts.alignment.recordings import Clip, prepare_recordings
 from hmmtts.audio.audio import Audio
 from hmmtts.corpus.load import load_corpus
 from hmmtts.dsp.cepstrum import log_spectrum
-from hmmtts.dsp.warping import warping_matrix
 from hmmtts.errors import InputError, InputWarning
 from hmmtts.formats.htsvoice.streams import engine_streams
 from hmmtts.formats.voices import decode_voice, encode_voice
 from hmmtts.labels.contexts import sentence_contexts
 from hmmtts.synthesis.generation import generate
+from hmmtts.vtln import warping_matrix
 from tests.voice.toy_voice import DEBIAN_SLT, needs_debian_slt
 
 # Model-written.
@@ -36,14 +36,14 @@ def spoken(voice, text=OTHER):
 
 
 def unequalised(voice):
-    stream = replace(voice.streams["mcep"], equaliser=None)
+    stream = replace(voice.spectrum, equaliser=None)
     return replace(voice, streams=voice.streams | {"mcep": stream})
 
 
 def mean_spectrum(voice):
     return (
         voice.regression_tree.shares
-        @ log_spectrum(voice.streams["mcep"].means[:, :40], voice.settings, 64)[0]
+        @ log_spectrum(voice.spectrum.means[:, :40], voice.settings, 64)[0]
     )
 
 
@@ -61,7 +61,7 @@ def her(average, slt):
 @pytest.mark.parametrize("method", ["t1", "t5", "t6", "t7"])
 def test_the_objective_of_the_em_never_falls(average, her, method, text):
     recordings = her if text else [replace(her[0], words=())]
-    objective = adapt_voice(average, recordings, choose_method(method), True).spectrum.objective
+    objective = adapt_voice(average, recordings, choose_method(method), True).spectrum.warp.history
     assert objective[-1] > objective[0]
     assert np.diff(objective).min() > -1e-4  # float32 rounding
 
@@ -74,7 +74,7 @@ def test_the_grid_finds_the_peak_that_the_em_climbs(average, her):
 
 def test_bias_moves_all_speech_alike_and_to_the_speakers_mean(average, slt, her):
     voice = adapt_voice(average, her, choose_method("bias"), True).voice
-    change = voice.streams["mcep"].means - average.streams["mcep"].means
+    change = voice.spectrum.means - average.spectrum.means
     speech = average.regression_tree.classes >= 0
     assert np.ptp(change[speech], axis=0).max() < 1e-5
     assert not change[~speech].any() and not change[:, 40:].any()
@@ -84,14 +84,14 @@ def test_bias_moves_all_speech_alike_and_to_the_speakers_mean(average, slt, her)
 
 def test_eigenvoices_foresee_what_a_sentence_does_not_show(average):
     """The speaker is a known point among the eigenvoices, and is scored on all leaves."""
-    stream, tree, space = average.streams["mcep"], average.regression_tree, average.speaker_space
+    stream, tree, space = average.spectrum, average.regression_tree, average.speaker_space
     own = replace(stream, means=stream.means.copy(), global_variance=None)  # speak the means
     own.statics[:] += describe(stream, tree).values @ (2 * space.eigenvoices[:4].sum(0))
     recordings = record(average, replace(average, streams=average.streams | {"mcep": own}))
 
     def error(voice):
         found = adapt_voice(voice, recordings, choose_method("eigenvoice"), True).voice
-        gaps = (found.streams["mcep"].statics - own.statics)[:, 1:]
+        gaps = (found.spectrum.statics - own.statics)[:, 1:]
         return tree.shares @ np.sum((gaps - tree.shares @ gaps) ** 2, axis=1)
 
     without = replace(average, speaker_space=replace(space, eigenvoices=0 * space.eigenvoices))
@@ -129,7 +129,7 @@ def test_the_spectrums_global_variance_follows_the_speaker(average):
             average, [Clip("me", hmmtts.vocode(replace(features, mcep=mcep)), None)]
         )
         voice = adapt_voice(average, recordings, choose_method("auto"), True).voice
-        target = voice.streams["mcep"].global_variance.means[:, 13:30].mean()
+        target = voice.spectrum.global_variance.means[:, 13:30].mean()
         return np.array([target, spoken(voice).mcep[40:-40, 13:30].var(0).mean()])
 
     assert all(adapted(1.3) > 1.5 * adapted(0.5))
@@ -148,12 +148,12 @@ def test_the_pitch_range_that_is_heard_is_the_speakers(average, pitch_range):
 
 def test_vtln_changes_speech_by_the_warp_alone_and_pauses_not_at_all(average, her):
     adapted = adapt_voice(average, her, choose_method("t6"), spectrum_only=True)
-    old, new = (x.streams["mcep"].means.reshape(-1, 3, 40) for x in (average, adapted.voice))
+    old, new = (x.spectrum.means.reshape(-1, 3, 40) for x in (average, adapted.voice))
     speech = average.regression_tree.classes >= 0
     expected = old[speech] @ warping_matrix(-adapted.alpha, 39).T
     np.testing.assert_allclose(new[speech], expected, atol=1e-4)
     np.testing.assert_array_equal(new[~speech], old[~speech])
-    assert adapted.voice.streams["lf0"] is average.streams["lf0"]
+    assert adapted.voice.pitch is average.pitch
     assert adapted.alpha < 0
 
 
@@ -251,7 +251,7 @@ def test_the_equaliser_finds_a_known_filter(average, text):
     taps = np.r_[1, np.zeros(7), 0.5]  # a comb of 9.5 dB
     audio = Audio(lfilter(taps, 1, hmmtts.say(TEXT, average).samples) / 2, 16000)
     aligned, _ = align_speaker(average, prepare_recordings(average, [Clip("me", audio, text)]))
-    cepstra = match_long_term_spectrum(average, aligned).streams["mcep"].equaliser
+    cepstra = match_long_term_spectrum(average, aligned).spectrum.equaliser
     found = log_spectrum(cepstra[None], average.settings, 256)[0][0, 3:100]
     known = np.log(np.abs(np.fft.rfft(taps, 256)))[3:100]
     assert np.std(found - known) < (0.3 if text else 0.8) * np.std(known)
@@ -259,7 +259,7 @@ def test_the_equaliser_finds_a_known_filter(average, text):
 
 def test_the_equaliser_is_heard_and_exported(average, her):
     voice = adapt_voice(average, her, choose_method("auto"), pulses=False).voice
-    cepstra, plain = voice.streams["mcep"].equaliser, unequalised(voice)
+    cepstra, plain = voice.spectrum.equaliser, unequalised(voice)
     assert np.abs(cepstra).max() > 0.05
     (contexts,) = map(sentence_contexts, voice.language.sentences(OTHER))
     heard = generate(voice, contexts).mcep - generate(plain, contexts).mcep
@@ -281,7 +281,7 @@ def test_a_child_starts_from_the_childrens_mean_and_an_adult_does_not(average):
     def change(recordings):
         without = replace(average, speaker_space=replace(average.speaker_space, child_mean=None))
         first, second = (
-            adapt_voice(x, recordings, choose_method("auto"), True).voice.streams["mcep"].means
+            adapt_voice(x, recordings, choose_method("auto"), True).voice.spectrum.means
             for x in (average, without)
         )
         return np.abs(first - second).max()
@@ -292,11 +292,11 @@ def test_a_child_starts_from_the_childrens_mean_and_an_adult_does_not(average):
 
 def test_voicing_breaks_less_often_than_in_the_average_voice_and_so_when_exported(average, her):
     voice = adapt_voice(average, her, choose_method("auto"), pulses=False).voice
-    stream = voice.streams["lf0"]
+    stream = voice.pitch
     usual = replace(voice, streams=voice.streams | {"lf0": replace(stream, voiced_threshold=0.5)})
     before, after = (np.isfinite(spoken(x, f"{TEXT} {OTHER}").lf0) for x in (usual, voice))
 
     assert (after >= before).all() and after.mean() < 0.85
     assert np.diff(after).sum() < np.diff(before).sum()
-    assert decode_voice(encode_voice(voice), "voice").streams["lf0"].voiced_threshold == 0.4
+    assert decode_voice(encode_voice(voice), "voice").pitch.voiced_threshold == 0.4
     np.testing.assert_array_equal(engine_streams(voice)["LF0"].voiced > 0.5, stream.voiced > 0.4)

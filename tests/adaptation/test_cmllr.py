@@ -15,9 +15,7 @@ def test_a_known_transform_is_undone(average):
     matrix, bias = np.eye(40), np.zeros(40)
     matrix[:SIZE, :SIZE] += random.normal(0, 0.15, (SIZE, SIZE))
     bias[:SIZE] = random.normal(0, 0.3, SIZE)
-    statistics = row_statistics(
-        [drawn(average, 20000, matrix, bias)], average.streams["mcep"], SIZE
-    )
+    statistics = row_statistics([drawn(average, 20000, matrix, bias)], average.spectrum, SIZE)
     inverse = np.linalg.inv(matrix[:SIZE, :SIZE])
 
     transform = IDENTITY
@@ -30,7 +28,7 @@ def test_a_known_transform_is_undone(average):
 
 def test_a_strong_prior_holds_the_matrix_and_leaves_the_bias_free(average):
     occupancies = drawn(average, 2000, 1.3 * np.eye(40), bias=0.5)
-    statistics = row_statistics([occupancies], average.streams["mcep"], SIZE)
+    statistics = row_statistics([occupancies], average.spectrum, SIZE)
     transform = estimate_transform(statistics, IDENTITY, 1e8)
     np.testing.assert_allclose(transform[:, :-1], np.eye(SIZE), atol=1e-2)
     assert np.abs(transform[:, -1]).max() > 0.4
@@ -39,7 +37,7 @@ def test_a_strong_prior_holds_the_matrix_and_leaves_the_bias_free(average):
 def test_a_class_with_little_speech_inherits_its_parents_transform(average):
     regression_tree = average.regression_tree
     nodes = node_statistics(
-        [drawn(average, 300, bias=0.2)], average.streams["mcep"], regression_tree, SIZE
+        [drawn(average, 300, bias=0.2)], average.spectrum, regression_tree, SIZE
     )
     transforms = structural_transforms(nodes, regression_tree.parents, IDENTITY, 500)
     np.testing.assert_array_equal(transforms[-1], transforms[regression_tree.parents[-1]])
@@ -48,7 +46,7 @@ def test_a_class_with_little_speech_inherits_its_parents_transform(average):
 
 def test_csmaplr_maximises_each_classs_posterior_about_its_parents_transform(average):
     """The oracle scores the frames themselves, and climbs by a general optimiser."""
-    stream, tree, size, prior_frames = average.streams["mcep"], average.regression_tree, 3, 50
+    stream, tree, size, prior_frames = average.spectrum, average.regression_tree, 3, 50
     parts = [
         drawn(average, 300, scale * np.eye(40), bias, chosen=membership(tree)[:, node])
         for node, scale, bias in ((1, 1.3, 0.3), (2, 0.8, -0.2))

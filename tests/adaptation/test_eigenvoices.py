@@ -3,8 +3,8 @@ from scipy.linalg import block_diag
 
 from hmmtts.adaptation.statistics import leaf_sums
 from hmmtts.adaptation.transforms.eigenvoices import (
-    Descriptors,
     RegressionStatistics,
+    Regressors,
     SpeakerPrior,
     describe,
     fit_prior,
@@ -41,7 +41,7 @@ def test_the_fitted_prior_has_the_covariance_that_the_speakers_were_drawn_from()
     equations = [RegressionStatistics(np.tile(2 * np.eye(3), (2, 1, 1)), 2 * x) for x in seen]
     start = SpeakerPrior(np.zeros((0, 3, 2)), np.eye(3), np.ones(2))
 
-    prior, _ = fit_prior(equations, start, Descriptors(np.eye(3), np.ones(2)), np.ones(3) / 3)
+    prior, _ = fit_prior(equations, start, Regressors(np.eye(3), np.ones(2)), np.ones(3) / 3)
 
     for cepstrum, scale in enumerate(scales):
         voices = prior.eigenvoices[:, :, cepstrum]
@@ -51,13 +51,13 @@ def test_the_fitted_prior_has_the_covariance_that_the_speakers_were_drawn_from()
 
 
 def test_leaves_that_were_never_heard_move_with_the_rest(average):
-    stream, bias = average.streams["mcep"], 0.3 * np.eye(40)[2]
+    stream, bias = average.spectrum, 0.3 * np.eye(40)[2]
     counts, sums = leaf_sums([drawn(average, 400, bias=bias)], "mcep", stream)
-    descriptors = describe(stream, average.regression_tree)
+    regressors = describe(stream, average.regression_tree)
     equations = speaker_equations(
-        stream, descriptors, counts[:, :40], sums[:, :40], stream.means[:, :40]
+        stream, regressors, counts[:, :40], sums[:, :40], stream.means[:, :40]
     )
-    offsets = descriptors.values @ most_probable(equations, voice_prior(average, descriptors))[0]
+    offsets = regressors.values @ most_probable(equations, voice_prior(average, regressors))[0]
     unheard = (counts[:, 0] == 0) & (average.regression_tree.classes >= 0)
     np.testing.assert_allclose(offsets[unheard].mean(0), bias, atol=0.07)
     assert not offsets[average.regression_tree.classes < 0].any()

@@ -28,15 +28,13 @@ def found_filter(average):
         ]
         voice = match_long_term_spectrum(voice, [replace(speech, recording=x) for x in recordings])
         trust = speech.speech.sum() / (speech.speech.sum() + 100 / len(bands))
-        return (
-            log_spectrum(voice.streams["mcep"].equaliser[None], voice.settings, 512)[0][0] / trust
-        )
+        return log_spectrum(voice.spectrum.equaliser[None], voice.settings, 512)[0][0] / trust
 
     return found
 
 
 def test_a_gain_comes_back_up_to_the_limit_whatever_filter_the_voice_had(average, found_filter):
-    stream = replace(average.streams["mcep"], equaliser=np.full(40, 0.1))
+    stream = replace(average.spectrum, equaliser=np.full(40, 0.1))
     voice = replace(average, streams=average.streams | {"mcep": stream})
     for gain in (0.4, -2):
         found = found_filter(np.full(257, gain), voice=voice)
@@ -69,7 +67,7 @@ def test_with_no_transcript_a_sentence_of_sibilants_does_not_brighten_the_voice(
         heard = replace(
             speech, recording=replace(speech.recording, samples=samples), alignment=None
         )
-        cepstra = match_long_term_spectrum(average, [heard]).streams["mcep"].equaliser
+        cepstra = match_long_term_spectrum(average, [heard]).spectrum.equaliser
         return log_spectrum(cepstra[None], average.settings, 512)[0][0][HERTZ > 5000].mean()
 
     # Model-written.

@@ -15,7 +15,7 @@ from tests.adaptation.synthetic import drawn
 
 
 def test_map_reaches_a_leafs_own_mean_only_with_much_speech(average):
-    stream, leaf = average.streams["mcep"], average.regression_tree.shares.argmax()
+    stream, leaf = average.spectrum, average.regression_tree.shares.argmax()
     only = np.arange(len(stream.means)) == leaf
 
     def moved(frames, **prior):
@@ -31,7 +31,7 @@ def test_map_reaches_a_leafs_own_mean_only_with_much_speech(average):
 
 
 def test_extended_map_is_the_posterior_mean_under_its_covariance(average):
-    stream, tree = average.streams["mcep"], average.regression_tree
+    stream, tree = average.spectrum, average.regression_tree
     occupancies, speech = [drawn(average, 600, bias=0.2)], tree.classes >= 0
     counts, sums = (x[speech] for x in leaf_sums(occupancies, "mcep", stream))
     places = (stream.means / np.sqrt(tree.shares @ stream.variances))[speech][:, np.r_[:20, 40:53]]
@@ -50,7 +50,7 @@ def test_auto_moves_the_leaves_that_a_sentence_never_visits(average):
     plain, auto = (
         adapt_voice(average, recordings, choose_method(x), True) for x in ("eigenvoice", "auto")
     )
-    counts = leaf_sums(auto.spectrum.occupancies, "mcep", average.streams["mcep"])[0][:, 0]
+    counts = leaf_sums(auto.spectrum.occupancies, "mcep", average.spectrum)[0][:, 0]
     unheard = (counts == 0) & (average.regression_tree.classes >= 0)
-    moves = auto.voice.streams["mcep"].statics - plain.voice.streams["mcep"].statics
+    moves = auto.voice.spectrum.statics - plain.voice.spectrum.statics
     assert abs(moves[unheard]).max(axis=1).min() > 1e-4

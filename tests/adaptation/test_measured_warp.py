@@ -8,7 +8,7 @@ import pyworld
 from scipy.signal import resample_poly
 
 import hmmtts
-from hmmtts.adaptation.vtln.measure import at_rate, measure_warp
+from hmmtts.adaptation.warps.measure import at_rate, measure_warp
 from hmmtts.api.adapting import run_adaptation
 from hmmtts.audio.audio import Audio
 from hmmtts.corpus.load import load_corpus

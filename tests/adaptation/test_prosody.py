@@ -34,12 +34,12 @@ def test_the_level_is_matched_whole_and_the_range_and_pace_as_far_as_they_are_tr
     voice = match_prosody(replace(average, prosody=own), [speech], [], False)
 
     shift = np.array([heard.pitch_level - 5 * scale, 0, 0])
-    assert_scaled(voice.streams["lf0"], average.streams["lf0"], scale, shift)
+    assert_scaled(voice.pitch, average.pitch, scale, shift)
     assert_scaled(voice.durations, average.durations, tempo)
     spread = own.pitch_spread * scale
     assert voice.prosody.pitch_spread == pytest.approx(spread)
     assert voice.prosody.pace == pytest.approx(own.pace * tempo)
-    deviations = np.sqrt(voice.streams["lf0"].global_variance.means)
+    deviations = np.sqrt(voice.pitch.global_variance.means)
     np.testing.assert_allclose(deviations * 2 * 0.6745, spread, rtol=1e-3)
 
 

@@ -58,8 +58,8 @@ def test_an_enhanced_recording_moves_the_voice_less_than_its_frames_would(averag
     with pytest.warns(InputWarning):
         recording = prepared(average, mixed(speech, hiss(), 12))
     leaning, trusting = (
-        adapt_voice(average, [x], choose_method("auto"), True).voice.streams["mcep"].statics
-        - average.streams["mcep"].statics
+        adapt_voice(average, [x], choose_method("auto"), True).voice.spectrum.statics
+        - average.spectrum.statics
         for x in (recording, replace(recording, enhanced=False))
     )
     assert leaning[:, 1:].var(axis=0).sum() < trusting[:, 1:].var(axis=0).sum()
@@ -120,7 +120,7 @@ def test_a_far_shorter_vocal_tract_keeps_its_transcript(average):
 
 
 def test_the_network_keeps_a_transcript_that_the_voice_cannot_judge(average, speech):
-    stream = average.streams["mcep"]
+    stream = average.spectrum
     means = np.random.default_rng(0).permutation(stream.means)
     deaf = replace(average, streams={**average.streams, "mcep": replace(stream, means=means)})
     assert align_recording(deaf, prepared(deaf, speech, TEXT)).fits

@@ -12,7 +12,7 @@ from hmmtts.adaptation.statistics import (
     state_occupancies,
     with_bias,
 )
-from hmmtts.alignment.hsmm import certain
+from hmmtts.hsmm import Posterior
 from hmmtts.voice.model import Stream
 from hmmtts.voice.regression_tree import RegressionTree
 from tests.alignment.chains import random_chain
@@ -60,7 +60,7 @@ def test_the_bias_takes_the_speakers_mean_to_that_of_the_aligned_leaves():
 def test_pauses_and_unlikely_frames_are_left_out():
     states, observations = random_chain(0, 6, 9)
     states = replace(states, durations=replace(states.durations, leaves=np.array([7, 8, 9])))
-    posterior = certain(np.array([1, 2, 1, 2, 2, 1]))
+    posterior = Posterior.of(np.array([1, 2, 1, 2, 2, 1]))
     posterior.weights[4] = 0.01
     found = state_occupancies(observations, states, posterior, np.array([True, False, False]))
     assert found.frames.tolist() == [3, 5, 6, 7, 8]

@@ -11,11 +11,11 @@ from hmmtts.adaptation.methods import METHODS
 from hmmtts.adaptation.occupancies import find_occupancies, residual_occupancies
 from hmmtts.adaptation.transforms import eigenvoices
 from hmmtts.adaptation.transforms.linear import Start, transform_classes, transformed, with_model
-from hmmtts.adaptation.vtln.em import Warp, WarpObjective
+from hmmtts.adaptation.warps.likelihood import WarpLikelihood
 from hmmtts.analysis.quality import RecordingQuality
-from hmmtts.dsp.warping import warping_matrix
 from hmmtts.errors import InputWarning
 from hmmtts.voice.states import look_up_states
+from hmmtts.vtln import warping_matrix
 from tests.adaptation.generated import own_speech
 from tests.adaptation.synthetic import drawn
 
@@ -28,7 +28,7 @@ def speech(average):
 
 
 def test_a_class_is_transformed_as_its_frames_would_be(average):
-    stream, tree = average.streams["mcep"], average.regression_tree
+    stream, tree = average.spectrum, average.regression_tree
     leaf, nodes = tree.shares.argmax(), len(tree.parents)
     matrices, biases = np.zeros((nodes, 40, 40)), np.zeros((nodes, 40))
     matrix = matrices[tree.classes[leaf]] = 1.2 * np.eye(40) + 0.5 * np.eye(40, k=1)
@@ -45,11 +45,11 @@ def test_a_class_is_transformed_as_its_frames_would_be(average):
 
 
 def test_the_networks_shifts_are_transformed_with_the_means(average, speech):
-    stream, matrix = average.streams["mcep"], warping_matrix(0.1, 39)
+    stream, matrix = average.spectrum, warping_matrix(0.1, 39)
     moved = replace(stream, means=transformed(stream.means, matrix))
     answers = average.questions.answer(speech.transcript.contexts)
     old, new = (
-        look_up_states(voice, answers).streams["mcep"].means
+        look_up_states(voice, answers).spectrum.means
         for voice in (average, with_model(average, "mcep", moved, matrix))
     )
     np.testing.assert_allclose(new, transformed(old, matrix), atol=0.01)
@@ -59,7 +59,7 @@ def test_the_networks_shifts_are_transformed_with_the_means(average, speech):
 def test_a_known_bias_moves_the_voices_leaves_by_as_much(average, speech, method):
     def adapted(bias):
         features = replace(speech.features, mcep=speech.features.mcep + bias)
-        start = Start(np.column_stack([np.eye(40), -bias]), 0.0, None)
+        start = Start(np.column_stack([np.eye(40), -bias]))
         found = METHODS[method].adapt_spectrum(average, [replace(speech, features=features)], start)
         return average.regression_tree.shares @ found.stream.statics
 
@@ -88,7 +88,7 @@ def test_a_frame_of_speech_counts_once_and_after_enhancement_by_its_level(
 
 def test_the_voices_own_speech_less_its_coarticulation_is_its_leaves(average, speech):
     def misfit(part):
-        statics = average.streams["mcep"].statics[part.leaves["mcep"]]
+        statics = average.spectrum.statics[part.leaves["mcep"]]
         return np.median(np.abs(part.observations["mcep"][part.frames, :40] - statics))
 
     (residual,) = residual_occupancies(average, [speech], SAME, np.eye(40))
@@ -97,21 +97,21 @@ def test_the_voices_own_speech_less_its_coarticulation_is_its_leaves(average, sp
 
 def test_descriptors_are_standardised_over_the_speech(average):
     shares = average.regression_tree.shares
-    found = eigenvoices.describe(average.streams["mcep"], average.regression_tree)
+    found = eigenvoices.describe(average.spectrum, average.regression_tree)
     constant = np.arange(found.values.shape[1]) == found.constant
     np.testing.assert_allclose(shares @ found.values, constant, atol=1e-3)
     np.testing.assert_allclose(shares @ found.values[:, :40] ** 2, 1, atol=1e-3)
 
 
 def test_the_equations_are_those_of_weighted_least_squares(average):
-    random, stream = np.random.default_rng(0), average.streams["mcep"]
+    random, stream = np.random.default_rng(0), average.spectrum
     x, theta = random.normal(size=(len(stream.means), 3)), random.normal(size=(3, 40))
     counts = random.integers(3, size=(len(x), 1)) * np.full(40, 20.0)
     offsets, seen = random.normal(size=counts.shape), counts[:, 0] > 0
     sums = counts * (stream.statics + offsets)
 
-    descriptors = eigenvoices.Descriptors(x, None)
-    found = eigenvoices.speaker_equations(stream, descriptors, counts, sums, stream.statics)
+    regressors = eigenvoices.Regressors(x, None)
+    found = eigenvoices.speaker_equations(stream, regressors, counts, sums, stream.statics)
 
     # A leaf's own offset, and the error of a mean of frames that are worth a sixth each.
     noise = stream.variances[seen, 7] * (0.1 + 6 / counts[seen, 7])
@@ -123,9 +123,9 @@ def test_the_equations_are_those_of_weighted_least_squares(average):
 
 @pytest.mark.parametrize("child", [0.0, 0.5])
 def test_with_much_speech_the_regression_finds_a_change_of_contrast(average, child):
-    stream, tree = average.streams["mcep"], average.regression_tree
+    stream, tree = average.spectrum, average.regression_tree
     frames = [drawn(average, 20000, 1.2 * np.eye(40), 0.05)]
-    found = eigenvoices._maximise(average, frames, Warp(0.0, SAME), child)
+    found = eigenvoices._maximise(average, frames, Start(SAME), child)
     contrast = found.matrix.diagonal()[:13] / (1 - eigenvoices._CHILD_SHRINKAGE * child)
     np.testing.assert_allclose(contrast, 1.2, atol=0.1)  # the classes take the rest
     errors = found.stream.statics - (1.2 * stream.statics + 0.05)
@@ -149,11 +149,11 @@ def test_eigenvoices_are_the_speakers_principal_components():
         for x in thetas
     ]
     start = eigenvoices.SpeakerPrior(None, np.eye(4), np.ones(2))
-    shares, descriptors = np.array([0.1, 0.2, 0.3, 0.4]), eigenvoices.Descriptors(np.eye(4), [1, 1])
+    shares, regressors = np.array([0.1, 0.2, 0.3, 0.4]), eigenvoices.Regressors(np.eye(4), [1, 1])
 
-    prior, _ = eigenvoices.fit_prior(speakers, start, descriptors, shares)
+    prior, _ = eigenvoices.fit_prior(speakers, start, regressors, shares)
 
-    thetas[:, :, descriptors.constant] = 0
+    thetas[:, :, regressors.constant] = 0
     metric = np.sqrt(shares / prior.scales[:, None])
     _, sizes, axes = np.linalg.svd((thetas * metric).reshape(10, -1))
     found = np.abs((prior.eigenvoices.mT * metric).reshape(10, -1)[:6] @ axes[:6].T)
@@ -169,7 +169,7 @@ def test_the_training_speakers_warps_are_restated_from_the_adapted_voice(average
 
 
 def test_in_the_mixture_alone_the_pauses_together_weigh_a_quarter_of_the_speech(average, speech):
-    stream = average.streams["mcep"]
+    stream = average.spectrum
     pauses = average.regression_tree.classes < 0
     # All leaves are alike, so their weights alone decide.
     alike = replace(stream, means=0 * stream.means, variances=np.ones_like(stream.variances))
@@ -186,9 +186,9 @@ def test_in_the_mixture_alone_the_pauses_together_weigh_a_quarter_of_the_speech(
 @pytest.mark.parametrize("has_text", [True, False])
 def test_the_warp_is_estimated_from_the_speech_and_not_the_pauses(average, speech, has_text):
     heard = speech if has_text else replace(speech, alignment=None)
-    objective = WarpObjective(average, [heard], SAME, METHODS["t6"].warp)
+    objective = WarpLikelihood(average, [heard], SAME, METHODS["t6"].warp)
     first, last = speech.alignment.ends[[4, -6]]
-    share = objective(0.0, np.eye(13, 14))[1].frames / (last - first)
+    share = objective(np.eye(13, 14))[1].frames / (last - first)
     assert (0.95 if has_text else 0.7) < share < 1.05  # with no text, a closure is a pause
 
 

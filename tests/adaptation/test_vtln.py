@@ -4,25 +4,20 @@ from scipy.stats import beta, norm
 
 from hmmtts.adaptation.methods import choose_method
 from hmmtts.adaptation.statistics import row_statistics
-from hmmtts.adaptation.vtln.auxiliary import (
-    GRID,
-    GRID_STEP,
-    best_warp,
-    class_warps,
-    log_jacobian,
-)
-from hmmtts.adaptation.vtln.prior import fit_warp_prior, log_prior, shifted_prior, usual_warp_prior
-from hmmtts.adaptation.vtln.settings import TECHNIQUES, WarpSettings
-from hmmtts.dsp.warping import warping_matrix
+from hmmtts.adaptation.warps.methods import class_warps
+from hmmtts.adaptation.warps.prior import fit_warp_prior, shifted_prior
 from hmmtts.errors import InputError, InputWarning
 from hmmtts.voice.regression_tree import membership
+from hmmtts.vtln import TECHNIQUES, WarpSettings, best_warp, log_jacobian, log_prior, warping_matrix
+from hmmtts.vtln.em import GRID, GRID_STEP
+from hmmtts.vtln.prior import USUAL_PRIOR
 from tests.adaptation.synthetic import drawn
 
 
-def warp(voice, occupancies, settings, prior=None):
-    stream = voice.streams["mcep"]
+def warp(voice, occupancies, settings, prior=USUAL_PRIOR):
+    stream = voice.spectrum
     statistics = row_statistics([occupancies], stream, settings.size(stream.size))
-    return best_warp(statistics, settings, usual_warp_prior() if prior is None else prior)
+    return best_warp(statistics, settings, prior)
 
 
 def unwarped(alpha):
@@ -40,7 +35,7 @@ def test_a_known_warp_is_recovered(average, alpha):
 @pytest.mark.parametrize("name", TECHNIQUES)
 def test_sufficient_statistics_agree_with_scoring_warped_frames(average, name):
     occupancies = drawn(average, 200, warping_matrix(-0.04, 39), bias=np.eye(40)[0])
-    stream, settings, leaves = average.streams["mcep"], TECHNIQUES[name], occupancies.leaves["mcep"]
+    stream, settings, leaves = average.spectrum, TECHNIQUES[name], occupancies.leaves["mcep"]
     size = settings.size(40)
     frames, means, variances = (
         x.reshape(200, 3, 40)[:, :, :size]
@@ -54,7 +49,7 @@ def test_sufficient_statistics_agree_with_scoring_warped_frames(average, name):
         return (
             settings.likelihood_scale * norm.logpdf(gaps, scale=np.sqrt(variances)).sum()
             + settings.jacobian * 200 * 3 * np.linalg.slogdet(matrix)[1]
-            + settings.prior_scale * log_prior(usual_warp_prior(), alpha)
+            + settings.prior_scale * log_prior(USUAL_PRIOR, alpha)
         )
 
     assert abs(warp(average, occupancies, settings) - max(GRID, key=score)) <= 0.55 * GRID_STEP
@@ -63,7 +58,7 @@ def test_sufficient_statistics_agree_with_scoring_warped_frames(average, name):
 @pytest.mark.parametrize("size", [2, 13, 40])
 def test_the_jacobian_is_the_determinant(size):
     determinant = np.linalg.slogdet(warping_matrix(0.08, size - 1))[1]
-    assert log_jacobian(0.08, size) == pytest.approx(determinant)
+    assert log_jacobian(0.08, size - 1) == pytest.approx(determinant)
 
 
 def test_a_heavy_prior_pulls_the_warp_to_its_peak(average):
@@ -84,14 +79,13 @@ def test_a_prior_for_each_frame_is_the_prior_scaled_by_their_number(average):
 
 
 def test_classes_get_their_own_warps_and_scarce_ones_their_parents(average):
-    regression_tree, stream = average.regression_tree, average.streams["mcep"]
+    regression_tree = average.regression_tree
     under = membership(regression_tree)
     occupancies = [
         drawn(average, 700, unwarped(alpha), chosen=under[:, node])
         for node, alpha in ((1, -0.04), (2, 0.04))
     ]
-    priors = np.tile(usual_warp_prior(), (len(regression_tree.parents), 1, 1))
-    warps = class_warps(occupancies, stream, regression_tree, TECHNIQUES["t6"], priors)
+    warps = class_warps(average, occupancies, TECHNIQUES["t6"])
     np.testing.assert_allclose(warps[1:3], [-0.04, 0.04], atol=0.012)
     assert warps[-1] == warps[regression_tree.parents[-1]]
 

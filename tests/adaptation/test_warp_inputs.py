@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.stats import t
 
-from hmmtts.adaptation.vtln import measure
-from hmmtts.adaptation.vtln.measure import HERTZ
+from hmmtts.adaptation.warps import measure
+from hmmtts.adaptation.warps.measure import HERTZ
 from hmmtts.dsp.features import AcousticFeatures, Settings
 from tests.adaptation.generated import own_speech
 

@@ -15,10 +15,12 @@ def random_chain(seed, states, frames):
             random.normal(size=(states, width)),
             random.uniform(1, 3, (states, width)),
         )
-        return StateGaussians(np.arange(states), means, variances, voiced)
+        return StateGaussians(means, variances, voiced, leaves=np.arange(states), size=width // 3)
 
     durations = StateGaussians(
-        np.arange(states), random.uniform(1, 4, (states, 1)), random.uniform(1, 3, (states, 1))
+        random.uniform(1, 4, (states, 1)),
+        random.uniform(1, 3, (states, 1)),
+        leaves=np.arange(states),
     )
     streams = {"mcep": gaussians(6), "lf0": gaussians(3, random.uniform(0.2, 0.8, (states, 3)))}
     pitch = np.where(random.random((frames, 3)) < 0.4, np.nan, random.normal(size=(frames, 3)))
@@ -33,7 +35,7 @@ def frame_scores(states, observations):
         deviations = np.sqrt(stream.variances[:, None])
         return norm.logpdf(observations[name][None], stream.means[:, None], deviations)
 
-    voiced = states.streams["lf0"].voiced[:, None]
+    voiced = states.pitch.voiced[:, None]
     pitch = np.where(
         np.isnan(observations["lf0"]), np.log(1 - voiced), np.log(voiced) + density("lf0")
     )

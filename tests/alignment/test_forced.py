@@ -10,7 +10,6 @@ from scipy.stats import norm
 import hmmtts
 from hmmtts.alignment.forced import _transforms, align_recording, align_speaker, scoring_model
 from hmmtts.alignment.missing_band import _posterior_mean, fill_missing_band
-from hmmtts.alignment.observations import observe
 from hmmtts.alignment.recordings import Recording
 from hmmtts.alignment.transcript_check import (
     MOST_DOUBT,
@@ -63,7 +62,7 @@ def test_the_frames_are_scored_at_the_voices_mean_and_pitch_and_its_pauses_in_th
     model, observations = scoring_model(voice, aligned, transform)
 
     stream, tree, frames = (
-        voice.streams["mcep"],
+        voice.spectrum,
         voice.regression_tree,
         observations["mcep"][:, :40],
     )
@@ -71,7 +70,7 @@ def test_the_frames_are_scored_at_the_voices_mean_and_pitch_and_its_pauses_in_th
     np.testing.assert_allclose(frames[aligned.speech].mean(0), mean, atol=1e-4)
     pitch = np.nanmedian(observations["lf0"][:, 0])
     assert pitch == pytest.approx(voice.prosody.pitch_level, abs=0.02)
-    pauses = model.streams["mcep"].statics[tree.classes < 0]
+    pauses = model.spectrum.statics[tree.classes < 0]
     room = np.median(frames[~aligned.speech], 0)
     np.testing.assert_allclose(np.median(pauses, 0), room, atol=1e-4)
 
@@ -84,7 +83,7 @@ def test_the_frames_are_scored_at_the_voices_mean_and_pitch_and_its_pauses_in_th
 
 
 def test_the_misfit_is_what_the_aligned_leaves_lose_against_the_best(voice):
-    stream, random = voice.streams["mcep"], np.random.default_rng(0)
+    stream, random = voice.spectrum, np.random.default_rng(0)
     leaves, frames = random.integers(len(stream.means), size=4), stream.means[:12].copy()
     frames[:, 0] = -4  # all are equally loud
     low = np.arange(120) % 40 < 13
@@ -96,12 +95,17 @@ def test_the_misfit_is_what_the_aligned_leaves_lose_against_the_best(voice):
 
 
 def test_a_true_alignment_is_not_doubted_and_one_of_other_speech_is(voice, truth):
-    stream, lengths = voice.streams["mcep"], np.diff(truth.ends, prepend=0)
-    leaves = truth.states.streams["mcep"].leaves.repeat(lengths)
+    stream, lengths = voice.spectrum, np.diff(truth.ends, prepend=0)
+    leaves = truth.states.spectrum.leaves.repeat(lengths)
     drawn = np.random.default_rng(0).normal(stream.means[leaves], stream.variances[leaves] ** 0.5)
 
     def judged(spectrum):
-        given = stream, truth.states, observe(truth.features) | {"mcep": spectrum}, truth.ends
+        given = (
+            stream,
+            truth.states,
+            voice.observe(truth.features) | {"mcep": spectrum},
+            truth.ends,
+        )
         return transcript_doubt(*given), misfit_ratio(*given)
 
     doubt, ratio = judged(drawn)

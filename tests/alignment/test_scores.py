@@ -6,35 +6,33 @@ from scipy.special import softmax
 from scipy.stats import norm
 
 from hmmtts.alignment.mixture import leaf_scores, likely_leaves
-from hmmtts.alignment.observations import with_deltas
-from hmmtts.alignment.trellis import build_trellis, linear_scores, score_frames
-from hmmtts.voice.model import WINDOWS, Stream
+from hmmtts.alignment.trellis import build_trellis
+from hmmtts.hsmm import WINDOWS, add_deltas
+from hmmtts.voice.model import Stream
 from tests.alignment.chains import random_chain, trellis_and_scores
 
 
 def test_deltas_repeat_the_edges_and_are_unknown_beside_a_gap():
     statics = np.random.default_rng(0).normal(size=(9, 2))
     expected = np.hstack([correlate1d(statics, x, axis=0, mode="nearest") for x in WINDOWS])
-    np.testing.assert_allclose(with_deltas(statics), expected, atol=1e-6)
+    np.testing.assert_allclose(add_deltas(statics), expected, atol=1e-6)
     statics[4] = np.nan
-    assert np.isnan(with_deltas(statics)).sum(0).tolist() == [1, 1, 3, 3, 3, 3]
+    assert np.isnan(add_deltas(statics)).sum(0).tolist() == [1, 1, 3, 3, 3, 3]
 
 
-def test_both_forms_of_a_frames_score_are_its_multi_space_density():
-    trellis, expected = trellis_and_scores(0, 4, 12)
-    weights, terms = linear_scores(trellis)
-    np.testing.assert_allclose(weights @ terms.T, expected, atol=1e-4)
-    score_frames(trellis, 2, 5, scores := np.empty(7))
-    np.testing.assert_allclose(scores, expected[2, 5:], atol=1e-4)
+def test_a_frames_score_is_its_multi_space_density():
+    (table, *_), expected = trellis_and_scores(0, 4, 12)
+    np.testing.assert_allclose(np.asarray(table), expected.T, atol=1e-4)
+    np.testing.assert_allclose((np.float64(2) * table)[5:, 2], 2 * expected[2, 5:], atol=1e-4)
 
 
 def test_a_tempo_stretches_the_durations_and_no_voicing_is_certain():
     states, observations = random_chain(0, 2, 5)
-    states.streams["lf0"].voiced[:] = [[0], [1]]
+    states.pitch.voiced[:] = [[0], [1]]
     plain, slow = (build_trellis(states, observations, tempo=x) for x in (1, 1.5))
     np.testing.assert_allclose(slow.duration_means / plain.duration_means, 1.5, rtol=1e-6)
     np.testing.assert_allclose(slow.duration_variances / plain.duration_variances, 2.25, rtol=1e-6)
-    assert np.isfinite(linear_scores(plain)[0]).all()
+    assert np.isfinite(np.asarray(plain.log_likelihoods)).all()
 
 
 def test_the_likely_leaves_are_the_mixtures_eight_most_probable():

@@ -1,5 +1,3 @@
-import sys
-
 import numpy as np
 import pytest
 
@@ -8,11 +6,8 @@ from hmmtts.alignment.speech_and_pause import find_speech
 PAUSE, WEAK, LOUD, DIGITAL = -8.0, -5.5, -3.5, -14.0  # nepers
 
 
-@pytest.mark.parametrize("missing", [{}, {"hmmlearn.hmm": None}], ids=["hmm", "threshold"])
 @pytest.mark.parametrize("gain", [-4, 0, 3])
-def test_weak_sounds_and_closures_are_speech_and_silences_are_not(gain, missing, monkeypatch):
-    for name, module in missing.items():
-        monkeypatch.setitem(sys.modules, name, module)
+def test_weak_sounds_and_closures_are_speech_and_silences_are_not(gain):
     word = [(LOUD, 24), (WEAK, 20), (LOUD, 16), (PAUSE, 12), (LOUD, 28), (WEAK, 40)]
     runs = [(DIGITAL, 60), (PAUSE, 40), *word, *word, (PAUSE, 48), *word] * 5
     levels, lengths = np.array(runs).T

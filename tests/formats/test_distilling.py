@@ -26,8 +26,8 @@ def corrected():
         return Head(Layer(weights, 0 * weights[0]), 0 * model.means)
 
     heads = {
-        "mcep": head("R-nasal", voice.streams["mcep"], 5, 1.0),
-        "lf0": head("C-Syl_Stress", voice.streams["lf0"], 5, 0.2),
+        "mcep": head("R-nasal", voice.spectrum, 5, 1.0),
+        "lf0": head("C-Syl_Stress", voice.pitch, 5, 0.2),
         "durations": head("C-vowel", voice.durations, 1, 3.0),
     }
     return replace(voice, questions=questions, corrections=(Correction((), heads),))
@@ -40,7 +40,7 @@ def test_an_export_keeps_the_correction_on_text_that_it_has_not_seen(corrected):
 
     def means(voice):
         states = look_up_states(voice, voice.questions.answer(contexts))
-        mcep, lf0 = states.streams["mcep"].means[:, 4:], states.streams["lf0"].means
+        mcep, lf0 = states.spectrum.means[:, 4:], states.pitch.means
         return mcep, lf0, states.durations.means
 
     plain = replace(corrected, corrections=())

@@ -41,7 +41,7 @@ def test_parameters_equal_hts_engines(shared, peer, tmp_path, model, labels, kee
     ends = [interval.end for interval in ours.intervals]
     np.testing.assert_allclose(ends, read_labels(tmp_path / "lab").times[:, 1], atol=1e-6)
     features = ours.features
-    lowpass = np.zeros(0) if features.lowpass is None else features.lowpass
+    lowpass = features.streams.get("lowpass", np.zeros(0))
     tracks = {"mgc": features.mcep, "lf0": np.nan_to_num(features.lf0, nan=-1e10), "lpf": lowpass}
     for name, track in tracks.items():
         theirs = np.fromfile(tmp_path / name, np.float32)

@@ -44,7 +44,7 @@ def test_the_filters_mix_noise_as_the_aperiodicity_says():
 
 
 def test_a_global_variance_far_beyond_the_leaves_is_bounded():
-    stream = VOICE.streams["mcep"]
+    stream = VOICE.spectrum
     wide = replace(stream.global_variance, means=100 * stream.global_variance.means)
     voice = replace(VOICE, streams=VOICE.streams | {"mcep": replace(stream, global_variance=wide)})
     assert generate(exported(voice), CONTEXTS).mcep[:, 1:].std(axis=0).max() < 0.25
@@ -53,8 +53,8 @@ def test_a_global_variance_far_beyond_the_leaves_is_bounded():
 def test_generalised_cepstra_keep_their_spectrum():
     voice = replace(toy_voice(order=30), settings=replace(VOICE.settings, order=30, gamma=-1 / 9))
     plain = exported(voice)
-    ours, _ = log_spectrum(voice.streams["mcep"].means[2:3, :31], voice.settings, 256)
-    theirs, _ = log_spectrum(plain.streams["mcep"].means[:1, :31], plain.settings, 256)
+    ours, _ = log_spectrum(voice.spectrum.means[2:3, :31], voice.settings, 256)
+    theirs, _ = log_spectrum(plain.spectrum.means[:1, :31], plain.settings, 256)
     assert np.std((theirs - ours)[:, 4:]) < 0.05
 
 

@@ -135,10 +135,10 @@ def test_any_value_anywhere_speaks_or_is_an_input_error(value):
 
 @pytest.mark.parametrize(
     ("change", "number"),
-    [({}, 1), ({"headroom": 1.2}, 2), ({"voiced_threshold": 0.4}, 2), ({"equaliser": 0}, 2)],
+    [({}, 1), ({"gain_limit": 1.2}, 2), ({"voiced_threshold": 0.4}, 2), ({"equaliser": 0}, 2)],
 )
 def test_a_field_that_the_first_reader_ignores_raises_the_format(change, number):
-    stream = VOICE.streams["mcep"]
+    stream = VOICE.spectrum
     change = {"equaliser": np.ones(stream.size)} if "equaliser" in change else change
     voice = replace(VOICE, streams=VOICE.streams | {"mcep": replace(stream, **change)})
     assert b'"format %d crc32' % number in encode_voice(voice)[:64]

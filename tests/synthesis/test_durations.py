@@ -16,7 +16,7 @@ VOICE = toy_voice()
 
 def states(means, variances=1.0):
     means = np.reshape(means, (-1, 1)).astype(float)
-    return States({}, StateGaussians(None, means, np.resize(variances, means.shape)))
+    return States({}, StateGaussians(means, np.resize(variances, means.shape), leaves=None))
 
 
 def test_a_state_ends_at_the_frame_nearest_its_mean_end_and_has_at_least_one():

@@ -29,8 +29,8 @@ def fitted(monkeypatch):
             *[None] * 5, np.full(20, length), means, np.full(4, 0.01), np.full(4, 0.5), None,
             np.concatenate(periods), *[None] * 3,
         )  # fmt: skip
-        gaussians = StateGaussians(None, np.zeros((10, 6)), np.full((10, 6), variance))
-        durations = StateGaussians(None, np.full((10, 1), 10), np.full((10, 1), 8))
+        gaussians = StateGaussians(np.zeros((10, 6)), np.full((10, 6), variance), leaves=None)
+        durations = StateGaussians(np.full((10, 1), 10), np.full((10, 1), 8), leaves=None)
         states = States({"mcep": gaussians, "lf0": gaussians}, durations)
         features = AcousticFeatures(np.full((100, 2), 0.5), np.full(100, np.log(200)))
         monkeypatch.setattr(

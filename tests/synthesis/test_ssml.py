@@ -85,7 +85,7 @@ def test_breaks_at_both_ends_are_kept():
 
 
 def test_a_bundled_voice_of_another_rate_speaks_its_part(tmp_path, monkeypatch):
-    lf0 = VOICE.streams["lf0"]
+    lf0 = VOICE.pitch
     lower = replace(lf0, means=lf0.means - np.float32([0.4, 0, 0]))
     settings = Settings.for_rate(22050, order=12)
     replace(VOICE, settings=settings, streams=VOICE.streams | {"lf0": lower}).save(

@@ -20,9 +20,7 @@ def test_speaker_adaptive_training_takes_the_speakers_out_of_the_variances(train
     def spread(*normalise):
         stages = 'name = "monophones"', 'name = "contexts"', *normalise, 'name = "cluster"'
         voice = voice_from(train, tmp_path, *stages, 'name = "speaker-space"')
-        return voice.regression_tree.shares @ np.log(voice.streams["mcep"].variances[:, 4:20]).mean(
-            1
-        )
+        return voice.regression_tree.shares @ np.log(voice.spectrum.variances[:, 4:20]).mean(1)
 
     plain = spread()
     for transform in ("warp", "vtln", "cmllr"):
@@ -31,7 +29,7 @@ def test_speaker_adaptive_training_takes_the_speakers_out_of_the_variances(train
 
 def test_the_default_recipe_is_speaker_adaptive(local_voice):
     """A voice that had learnt four tracts as one would speak with a blurred envelope."""
-    stream, tree = local_voice.streams["mcep"], local_voice.regression_tree
+    stream, tree = local_voice.spectrum, local_voice.regression_tree
     within = tree.shares @ stream.variances[:, 8:20]
     between = tree.shares @ (stream.statics[:, 8:20] - tree.shares @ stream.statics[:, 8:20]) ** 2
     assert np.mean(between / within) > 1

@@ -61,7 +61,7 @@ def test_the_average_voice_as_a_prior_predicts_unseen_contexts_better(corpus, tm
     def spectra(voice):
         sentence = next(voice.language.sentences("She told her father about the dark garden."))
         states = look_up_states(voice, voice.questions.answer(sentence_contexts(sentence)))
-        return states.streams["mcep"].means[:, 1:13]
+        return states.spectrum.means[:, 1:13]
 
     errors = []
     for stages in (start + cluster, start + prior + cluster):

@@ -6,16 +6,17 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from hmmtts.hsmm import Statistics
 from hmmtts.labels.contexts import sentence_contexts
 from hmmtts.synthesis.generation import generate
 from hmmtts.training.checkpoint import Checkpoint, Normalisation, TrainingModel, TrainingUtterance
 from hmmtts.training.estimation.embedded import add_accumulators, expect
 from hmmtts.training.estimation.examples import store_examples
-from hmmtts.training.estimation.statistics import DURATIONS, StatisticsLayout, models, moments
 from hmmtts.training.estimation.untying import untie
 from hmmtts.training.runtime.run import Run
 from hmmtts.training.runtime.work_folder import WorkFolder, write_features
 from hmmtts.training.runtime.workers import in_this_process
+from hmmtts.voice.model import DURATIONS
 from tests.training.conftest import SENTENCES
 from tests.voice.toy_voice import toy_voice
 
@@ -52,13 +53,13 @@ def untied(checkpoint, tmp_path_factory):
 def test_untied_statistics_summed_by_leaf_are_the_tied_ones(checkpoint, untied):
     tied = add_accumulators(expect(checkpoint.model, shard) for shard in checkpoint.shards())
     answers = np.unpackbits(untied.statistics.answers(), axis=1, count=2).view(bool)
-    for name, model in models(VOICE).items():
-        summed = np.zeros_like(tied.rows[name])
+    for name, model in VOICE.models.items():
+        summed = np.zeros_like(tied.statistics[name].rows)
         for tree, leaves in enumerate(model.forest.leaves(answers).T):
-            np.add.at(summed, leaves, untied.statistics.rows(name, tree))
-        np.testing.assert_allclose(summed, tied.rows[name], rtol=1e-4, atol=1e-4)
+            np.add.at(summed, leaves, untied.statistics.of_tree(name, tree).rows)
+        np.testing.assert_allclose(summed, tied.statistics[name].rows, rtol=1e-4, atol=1e-4)
     frames = sum(x.frames for x in checkpoint.utterances)
-    assert tied.rows["mcep"][:, 1].sum() == pytest.approx(frames, rel=1e-3)
+    assert tied.statistics["mcep"].frames.sum() == pytest.approx(frames, rel=1e-3)
     assert untied.checkpoint.log_likelihood == pytest.approx(tied.log_likelihood / frames)
     assert [x.id for x in tied.utterances] == list(SENTENCES)
 
@@ -82,9 +83,9 @@ def test_examples_are_each_states_standardised_mean_weighted_by_its_frames(check
     np.testing.assert_array_equal(inputs, np.column_stack([answers, is_b, ~is_b]))
     for name, output in stored.outputs.items():
         source = "lf0" if name == "voiced" else name
-        rows = np.concatenate(list(statistics.parts(source)), axis=1).swapaxes(0, 1)
-        layout = StatisticsLayout.of(models(VOICE)[source])
-        counts, means = layout.split(rows)[0], moments(layout, rows)[0]
+        rows = np.concatenate([x.rows for x in statistics.parts(source)], axis=1).swapaxes(0, 1)
+        own = Statistics(rows, source == "lf0")
+        counts, means = own.counts, own.moments()[0]
         if name == "voiced":
             counts, means = rows[..., 1:2], counts / rows[..., 1:2]
         if name == DURATIONS:

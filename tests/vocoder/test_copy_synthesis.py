@@ -11,8 +11,8 @@ from hmmtts.analysis.analyse import analyse
 from hmmtts.controls.render import synthesise_controlled
 from hmmtts.controls.table import Controls
 from hmmtts.dsp.features import Settings
-from hmmtts.dsp.warping import warping_matrix
 from hmmtts.errors import InputError
+from hmmtts.vtln import warping_matrix
 from tests.analysis.source_filter import conditioned, distortion, utterance
 
 pytestmark = pytest.mark.filterwarnings("ignore:pkg_resources")

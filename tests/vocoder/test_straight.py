@@ -63,7 +63,10 @@ def test_aperiodicity_makes_its_own_band_noisy():
 
 @pytest.mark.parametrize("lowpass", [None, np.tile(signal.firwin(31, 4000, fs=16000), (200, 1))])
 def test_voices_without_aperiodicity_have_pulses_below_and_noise_above(lowpass):
-    samples = synthesise(replace(steady(200.0), bap=None, lowpass=lowpass), SETTINGS)
+    samples = synthesise(
+        replace(steady(200.0), bap=None, streams={} if lowpass is None else {"lowpass": lowpass}),
+        SETTINGS,
+    )
     assert harmonic_share(samples, 200, 100, 1900) > 0.97
     assert harmonic_share(samples, 200, 6100, 7900) < 0.6
 

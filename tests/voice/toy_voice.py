@@ -7,10 +7,10 @@ import pytest
 
 from hmmtts.api.voices import Voice
 from hmmtts.dsp.features import Settings
+from hmmtts.hsmm import Forest
 from hmmtts.labels.question_generation import generate_questions
 from hmmtts.text.language import load_language
-from hmmtts.voice.forest import Forest
-from hmmtts.voice.model import Gaussians, Stream
+from hmmtts.voice.model import Stream, TiedGaussians
 
 DEBIAN_SLT = Path(
     "/usr/share/festival/voices/us/cmu_us_slt_arctic_hts/hts/cmu_us_slt_arctic_hts.htsvoice"
@@ -42,7 +42,7 @@ def toy_voice(order=12):
         return Stream(*gaussians(centre, spreads, 5), **rest)
 
     def variance(size, value):
-        return Gaussians(*gaussians(np.full(size, value), value / 20, 1))
+        return TiedGaussians(*gaussians(np.full(size, value), value / 20, 1))
 
     mcep = stream([-3.5, 1, *[0] * (order - 1)], 0.1, global_variance=variance(order + 1, 0.01))
     mcep.means[2::3, 0] = -9
@@ -52,5 +52,5 @@ def toy_voice(order=12):
         "lf0": stream([np.log(180)], 0.03, voiced=voiced, global_variance=variance(1, 0.001)),
         "bap": stream([-9, -6, -3, -1.5, -1], 0.2),
     }
-    durations = Gaussians(*gaussians(np.full(5, 3.4), 0.5, 1))
+    durations = TiedGaussians(*gaussians(np.full(5, 3.4), 0.5, 1))
     return Voice(Settings(order=order), language, questions, streams, durations, history={"a": [1]})

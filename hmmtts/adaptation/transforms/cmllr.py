@@ -10,19 +10,19 @@ from dataclasses import replace
 import numpy as np
 
 from hmmtts.adaptation.occupancies import find_occupancies
-from hmmtts.adaptation.statistics import RowStatistics, node_statistics, row_statistics, with_bias
+from hmmtts.adaptation.statistics import node_statistics, row_statistics, with_bias
 from hmmtts.adaptation.transforms.linear import (
     SpectralAdaptation,
     Start,
     transform_classes,
     transformed,
 )
-from hmmtts.adaptation.vtln.em import Warp
-from hmmtts.adaptation.vtln.warping import starting_warp
+from hmmtts.adaptation.warps.methods import refined
 from hmmtts.alignment.forced import AlignedRecording
 from hmmtts.arrays import Floats, Ints
-from hmmtts.dsp.warping import warping_matrix
+from hmmtts.dsp.features import SPECTRUM
 from hmmtts.voice.model import VoiceModel
+from hmmtts.vtln import RowStatistics, warping_matrix
 
 PRIOR_FRAMES = 1000.0  # the strength of the prior on a transform's matrix
 _SWEEPS = 6
@@ -32,25 +32,25 @@ _LEAST_CLASS_FRAMES = 50  # a class with fewer would hardly leave its prior
 def cmllr(
     voice: VoiceModel, recordings: Sequence[AlignedRecording], start: Start
 ) -> SpectralAdaptation:
-    return _constrained(voice, recordings, Warp(0.0, start.transform), structural=False)
+    return _constrained(voice, recordings, start, structural=False)
 
 
 def csmaplr(
     voice: VoiceModel, recordings: Sequence[AlignedRecording], start: Start
 ) -> SpectralAdaptation:
-    return _constrained(voice, recordings, starting_warp(voice, recordings, start), structural=True)
+    return _constrained(voice, recordings, refined(voice, recordings, start), structural=True)
 
 
 def _constrained(
-    voice: VoiceModel, recordings: Sequence[AlignedRecording], warp: Warp, structural: bool
+    voice: VoiceModel, recordings: Sequence[AlignedRecording], start: Start, structural: bool
 ) -> SpectralAdaptation:
-    stream, tree = voice.streams["mcep"], voice.regression_tree
+    stream, tree = voice.spectrum, voice.regression_tree
     assert tree is not None
-    occupancies = find_occupancies(voice, recordings, warp.transform)
+    occupancies = find_occupancies(voice, recordings, start.transform)
     # The transform is estimated after the warp, whose inverse is ill-conditioned.
-    matrix, unwarp = warp.transform[:, :-1], warping_matrix(-warp.alpha, stream.size - 1)
+    matrix, unwarp = start.transform[:, :-1], warping_matrix(-start.alpha, stream.size - 1)
     warped = [
-        replace(part, observations={"mcep": transformed(part.observations["mcep"], matrix)})
+        replace(part, observations={SPECTRUM: transformed(part.observations[SPECTRUM], matrix)})
         for part in occupancies
     ]
     prior = with_bias(np.eye(stream.size), warped, stream)
@@ -63,13 +63,7 @@ def _constrained(
     matrices = unwarp @ np.linalg.inv(transforms[:, :, :-1])
     moved = transform_classes(stream, tree, matrices, -(matrices @ transforms[:, :, -1:])[:, :, 0])
     return SpectralAdaptation(
-        moved,
-        matrices[0],
-        occupancies,
-        warp.alpha,
-        warp.objective,
-        warp.converged,
-        bias=transforms[0, :, -1],
+        moved, matrices[0], occupancies, start.warp, bias=transforms[0, :, -1]
     )
 
 

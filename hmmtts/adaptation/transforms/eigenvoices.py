@@ -1,6 +1,6 @@
 """A speaker as a Bayesian regression from each leaf's description to its offset in their voice.
 
-    offset[leaf] = descriptors[leaf] @ theta + own[leaf]
+    offset[leaf] = regressors[leaf] @ theta + own[leaf]
 
 A leaf is described by its regression classes and its mean. The prior over theta is learnt from the
 training speakers, as eigenvoices plus a covariance that all cepstra share. A sentence therefore
@@ -23,15 +23,15 @@ from hmmtts.adaptation.transforms.linear import (
     with_model,
 )
 from hmmtts.adaptation.transforms.map import FRAMES_PER_OBSERVATION, OWN_VARIANCE
-from hmmtts.adaptation.vtln.em import Warp
-from hmmtts.adaptation.vtln.warping import starting_warp
+from hmmtts.adaptation.warps.methods import refined
 from hmmtts.alignment.forced import AlignedRecording
 from hmmtts.arrays import Floats
-from hmmtts.dsp.warping import warping_matrix
+from hmmtts.dsp.features import SPECTRUM
 from hmmtts.errors import InputError
 from hmmtts.voice.correction import Correction
 from hmmtts.voice.model import Stream, VoiceModel
 from hmmtts.voice.regression_tree import RegressionTree, membership
+from hmmtts.vtln import warping_matrix
 
 EIGENVOICE_SHARE = 0.35  # of the prior covariance
 _MOST_EIGENVOICES = 48
@@ -45,8 +45,8 @@ _NEAR = (0.02, 0.12)  # in the warp and in ln F0: twice a speaker's change betwe
 
 
 @dataclass(frozen=True)
-class Descriptors:
-    values: Floats  # (leaves, descriptors): the standardised static means, then the classes
+class Regressors:
+    values: Floats  # (leaves, regressors): the standardised static means, then the classes
     deviations: Floats  # (cepstra,) what those means were divided by
 
     @property
@@ -57,20 +57,20 @@ class Descriptors:
 
 @dataclass(frozen=True)
 class SpeakerPrior:
-    eigenvoices: Floats  # (voices, descriptors, cepstra)
-    spread: Floats  # (descriptors, descriptors): the covariance that they leave
+    eigenvoices: Floats  # (voices, regressors, cepstra)
+    spread: Floats  # (regressors, regressors): the covariance that they leave
     scales: Floats  # (cepstra,) of that covariance
 
 
 @dataclass(frozen=True)
 class RegressionStatistics:
-    """The normal equations of each cepstrum's regression from descriptors X to offsets y."""
+    """The normal equations of each cepstrum's regression from regressors X to offsets y."""
 
-    gram: Floats  # X' W X, (cepstra, descriptors, descriptors)
-    moments: Floats  # X' W y, (cepstra, descriptors)
+    gram: Floats  # X' W X, (cepstra, regressors, regressors)
+    moments: Floats  # X' W y, (cepstra, regressors)
 
     def about(self, theta: Floats) -> "RegressionStatistics":
-        """Return those of what `theta`, (descriptors, cepstra), leaves unexplained."""
+        """Return those of what `theta`, (regressors, cepstra), leaves unexplained."""
         return replace(self, moments=self.moments - (self.gram @ theta.T[:, :, None])[:, :, 0])
 
 
@@ -93,16 +93,16 @@ def regression(
     The first E-step takes some of the speaker's ways for other phones, most of all with no text. A
     second one, under the adapted voice, corrects much of that.
     """
-    size, warp = voice.streams["mcep"].size, starting_warp(voice, recordings, start)
-    unwarp = warping_matrix(-warp.alpha, size - 1)
-    child = child_probability(voice, recordings, warp.alpha)
-    occupancies = residual_occupancies(voice, recordings, warp.transform, unwarp)
-    found = _maximise(voice, occupancies, warp, child)
+    size, start = voice.spectrum.size, refined(voice, recordings, start)
+    unwarp = warping_matrix(-start.alpha, size - 1)
+    child = child_probability(voice, recordings, start.alpha)
+    occupancies = residual_occupancies(voice, recordings, start.transform, unwarp)
+    found = _maximise(voice, occupancies, start, child)
     if sum(len(x.features) for x in recordings) > _AMPLE_FRAMES:
         return found
-    adapted, same = with_model(voice, "mcep", found.stream, found.matrix), np.eye(size, size + 1)
+    adapted, same = with_model(voice, SPECTRUM, found.stream, found.matrix), np.eye(size, size + 1)
     occupancies = residual_occupancies(adapted, recordings, same, same[:, :-1])
-    return _maximise(voice, occupancies, warp, child)
+    return _maximise(voice, occupancies, start, child)
 
 
 def child_probability(
@@ -120,25 +120,25 @@ def child_probability(
 
 
 def _maximise(
-    voice: VoiceModel, occupancies: list[Occupancies], warp: Warp, child: float
+    voice: VoiceModel, occupancies: list[Occupancies], start: Start, child: float
 ) -> SpectralAdaptation:
-    stream, tree, size = voice.streams["mcep"], voice.regression_tree, voice.streams["mcep"].size
+    stream, tree, size = voice.spectrum, voice.regression_tree, voice.spectrum.size
     assert tree is not None
-    unwarp = warping_matrix(-warp.alpha, size - 1)
+    unwarp = warping_matrix(-start.alpha, size - 1)
     warped = stream.statics @ unwarp.T
-    counts, sums = (part[:, :size] for part in leaf_sums(occupancies, "mcep", stream))
-    descriptors = describe(stream, tree)
-    equations = speaker_equations(stream, descriptors, counts, sums, warped)
+    counts, sums = (part[:, :size] for part in leaf_sums(occupancies, SPECTRUM, stream))
+    regressors = describe(stream, tree)
+    equations = speaker_equations(stream, regressors, counts, sums, warped)
     mean = np.zeros(equations.moments.T.shape)
     if voice.speaker_space and voice.speaker_space.child_mean is not None:
         mean += child * voice.speaker_space.child_mean
-    prior, kept = voice_prior(voice, descriptors), 1 - _CHILD_SHRINKAGE * child
+    prior, kept = voice_prior(voice, regressors), 1 - _CHILD_SHRINKAGE * child
     theta, vector = most_probable(equations.about(mean), replace(prior, spread=kept * prior.spread))
     theta = theta + mean
     # The regression on the leaves' own means is linear, so the deltas take it too.
-    matrix = unwarp + (theta[:size] / descriptors.deviations[:, None]).T
+    matrix = unwarp + (theta[:size] / regressors.deviations[:, None]).T
     means = transformed(stream.means, matrix)
-    means[:, :size] = warped + descriptors.values @ theta
+    means[:, :size] = warped + regressors.values @ theta
     variances = transformed_variances(stream.variances, unwarp)
     speech = tree.classes[:, None] >= 0
     moved = replace(
@@ -146,19 +146,12 @@ def _maximise(
         means=np.where(speech, means, stream.means),
         variances=np.where(speech, variances, stream.variances),
     )
-    return SpectralAdaptation(
-        moved,
-        kept * matrix,
-        occupancies,
-        warp.alpha,
-        warp.objective,
-        warp.converged,
-        corrections=_speaker_networks(voice, descriptors, vector),
-    )
+    networks = _speaker_networks(voice, regressors, vector)
+    return SpectralAdaptation(moved, kept * matrix, occupancies, start.warp, corrections=networks)
 
 
 def _speaker_networks(
-    voice: VoiceModel, descriptors: Descriptors, vector: Floats
+    voice: VoiceModel, regressors: Regressors, vector: Floats
 ) -> tuple[Correction, ...] | None:
     """Give the networks the eigenvoices' weights as their speaker vector.
 
@@ -169,16 +162,16 @@ def _speaker_networks(
         return None
     corrections = []
     for correction in voice.corrections:
-        if head := correction.heads.get("mcep"):
+        if head := correction.heads.get(SPECTRUM):
             anchors = head.anchors.copy()
-            anchors[:, : effects.shape[2]] += descriptors.values @ np.tensordot(vector, effects, 1)
-            heads = correction.heads | {"mcep": replace(head, anchors=anchors)}
+            anchors[:, : effects.shape[2]] += regressors.values @ np.tensordot(vector, effects, 1)
+            heads = correction.heads | {SPECTRUM: replace(head, anchors=anchors)}
             correction = replace(correction, heads=heads)
         corrections.append(correction.for_speaker(vector))
     return tuple(corrections)
 
 
-def describe(stream: Stream, regression_tree: RegressionTree) -> Descriptors:
+def describe(stream: Stream, regression_tree: RegressionTree) -> Regressors:
     values = np.hstack([stream.means[:, : stream.size], membership(regression_tree)]).astype(
         np.float64
     )
@@ -187,18 +180,18 @@ def describe(stream: Stream, regression_tree: RegressionTree) -> Descriptors:
     values[:, : stream.size] /= deviations
     values[:, stream.size] = 1
     values[regression_tree.classes < 0] = 0
-    return Descriptors(values, deviations)
+    return Regressors(values, deviations)
 
 
 def speaker_equations(
-    stream: Stream, descriptors: Descriptors, counts: Floats, sums: Floats, start: Floats
+    stream: Stream, regressors: Regressors, counts: Floats, sums: Floats, start: Floats
 ) -> RegressionStatistics:
     """`counts` and `sums` are of each leaf's static frames, and offsets are from `start`.
 
     All three are (leaves, cepstra).
     """
     seen = np.flatnonzero(counts[:, 0] > 0)
-    counts, x = counts[seen], descriptors.values[seen]
+    counts, x = counts[seen], regressors.values[seen]
     offsets = sums[seen] / counts - start[seen]
     # The precision of a leaf's observed offset about the regression.
     variances = stream.variances[seen, : stream.size]
@@ -207,30 +200,30 @@ def speaker_equations(
     return RegressionStatistics(np.array([y.T @ y for y in scaled]), (weights * offsets).T @ x)
 
 
-def voice_prior(voice: VoiceModel, descriptors: Descriptors) -> SpeakerPrior:
+def voice_prior(voice: VoiceModel, regressors: Regressors) -> SpeakerPrior:
     assert voice.regression_tree is not None
     if space := voice.speaker_space:
         return SpeakerPrior(space.eigenvoices, space.spread, space.scales)
-    return plain_prior(voice.streams["mcep"], voice.regression_tree, descriptors)
+    return plain_prior(voice.spectrum, voice.regression_tree, regressors)
 
 
 def plain_prior(
-    stream: Stream, regression_tree: RegressionTree, descriptors: Descriptors
+    stream: Stream, regression_tree: RegressionTree, regressors: Regressors
 ) -> SpeakerPrior:
     """A diagonal prior: the start of `fit_prior`, and all that a voice of one speaker has.
 
     Its variances are parts of a leaf's. The constant is nearly free, since microphones differ.
     """
-    count = descriptors.values.shape[1]
+    count = regressors.values.shape[1]
     variances = np.full(count, 0.012)
     variances[: stream.size] = 0.008 / (1 + np.arange(stream.size) / 3)
-    variances[descriptors.constant] = 1.0
+    variances[regressors.constant] = 1.0
     scales = regression_tree.shares @ stream.variances[:, : stream.size]
     return SpeakerPrior(np.zeros((0, count, stream.size)), np.diag(variances), scales)
 
 
 def most_probable(equations: RegressionStatistics, prior: SpeakerPrior) -> tuple[Floats, Floats]:
-    """Return the most probable theta, (descriptors, cepstra), and eigenvoices' weights w.
+    """Return the most probable theta, (regressors, cepstra), and eigenvoices' weights w.
 
     For each cepstrum, theta = E w + u with w ~ N(0, I) and u ~ N(0, scale * spread). The cepstra
     share only w, so each u is solved in terms of w, and w from what that leaves.
@@ -250,7 +243,7 @@ def most_probable(equations: RegressionStatistics, prior: SpeakerPrior) -> tuple
 def fit_prior(
     speakers: Sequence[RegressionStatistics],
     start: SpeakerPrior,
-    descriptors: Descriptors,
+    regressors: Regressors,
     shares: Floats,
 ) -> tuple[SpeakerPrior, Floats]:
     """Fit the shared covariance by EM, then take eigenvoices from the speakers' regressions.
@@ -270,10 +263,10 @@ def fit_prior(
         spread = np.mean(second / scales[:, None, None], axis=0)
         scales = np.sum(second * np.linalg.inv(spread), axis=(1, 2)) / len(spread)
     # Much of the constant is microphone and room, which must not pick the eigenvoices.
-    constant = descriptors.constant
+    constant = regressors.constant
     stacked = np.array(thetas)
     stacked[:, constant] = 0
-    metric = descriptors.values.T @ (descriptors.values * shares[:, None])
+    metric = regressors.values.T @ (regressors.values * shares[:, None])
     likeness = np.einsum("adc,bdc->ab", stacked, metric @ stacked / scales)
     mixtures = np.linalg.eigh(likeness)[1][:, ::-1][:, :_MOST_EIGENVOICES]
     mixtures = mixtures * np.where(mixtures[0] < 0, -1, 1)

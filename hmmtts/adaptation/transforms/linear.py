@@ -10,12 +10,12 @@ from hmmtts.adaptation.statistics import (
     Occupancies,
     with_bias,
 )
-from hmmtts.adaptation.vtln.settings import WarpSettings
 from hmmtts.alignment.forced import AlignedRecording
 from hmmtts.arrays import Floats
 from hmmtts.voice.correction import Correction, Head, Layer, round_to_float16
-from hmmtts.voice.model import Gaussians, Stream, VoiceModel
+from hmmtts.voice.model import Stream, TiedGaussians, VoiceModel
 from hmmtts.voice.regression_tree import RegressionTree
+from hmmtts.vtln import Warp, WarpSettings
 
 
 def transformed(values: Floats, matrix: Floats) -> Floats:
@@ -24,7 +24,7 @@ def transformed(values: Floats, matrix: Floats) -> Floats:
     return result.reshape(values.shape)
 
 
-def with_model(voice: VoiceModel, name: str, model: Gaussians, matrix: Floats) -> VoiceModel:
+def with_model(voice: VoiceModel, name: str, model: TiedGaussians, matrix: Floats) -> VoiceModel:
     """Replace a stream or the durations, and apply `matrix` to the network's shifts of it."""
     corrections = []
     for correction in voice.corrections:
@@ -38,10 +38,7 @@ def with_model(voice: VoiceModel, name: str, model: Gaussians, matrix: Floats) -
     model = replace(
         model, means=model.means.astype(np.float32), variances=model.variances.astype(np.float32)
     )
-    voice = replace(voice, corrections=tuple(corrections))
-    if isinstance(model, Stream):
-        return replace(voice, streams={**voice.streams, name: model})
-    return replace(voice, durations=model)
+    return replace(voice, corrections=tuple(corrections)).with_models({name: model})
 
 
 @dataclass(frozen=True)
@@ -49,8 +46,12 @@ class Start:
     """What every method is given besides the voice and the aligned recordings."""
 
     transform: Floats  # [A | b], (size, size + 1), under which they were aligned
-    alpha: float  # the measured warp in A, or 0
-    settings: WarpSettings | None  # for estimating a warp by the paper's EM
+    warp: Warp | None = None  # the one in A
+    settings: WarpSettings | None = None  # for estimating a warp by the paper's EM
+
+    @property
+    def alpha(self) -> float:
+        return self.warp.alpha if self.warp else 0.0
 
 
 @dataclass(frozen=True)
@@ -60,9 +61,7 @@ class SpectralAdaptation:
     stream: Stream
     matrix: Floats  # the linear part of the change, at the root
     occupancies: list[Occupancies]
-    alpha: float = 0.0
-    objective: tuple[float, ...] = ()  # of the warp's EM, at each iteration
-    converged: bool | None = None  # whether that EM did
+    warp: Warp | None = None
     leaf_warps: Floats | None = None  # (leaves,), for the methods that only warp
     class_warps: Floats | None = None  # (classes in use,), if each has its own
     bias: Floats | None = None  # of the constrained transform at the root
@@ -72,7 +71,7 @@ class SpectralAdaptation:
 def identity(
     voice: VoiceModel, recordings: Sequence[AlignedRecording], start: Start
 ) -> SpectralAdaptation:
-    stream = voice.streams["mcep"]
+    stream = voice.spectrum
     occupancies = find_occupancies(voice, recordings, start.transform)
     return SpectralAdaptation(stream, np.eye(stream.size), occupancies)
 

@@ -16,6 +16,7 @@ import numpy as np
 
 from hmmtts.adaptation.statistics import Occupancies, leaf_sums
 from hmmtts.arrays import Floats, Ints, squared_distances
+from hmmtts.dsp.features import SPECTRUM
 from hmmtts.voice.model import Stream
 from hmmtts.voice.regression_tree import RegressionTree
 
@@ -41,7 +42,7 @@ def extended_map_means(
     stream: Stream, occupancies: Sequence[Occupancies], tree: RegressionTree
 ) -> Floats:
     """Return the spectrum's means, (leaves, width). Pauses share no offsets with speech."""
-    counts, sums = leaf_sums(occupancies, "mcep", stream)
+    counts, sums = leaf_sums(occupancies, SPECTRUM, stream)
     frames, is_speech = counts[:, 0], tree.classes >= 0
     seen = np.argsort(-frames, kind="stable")[:_MOST_LEAVES]
     seen = seen[(frames[seen] > _LEAST_FRAMES) & is_speech[seen]]

@@ -14,7 +14,7 @@ from hmmtts.alignment.long_recordings.anchors import Anchor
 from hmmtts.alignment.long_recordings.monophones import Frames, Monophones
 from hmmtts.alignment.long_recordings.running_text import RunningText
 from hmmtts.arrays import Floats, Ints
-from hmmtts.kernels import kernel
+from hmmtts.hsmm.decoding import NO_OUTPUT, START, Graph, decode
 
 UNWRITTEN = -1  # the state of speech that matches no text
 # What entering garbage costs, and each end of a jump: between sentences, and inside one.
@@ -27,7 +27,7 @@ _WORDS_PAST_ANCHOR = 10
 _UNMARKED_PAUSE = 0.15
 _MOST_SCALED_LOSS = 3.0  # so that a phone that the reader drops does not cost as much as a word
 _NEVER = 1e9
-_PAUSE, _WORD, _GARBAGE = -1, -2, -3  # how a boundary was reached; a jump gives its origin instead
+_PAUSE, _GARBAGE = -1, -2
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,6 @@ def _both_ends(first: int, last: int, most: int) -> Ints:
     return np.r_[first : first + most, last - most : last]
 
 
-@kernel()
 def search_words(
     losses: Floats, states: Ints, firsts: Ints, costs: Floats, tolls: Floats, whole: bool
 ) -> Ints:
@@ -102,48 +101,24 @@ def search_words(
     `tolls[b]` that of a frame of pause. With `whole` the path must reach the last boundary;
     otherwise it ends wherever it is cheapest.
     """
-    frames, words = len(losses), len(firsts) - 1
-    totals, garbage = np.full(len(states), np.inf), np.full(words + 1, np.inf)
-    boundaries = costs + costs[0]
-    boundaries[0] = 0.0
-    advanced = np.zeros((frames, len(states)), np.bool_)
-    entered = np.zeros((frames, words + 1), np.bool_)
-    reached = np.full((frames, words + 1), _PAUSE, np.int16)
-    for frame in range(frames):
-        row = losses[frame]
-        for word in range(words):
-            before = boundaries[word]
-            for place in range(firsts[word], firsts[word + 1]):
-                stay = totals[place]
-                advanced[frame, place] = before < stay
-                totals[place], before = min(before, stay) + row[states[place]], stay
-        jump, origin = np.inf, 0
-        for word in range(words + 1):
-            entered[frame, word] = boundaries[word] + costs[word] < garbage[word]
-            garbage[word] = min(garbage[word], boundaries[word] + costs[word]) + min(row[0], 1.0)
-            best, how = boundaries[word] + row[0] + tolls[word], _PAUSE
-            if word and totals[firsts[word] - 1] < best:
-                best, how = totals[firsts[word] - 1], _WORD
-            if garbage[word] < best:
-                best, how = garbage[word], _GARBAGE
-            if jump + costs[word] < best:
-                best, how = jump + costs[word], origin
-            elif best + costs[word] < jump:
-                jump, origin = best + costs[word], word
-            boundaries[word], reached[frame, word] = best, how
-    path = np.empty(frames, np.int64)
-    frame, word = frames - 1, words if whole else int(np.argmin(boundaries))
-    while frame >= 0:
-        how = reached[frame, word]
-        if how >= 0:
-            word = how
-        elif how == _WORD:
-            place, word = firsts[word] - 1, word - 1
-            while place >= firsts[word] and frame >= 0:
-                path[frame] = place
-                place, frame = place - advanced[frame, place], frame - 1
-        else:
-            while how == _GARBAGE and not entered[frame, word]:
-                path[frame], frame = how, frame - 1
-            path[frame], frame = how, frame - 1
-    return path
+    # The nodes are the words' states, then four for each boundary. The last two take no frame.
+    count, places = len(states), np.arange(len(states))
+    pause, garbage, jump, boundary = count + np.arange(4 * len(firsts)).reshape(-1, 4).T
+    sources, prices = np.zeros((boundary[-1] + 1, 4), int), np.full((boundary[-1] + 1, 4), np.inf)
+
+    def link(nodes: Ints, *ways: tuple[Ints, Floats | float]) -> None:
+        for way, (source, price) in enumerate(ways):
+            sources[nodes, way], prices[nodes, way] = source, price
+
+    before, word_ends = places - 1, np.append(START, firsts[1:] - 1)
+    before[firsts[:-1]] = boundary[:-1]
+    link(places, (places, 0), (before, 0))
+    link(pause, (boundary, tolls))
+    link(garbage, (garbage, 0), (boundary, costs))
+    link(jump[1:], (jump[:-1], 0), (boundary[:-1], costs[:-1]))
+    link(boundary, (pause, 0), (word_ends, 0), (garbage, 0), (jump, costs))
+    table = np.column_stack([losses, np.minimum(losses[:, 0], 1)])
+    columns = np.append(states, np.tile([0, losses.shape[1], NO_OUTPUT, NO_OUTPUT], len(firsts)))
+    finals = np.column_stack([pause, word_ends, garbage])[-1 if whole else 0 :].ravel()
+    path = decode(-table, Graph(columns, sources, -prices, finals))[0]
+    return np.where(path < count, path, np.where((path - count) % 4, _GARBAGE, _PAUSE))

@@ -18,7 +18,6 @@ from hmmtts.alignment.long_recordings.running_text import (
     phone_states,
     state_count,
 )
-from hmmtts.alignment.observations import with_deltas
 from hmmtts.alignment.speech_and_pause import find_speech
 from hmmtts.analysis.conditioning import SPEECH_LEVEL, active_level
 from hmmtts.analysis.envelope import log_envelope
@@ -28,6 +27,7 @@ from hmmtts.audio.reading import resample
 from hmmtts.dsp.cepstrum import spectrum_to_cepstra
 from hmmtts.dsp.features import Settings
 from hmmtts.errors import InputWarning
+from hmmtts.hsmm import add_deltas
 from hmmtts.labels.contexts import sentence_contexts
 from hmmtts.voice.model import VoiceModel
 from hmmtts.voice.states import look_up_states
@@ -168,14 +168,14 @@ def monophones_of_voice(voice: VoiceModel, text: RunningText) -> Monophones:
     for contexts in map(sentence_contexts, sentences):
         states = look_up_states(voice, voice.questions.answer(contexts), corrected=False)
         lengths = np.maximum(states.durations.means[:, 0].round().astype(int), 1)
-        means.append(np.repeat(states.streams["mcep"].means[:, : _ORDER + 1], lengths, axis=0))
+        means.append(np.repeat(states.spectrum.means[:, : _ORDER + 1], lengths, axis=0))
         for phone, count in zip(
             contexts.phones, lengths.reshape(-1, voice.states).sum(1), strict=True
         ):
             own = phone_states(language, [phone]) if phone in language.phones else np.zeros(3, int)
             labels.append(own[np.arange(count) * STATES_IN_PHONE // count])
     step = max(round(1 / FRAMES_IN_SECOND / voice.settings.frame_seconds), 1)
-    cepstra = with_deltas(np.concatenate(means), ((0.25, 0.5, 0.25),))[::step]
+    cepstra = add_deltas(np.concatenate(means), ((0.25, 0.5, 0.25),))[::step]
     placed = np.concatenate(labels)[::step]
     fitted = Monophones.flat(state_count(language)).reestimated(
         [(Frames.of(cepstra, placed > 0), placed)]

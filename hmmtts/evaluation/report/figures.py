@@ -7,11 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from hmmtts.adaptation.vtln.auxiliary import BOUND, log_jacobian
-from hmmtts.adaptation.vtln.prior import log_prior
 from hmmtts.arrays import Floats
 from hmmtts.evaluation.report.study import TECHNIQUES, Study
 from hmmtts.evaluation.report.tables import JACOBIAN_SIZES, JACOBIAN_WARPS
+from hmmtts.vtln import log_jacobian, log_prior
+from hmmtts.vtln.auxiliary import BOUND
 
 # Name, colour and marker; the colours are Okabe and Ito's, which the colour-blind can tell apart.
 _SEXES = {
@@ -45,7 +45,7 @@ def warp_histograms(study: Study) -> Figure:
 def jacobian(_: Study) -> Figure:
     figure, axes = _panel("alpha", "log |A|")
     for size, dashes in zip(JACOBIAN_SIZES, ("-", "--", ":"), strict=True):
-        values = [log_jacobian(alpha, size) for alpha in JACOBIAN_WARPS]
+        values = [log_jacobian(alpha, size - 1) for alpha in JACOBIAN_WARPS]
         axes.plot(JACOBIAN_WARPS, values, dashes, color="#222222", label=f"{size} coefficients")
     axes.legend()
     return figure

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtts.adaptation.vtln.auxiliary import BOUND, GRID_STEP
 from hmmtts.arrays import Floats
 from hmmtts.evaluation.statistics import rank_sum, signed_rank
+from hmmtts.vtln.auxiliary import BOUND
+from hmmtts.vtln.em import GRID_STEP
 
 _LEVEL = 0.05
 # With fewer speakers than these, no result could be significant at that level.

@@ -71,7 +71,7 @@ def study_speaker(
 
 def _class_frames(voice: VoiceModel, split: SpeakerSplit) -> dict[str, Floats]:
     """Return, for each phone class that was spoken, its test frames in each spectral leaf."""
-    forest = voice.streams["mcep"].forest
+    forest = voice.spectrum.forest
     counts: dict[str, Floats] = defaultdict(lambda: np.zeros(forest.leaf_count))
     features = voice.language.phones if voice.language else {}
     for test in split.tests:

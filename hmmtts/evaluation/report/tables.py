@@ -4,12 +4,13 @@ from itertools import combinations
 
 import numpy as np
 
-from hmmtts.adaptation.vtln.auxiliary import BOUND, log_jacobian
 from hmmtts.arrays import Floats
 from hmmtts.evaluation.report import findings
 from hmmtts.evaluation.report.study import MULTIPLE, TECHNIQUES, Study
 from hmmtts.evaluation.spreadsheet import Cell, Sheet
 from hmmtts.evaluation.statistics import correlation, mean_interval, signed_rank
+from hmmtts.vtln import log_jacobian
+from hmmtts.vtln.auxiliary import BOUND
 
 JACOBIAN_SIZES = (13, 25, 40)
 JACOBIAN_WARPS = np.linspace(-BOUND, BOUND, 41).round(6)
@@ -85,7 +86,9 @@ def training_warps(study: Study) -> Sheet:
 
 
 def jacobian(_: Study) -> Sheet:
-    rows = [(a, *(log_jacobian(a, size) + 0 for size in JACOBIAN_SIZES)) for a in JACOBIAN_WARPS]
+    rows = [
+        (a, *(log_jacobian(a, size - 1) + 0 for size in JACOBIAN_SIZES)) for a in JACOBIAN_WARPS
+    ]
     return Sheet(("alpha", *(f"log_det_{size}" for size in JACOBIAN_SIZES)), rows)
 
 

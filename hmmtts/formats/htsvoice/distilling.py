@@ -14,19 +14,20 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from hmmtts.arrays import Bools, Floats, Ints
+from hmmtts.dsp.features import PITCH, SPECTRUM
+from hmmtts.hsmm import Forest
 from hmmtts.labels.contexts import sentence_contexts
 from hmmtts.labels.sentence import Sentence
 from hmmtts.text.english.pronunciation.dictionary import DICTIONARY
 from hmmtts.text.language import Language
-from hmmtts.voice.forest import Forest
-from hmmtts.voice.model import Gaussians, Stream, VoiceModel
+from hmmtts.voice.model import DURATIONS, Stream, TiedGaussians, VoiceModel
 from hmmtts.voice.states import look_up_states
 
-Model = TypeVar("Model", bound=Gaussians)
+Model = TypeVar("Model", bound=TiedGaussians)
 
 _SENTENCES_PER_LEAF, _MOST_SENTENCES = 2, 1200
 _BLOCK_PHONES = 2048
-_PHONES_PER_SPLIT = {"mcep": 7, "lf0": 12, "durations": 20}
+_PHONES_PER_SPLIT = {SPECTRUM: 7, PITCH: 12, DURATIONS: 20}
 _LEAST_PHONES = 6  # in a new leaf
 _SCORED_COLUMNS = 25  # the first statics decide the splits
 _VOICING_DEVIATION = 0.15  # stands in for a standard deviation of the voiced weight
@@ -52,15 +53,15 @@ def can_distil(voice: VoiceModel) -> bool:
 def distil(voice: VoiceModel) -> VoiceModel:
     """Return a voice with no correction. Its forests are no longer numbered tree by tree."""
     assert voice.language
-    count = min(_SENTENCES_PER_LEAF * len(voice.streams["mcep"].means), _MOST_SENTENCES)
+    count = min(_SENTENCES_PER_LEAF * len(voice.spectrum.means), _MOST_SENTENCES)
     contexts = map(sentence_contexts, _random_sentences(voice.language, count))
     answers = np.concatenate([voice.questions.answer(part) for part in contexts])
     streams = voice.streams | {
         name: _grow_trees(voice.streams[name], _corrected(voice, answers, name), answers, name)
-        for name in ("mcep", "lf0")
+        for name in (SPECTRUM, PITCH)
     }
-    corrected = _corrected(voice, answers, "durations")
-    durations = _grow_trees(voice.durations, corrected, answers, "durations")
+    corrected = _corrected(voice, answers, DURATIONS)
+    durations = _grow_trees(voice.durations, corrected, answers, DURATIONS)
     return replace(
         voice, streams=streams, durations=durations, corrections=(), regression_tree=None
     )

@@ -6,19 +6,19 @@ from pathlib import Path
 import numpy as np
 
 from hmmtts.arrays import Floats
-from hmmtts.dsp.features import FULL_SCALE, Settings
+from hmmtts.dsp.features import FULL_SCALE, LOWPASS, PITCH, SPECTRUM, Settings
 from hmmtts.errors import InputError
 from hmmtts.formats.htsvoice.trees import Question, read_trees
+from hmmtts.hsmm import Forest
 from hmmtts.labels.dialects import dialect_of_patterns
 from hmmtts.labels.questions import MAX_PATTERN_BYTES, MAX_QUESTIONS, PatternQuestions
 from hmmtts.text.language import load_language
 from hmmtts.voice import checks
-from hmmtts.voice.forest import Forest
-from hmmtts.voice.model import Gaussians, Stream, VoiceModel
+from hmmtts.voice.model import Stream, TiedGaussians, VoiceModel
 
 ENGLISH = "HTS_TTS_ENG"
 
-_ROLES = ("mcep", "lf0", "lowpass")  # a stream's place gives its role
+_ROLES = (SPECTRUM, PITCH, LOWPASS)  # a stream's place gives its role
 _MAX_HEADER_BYTES = 65_536
 
 
@@ -37,7 +37,7 @@ def decode_htsvoice(data: bytes, name: str) -> VoiceModel:
         raise InputError(f"{name}: holds {part}; give a voice of mel-cepstra, pitch and LPF taps")
 
     forest, records = file.model("DURATION_TREE", "DURATION_PDF", 1, 2 * states)
-    durations = Gaussians(forest, records[:, :states], records[:, states:])
+    durations = TiedGaussians(forest, records[:, :states], records[:, states:])
     streams = {role: _stream(file, kind, states) for role, kind in zip(_ROLES, kinds, strict=False)}
     patterns = tuple(patterns for _, patterns in file.questions)
     names = tuple(name for name, _ in file.questions)
@@ -49,7 +49,7 @@ def decode_htsvoice(data: bytes, name: str) -> VoiceModel:
     settings = Settings(
         rate,
         period=file.number("FRAME_PERIOD", 1, rate),
-        order=streams["mcep"].size - 1,
+        order=streams[SPECTRUM].size - 1,
         alpha=options.get("ALPHA", 0.0),
         band_edges=Settings.for_rate(rate).band_edges,
         full_scale=FULL_SCALE,
@@ -136,9 +136,9 @@ def _stream(file: _File, kind: str, states: int) -> Stream:
     gv = None
     if file.number(f"USE_GV[{kind}]", 0, 1):
         tree, rows = file.model(f"GV_TREE[{kind}]", f"GV_PDF[{kind}]", 1, 2 * size)
-        gv = Gaussians(tree, rows[:, :size], rows[:, size:])
+        gv = TiedGaussians(tree, rows[:, :size], rows[:, size:])
     means, variances = records[:, :width].copy(), records[:, width : 2 * width].copy()
-    return Stream(forest, means, variances, windows, voiced, gv)
+    return Stream(forest, means, variances, windows, gv, voiced=voiced)
 
 
 def _window(block: bytes, kind: str) -> tuple[float, ...]:

@@ -6,9 +6,9 @@ import numpy as np
 
 from hmmtts.dsp.bands import noise_share_db
 from hmmtts.dsp.cepstrum import log_spectrum, spectrum_to_cepstra
-from hmmtts.dsp.features import FULL_SCALE, Settings
-from hmmtts.dsp.warping import warp_frequency
+from hmmtts.dsp.features import APERIODICITY, FULL_SCALE, LOWPASS, Settings
 from hmmtts.voice.model import Stream, VoiceModel
+from hmmtts.vtln import warp_frequency
 
 _FFT_SIZE = 1024
 _LARGEST_GAIN = 1.6  # of a cepstrum's standard deviation, by global variance
@@ -18,16 +18,16 @@ _LOWPASS_SECONDS = 0.002  # 33 taps at 16 kHz, which resolve the narrowest band
 
 def engine_streams(voice: VoiceModel) -> dict[str, Stream]:
     """Return the streams by their names in an .htsvoice."""
-    mcep = _spectrum(voice.streams["mcep"], voice.settings)
+    mcep = _spectrum(voice.spectrum, voice.settings)
     if not voice.imported:
         mcep = _bounded_variance(
             _without_offset(mcep, voice.settings, min(voice.median_pitch, voice.settings.rate / 4))
         )
-    streams = {"MCP": mcep, "LF0": _engine_voicing(voice.streams["lf0"])}
-    if "lowpass" in voice.streams:
-        streams["LPF"] = voice.streams["lowpass"]
-    elif "bap" in voice.streams:
-        streams["LPF"] = _lowpass(voice.streams["bap"], voice.settings)
+    streams = {"MCP": mcep, "LF0": _engine_voicing(voice.pitch)}
+    if LOWPASS in voice.streams:
+        streams["LPF"] = voice.streams[LOWPASS]
+    elif APERIODICITY in voice.streams:
+        streams["LPF"] = _lowpass(voice.streams[APERIODICITY], voice.settings)
     return streams
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hmmtts.arrays import Ints
+from hmmtts.hsmm import Forest
 from hmmtts.labels.questions import PatternQuestions
-from hmmtts.voice.forest import Forest
 
 Question = tuple[str, tuple[str, ...]]  # name, patterns
 

@@ -14,7 +14,7 @@ from hmmtts.formats.htsvoice.streams import engine_streams
 from hmmtts.formats.htsvoice.trees import write_trees
 from hmmtts.labels.layout import guarded
 from hmmtts.labels.questions import FieldQuestions, PatternQuestions, QuestionSet
-from hmmtts.voice.model import Gaussians, VoiceModel
+from hmmtts.voice.model import TiedGaussians, VoiceModel
 
 _LEAF_STEMS = {"MCP": "mgc", "LF0": "lf0", "LPF": "lpf"}
 _LONGEST_TOKEN = 1000  # bytes; the engine's buffer holds 1,024
@@ -47,7 +47,7 @@ def encode_htsvoice(voice: VoiceModel) -> bytes:
     streams = engine_streams(voice)
     blocks: dict[str, list[bytes]] = {}
 
-    def add(key: str, model: Gaussians, stem: str, weights: Floats | None = None) -> None:
+    def add(key: str, model: TiedGaussians, stem: str, weights: Floats | None = None) -> None:
         text, orders = write_trees(model.forest, questions, stem)
         columns = [model.means, model.variances, *([] if weights is None else [weights[:, :1]])]
         records = np.hstack(columns)[np.concatenate(orders)].astype("<f4")

@@ -80,6 +80,7 @@ def select_units(
         generated.mcep,
         lf0,
         generated.bap,
+        generated.streams,
         selection=selection,
         places=np.arange(float(ends[-1])),
         recorded_lf0=recorded_lf0,
@@ -99,9 +100,9 @@ def _targets(
     """The means are the generated trajectories', which have the global variance and the tune."""
     tracks = np.column_stack([features.mcep[:, :cepstra], fill_gaps(features.lf0), features.voiced])
     means = np.add.reduceat(tracks, np.cumsum(frames) - frames) / frames[:, None]
-    mcep, predicted = states.streams["mcep"], min(cepstra, PREDICTED_CEPSTRA)
+    mcep, predicted = states.spectrum, min(cepstra, PREDICTED_CEPSTRA)
     spectrum = 1 / np.maximum(mcep.variances[:, :cepstra], 1e-6)
-    pitch = means[:, VOICING] / np.maximum(states.streams["lf0"].variances[:, 0], 1e-4)
+    pitch = means[:, VOICING] / np.maximum(states.pitch.variances[:, 0], 1e-4)
     duration = 1 / np.maximum(states.durations.variances[:, 0], 1)
     orders = np.interp(range(cepstra), list(_ORDER_WEIGHTS), list(_ORDER_WEIGHTS.values()))
     voicing = np.full(len(frames), _VOICING_PRECISION)

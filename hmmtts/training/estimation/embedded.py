@@ -1,24 +1,17 @@
 """Embedded re-estimation of an HSMM (Zen et al., 2007): the E-step on each shard of the corpus,
 and the M-step on the sum of their sufficient statistics."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hmmtts.alignment.hsmm import BAND, Posterior, forward_backward
-from hmmtts.alignment.observations import Observations, observe
-from hmmtts.alignment.trellis import SCORED_COEFFICIENTS, build_trellis
-from hmmtts.arrays import Floats, Ints
+from hmmtts.alignment.trellis import build_trellis
+from hmmtts.arrays import Ints
+from hmmtts.dsp.features import Tracks
+from hmmtts.hsmm import Posterior, Statistics, forward_backward
 from hmmtts.training.checkpoint import Shard, TrainingModel, TrainingUtterance
-from hmmtts.training.estimation.statistics import (
-    DURATIONS,
-    accumulate,
-    empty_rows,
-    maximise,
-    models,
-    with_models,
-)
+from hmmtts.voice.model import DURATIONS
 from hmmtts.voice.states import States, look_up_states
 
 _LOOKED_UP_TOGETHER = 16  # utterances; walking the trees costs little more for many than for one
@@ -27,7 +20,7 @@ _LOOKED_UP_TOGETHER = 16  # utterances; walking the trees costs little more for 
 @dataclass(frozen=True)
 class AlignedUtterance:
     utterance: TrainingUtterance  # with its new ends
-    observations: Observations  # normalised
+    observations: Tracks  # normalised
     states: States
     posterior: Posterior
 
@@ -36,23 +29,33 @@ class AlignedUtterance:
         streams = {name: stream.leaves for name, stream in self.states.streams.items()}
         return {**streams, DURATIONS: self.states.durations.leaves}
 
+    def add_to(
+        self, totals: dict[str, Statistics], tying: Mapping[str, Ints], tempo: float
+    ) -> None:
+        """`tying` has each state's row of `totals`; for the durations, each phone's."""
+        found, phones = self.posterior, len(tying[DURATIONS])
+        for name, values in self.observations.items():
+            totals[name].add_frames(values, found, tying[name])
+        durations, squares = found.durations / tempo, found.squared_durations / tempo**2
+        totals[DURATIONS].add_values(
+            durations.reshape(phones, -1), tying[DURATIONS], squares.reshape(phones, -1)
+        )
+
 
 @dataclass(frozen=True)
 class Accumulators:
-    rows: dict[str, Floats]  # sufficient statistics by stream: (leaves, columns)
+    statistics: dict[str, Statistics]  # of the leaves of each of the voice's models
     log_likelihood: float
     utterances: tuple[TrainingUtterance, ...]
 
 
-def align_shard(
-    model: TrainingModel, shard: Shard, band: int = BAND, coefficients: int = SCORED_COEFFICIENTS
-) -> Iterator[AlignedUtterance]:
-    """Run forward-backward on each utterance, within `band` frames of its last alignment."""
+def align_shard(model: TrainingModel, shard: Shard) -> Iterator[AlignedUtterance]:
+    """Run forward-backward on each utterance, near its last alignment."""
     for (utterance, features), states in zip(shard, _states(model, shard.utterances), strict=True):
         assert utterance.ends is not None
-        observations = observe(features)
-        trellis = build_trellis(states, observations, coefficients, shard.normalisation.tempo)
-        posterior = forward_backward(trellis, utterance.ends, band)
+        observations = model.voice.observe(features)
+        trellis = build_trellis(states, observations, tempo=shard.normalisation.tempo)
+        posterior = forward_backward(*trellis, near=utterance.ends)
         yield AlignedUtterance(
             replace(utterance, ends=posterior.ends), observations, states, posterior
         )
@@ -73,14 +76,13 @@ def sum_tied(
     model: TrainingModel, alignments: Iterator[AlignedUtterance], tempo: float
 ) -> Accumulators:
     """Sum the utterances' sufficient statistics by leaf."""
-    voice = model.voice
-    rows = {name: empty_rows(voice, name, len(part.means)) for name, part in models(voice).items()}
+    totals = {name: part.statistics() for name, part in model.voice.models.items()}
     likelihood, utterances = 0.0, []
     for aligned in alignments:
-        accumulate(rows, aligned.leaves, aligned.observations, aligned.posterior, tempo)
+        aligned.add_to(totals, aligned.leaves, tempo)
         likelihood += aligned.posterior.log_likelihood
         utterances.append(aligned.utterance)
-    return Accumulators(rows, likelihood, tuple(utterances))
+    return Accumulators(totals, likelihood, tuple(utterances))
 
 
 def expect(model: TrainingModel, shard: Shard) -> Accumulators:
@@ -96,19 +98,17 @@ def add_accumulators(parts: Iterator[Accumulators]) -> Accumulators:
     first = next(parts)
     likelihood, utterances = first.log_likelihood, list(first.utterances)
     for part in parts:
-        for name, rows in part.rows.items():
-            first.rows[name] += rows
+        for name, statistics in part.statistics.items():
+            first.statistics[name].rows[:] += statistics.rows
         likelihood += part.log_likelihood
         utterances += part.utterances
-    return Accumulators(first.rows, likelihood, tuple(utterances))
+    return Accumulators(first.statistics, likelihood, tuple(utterances))
 
 
-def maximise_model(model: TrainingModel, rows: dict[str, Floats]) -> TrainingModel:
-    new = {
-        name: maximise(part, rows[name], model.floors[name])
-        for name, part in models(model.voice).items()
-    }
-    return replace(model, voice=with_models(model.voice, new))
+def maximise_model(model: TrainingModel, statistics: dict[str, Statistics]) -> TrainingModel:
+    parts = model.voice.models.items()
+    new = {name: part.estimated(statistics[name], model.floors[name]) for name, part in parts}
+    return replace(model, voice=model.voice.with_models(new))
 
 
 def with_ends(

@@ -11,14 +11,16 @@ from pathlib import Path
 import numpy as np
 
 from hmmtts.arrays import Floats, Ints, Packed
+from hmmtts.dsp.features import PITCH, SPECTRUM
 from hmmtts.files.output import atomic_file
 from hmmtts.training.checkpoint import TrainingModel, state_questions
 from hmmtts.training.estimation.network import Examples
-from hmmtts.training.estimation.statistics import DURATIONS, FRAMES, StatisticsLayout, models
 from hmmtts.training.estimation.untying import UntiedStatistics
+from hmmtts.voice.correction import VOICED
+from hmmtts.voice.model import DURATIONS
 
 _LONGEST = 12.0  # frames: a long pause must not outweigh many phones
-_EMPHASIS = {"mcep": 1.0, "bap": 0.5, "lf0": 1.0, "voiced": 0.5, DURATIONS: 1.0}
+_EMPHASIS = {PITCH: 1.0, DURATIONS: 1.0}  # the spectrum has its own, and the rest 0.5
 _LEAST_ANSWERS = 4  # a question with fewer of either answer teaches nothing
 
 
@@ -52,7 +54,7 @@ def store_examples(
 ) -> StoredExamples:
     """`names` are the network's heads, and `speakers` those who get an input."""
     contexts = untied.answers()
-    phones = [part.shape[1] for part in untied.parts(DURATIONS)]
+    phones = [part.rows.shape[1] for part in untied.parts(DURATIONS)]
     who = np.array([[own == name for name in speakers] for own in untied.speakers], bool)
     answers = np.hstack([contexts, np.packbits(who, axis=1).repeat(phones, axis=0)])
     speaker_bits = 8 * contexts.shape[1] + np.arange(len(speakers))
@@ -67,13 +69,13 @@ def store_examples(
     for place, (name, shape) in enumerate(shapes.items()):
         columns = slice(bounds[place], bounds[place + 1])
         values = targets[:, columns].reshape(-1, *shape)
-        own = _read_targets(model, untied, name, values)
+        own = _read_targets(untied, name, values)
         outputs[name] = Output(columns, *_standardise(values, own))
         first = sum(part.shape[1] for part in weights)
         places = first + np.arange(own[0].size).reshape(own.shape[1:])
         groups.append(np.broadcast_to(places, shape).ravel())
         weights.append(own.reshape(len(own), -1) / max(own.mean(), 1e-9))
-        windows = len(model.voice.streams["mcep"].windows)
+        windows = len(model.voice.spectrum.windows)
         emphasis.append(np.tile(_emphasis(name, outputs[name].scale, windows), shape[0]))
     stem = untied.folders[0].parent / f"examples-{names[0]}"
     arrays = {"answers": answers, "targets": targets, "weights": np.hstack(weights)}
@@ -96,26 +98,20 @@ def _informative(answers: Packed, questions: Ints) -> Ints:
 
 
 def leaf_values(model: TrainingModel, name: str) -> Floats:
-    voiced = model.voice.streams["lf0"].voiced
+    voiced = model.voice.pitch.voiced
     assert voiced is not None
-    return voiced if name == "voiced" else models(model.voice)[name].means
+    return voiced if name == VOICED else model.voice.models[name].means
 
 
-def _read_targets(
-    model: TrainingModel, untied: UntiedStatistics, name: str, values: Floats
-) -> Floats:
+def _read_targets(untied: UntiedStatistics, name: str, values: Floats) -> Floats:
     """Fill `values`, (phones, trees, width), with each state's own mean, and return the weights."""
-    source = "lf0" if name == "voiced" else name
-    layout = StatisticsLayout.of(models(model.voice)[source])
     weights, done = [], 0
-    for part in untied.parts(source):
-        rows = np.asarray(part).transpose(1, 0, 2)
-        counts, sums, _ = layout.split(rows)
-        if name == "voiced":
-            counts, sums = rows[:, :, FRAMES : FRAMES + 1], counts
-        values[done : done + len(rows)] = sums / np.maximum(counts, 1e-6)
+    for part in untied.parts(PITCH if name == VOICED else name):
+        pair = (part.frames, part.counts) if name == VOICED else (part.counts, part.sums)
+        counts, sums = (x.swapaxes(0, 1) for x in pair)
+        values[done : done + len(sums)] = sums / np.maximum(counts, 1e-6)
         weights.append(np.minimum(counts, _LONGEST))
-        done += len(rows)
+        done += len(sums)
     if name == DURATIONS:  # pauses vary so much that they would take all the network's attention
         np.minimum(values, 3 * _LONGEST, out=values)
     return np.concatenate(weights)
@@ -135,7 +131,7 @@ def _standardise(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
 
 def _emphasis(name: str, scale: Floats, windows: int) -> Floats:
     """Weigh each standardised cepstrum by its deviation, as those that vary most are heard most."""
-    if name != "mcep":
-        return np.full(len(scale), _EMPHASIS[name])
+    if name != SPECTRUM:
+        return np.full(len(scale), _EMPHASIS.get(name, 0.5))
     by_window = scale.reshape(windows, -1)
     return (by_window / by_window.mean(axis=1, keepdims=True)).ravel()

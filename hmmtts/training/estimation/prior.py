@@ -9,8 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from hmmtts.arrays import Floats, Ints, Packed
+from hmmtts.dsp.features import PITCH
 from hmmtts.files.output import atomic_file
-from hmmtts.training.estimation.statistics import DURATIONS, FRAMES, VISITS, StatisticsLayout
+from hmmtts.hsmm import Statistics
+from hmmtts.voice.model import DURATIONS
 
 
 @dataclass(frozen=True)
@@ -27,17 +29,13 @@ class Prior:
         folder.mkdir(exist_ok=True)
         for name in ("answers", *self.means):
             with atomic_file(folder / f"{name}.npy") as file:
-                np.save(file, self.answers if name == "answers" else self.rows(name))
+                np.save(file, self.answers if name == "answers" else self.statistics(name).rows)
 
-    def rows(self, name: str) -> Floats:
+    def statistics(self, name: str) -> Statistics:
         means = self.means[name].astype(np.float32)
-        layout = StatisticsLayout(means.shape[2], multi_space=name == "lf0")
-        rows = np.zeros((*means.shape[:2], layout.columns), np.float32)
-        rows[..., VISITS] = 1
-        rows[..., FRAMES] = 1 if name == DURATIONS else self.means[DURATIONS][0].T
-        counts, sums, squares = layout.split(rows)
-        if layout.multi_space:
-            counts[:] = self.voiced * rows[..., FRAMES, None]
-        sums[:] = counts * means
-        squares[:] = counts * (means**2 + self.variances[name][:, self.phones])
-        return rows * np.float32(self.weight)
+        visits = np.full((*means.shape[:2], 1), self.weight)
+        frames = visits * (1 if name == DURATIONS else self.means[DURATIONS][0].T[..., None])
+        counts = [frames, self.voiced * frames] if name == PITCH else [frames]
+        squares = means**2 + self.variances[name][:, self.phones]
+        parts = visits, *counts, counts[-1] * means, counts[-1] * squares
+        return Statistics(np.concatenate(parts, axis=2, dtype=np.float32), name == PITCH)

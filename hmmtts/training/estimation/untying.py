@@ -10,12 +10,12 @@ from pathlib import Path
 
 import numpy as np
 
-from hmmtts.arrays import Floats, Packed
+from hmmtts.arrays import Packed
 from hmmtts.files.output import atomic_file
+from hmmtts.hsmm import Statistics
 from hmmtts.progress import report_progress
 from hmmtts.training.checkpoint import Checkpoint, Shard, TrainingModel, TrainingUtterance
 from hmmtts.training.estimation.embedded import align_shard, with_ends
-from hmmtts.training.estimation.statistics import accumulate, empty_rows, models
 from hmmtts.training.runtime.run import Run
 
 
@@ -23,14 +23,18 @@ from hmmtts.training.runtime.run import Run
 class UntiedStatistics:
     folders: tuple[Path, ...]  # one for each shard
     speakers: tuple[str, ...]  # and its speaker
+    multi_space: frozenset[str]  # the names of such streams
 
-    def rows(self, name: str, tree: int) -> Floats:
-        """Return (phones, columns) for one state of one stream."""
-        return np.concatenate([part[tree] for part in self.parts(name)])
+    def of_tree(self, name: str, tree: int) -> Statistics:
+        """Return a row for each phone, for one state of one stream."""
+        rows = np.concatenate([part.rows[tree] for part in self.parts(name)])
+        return Statistics(rows, name in self.multi_space)
 
-    def parts(self, name: str) -> Iterator[Floats]:
-        """Yield (trees, phones, columns) for each shard, mapped and not yet read."""
-        return (np.load(folder / f"{name}.npy", mmap_mode="r") for folder in self.folders)
+    def parts(self, name: str) -> Iterator[Statistics]:
+        """Yield rows of (trees, phones) for each shard, mapped and not yet read."""
+        for folder in self.folders:
+            rows = np.load(folder / f"{name}.npy", mmap_mode="r")
+            yield Statistics(np.asarray(rows), name in self.multi_space)
 
     def answers(self) -> Packed:
         return np.concatenate([np.load(folder / "answers.npy") for folder in self.folders])
@@ -65,10 +69,12 @@ def untie(
         if checkpoint.prior:
             folders, speakers = (*folders, scratch / "prior"), (*speakers, "")  # it is nobody's
             checkpoint.prior.write(folders[-1])
+        streams = checkpoint.model.voice.streams
+        multi_space = frozenset(name for name, x in streams.items() if x.voiced is not None)
         report_progress(f"  untied: log likelihood {likelihood:.3f} a frame")
         yield (
             replace(checkpoint, utterances=utterances, log_likelihood=likelihood),
-            UntiedStatistics(folders, speakers),
+            UntiedStatistics(folders, speakers, multi_space),
         )
 
 
@@ -80,8 +86,8 @@ def _write_shard(
         [utterance.answers for utterance in shard.utterances if utterance.answers is not None]
     )
     phones = len(answers)
-    trees = {name: len(part.forest.roots) for name, part in models(voice).items()}
-    rows = {name: empty_rows(voice, name, phones * count) for name, count in trees.items()}
+    trees = {name: len(part.forest.roots) for name, part in voice.models.items()}
+    totals = {name: voice.models[name].statistics(phones * count) for name, count in trees.items()}
     likelihood, utterances, done = 0.0, [], 0
     for aligned in align_shard(model, shard):
         own = done + np.arange(len(aligned.states.durations.leaves))
@@ -89,15 +95,14 @@ def _write_shard(
             name: (own[:, None] + phones * np.arange(count)).ravel()
             for name, count in trees.items()
         }
-        accumulate(
-            rows, targets, aligned.observations, aligned.posterior, shard.normalisation.tempo
-        )
+        aligned.add_to(totals, targets, shard.normalisation.tempo)
         likelihood += aligned.posterior.log_likelihood
         utterances.append(replace(aligned.utterance, answers=None))
         done += len(own)
     folder.mkdir(exist_ok=True)
     arrays = {
-        name: rows[name].reshape(n, phones, -1).astype(np.float32) for name, n in trees.items()
+        name: totals[name].rows.reshape(n, phones, -1).astype(np.float32)
+        for name, n in trees.items()
     }
     for name, array in {**arrays, "answers": answers}.items():
         with atomic_file(folder / f"{name}.npy", durable=False) as file:

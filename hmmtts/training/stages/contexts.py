@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from hmmtts.alignment.observations import observe
 from hmmtts.alignment.pauses import place_words
 from hmmtts.labels.contexts import Contexts, label_contexts, sentence_contexts
 from hmmtts.labels.sentence import Sentence
@@ -48,7 +47,9 @@ def _from_trees(model: TrainingModel, shard: Shard) -> list[TrainingUtterance]:
     for utterance, features in shard:
         if utterance.optional.any() or utterance.answers is None:
             words = model.words(utterance)
-            placed = place_words(model.voice, words, observe(features), shard.normalisation.tempo)
+            placed = place_words(
+                model.voice, words, model.voice.observe(features), shard.normalisation.tempo
+            )
             assert placed is not None
             sentence, found, ends = placed
             lasts = np.cumsum([len(phrase.words) for phrase in sentence.phrases]) - 1

@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from hmmtts.dsp.features import PITCH
 from hmmtts.training.checkpoint import Checkpoint, TrainingModel
 from hmmtts.training.estimation import network
 from hmmtts.training.estimation.examples import StoredExamples, leaf_values, store_examples
 from hmmtts.training.estimation.network import REPLICAS, Hyperparameters, NetworkState
-from hmmtts.training.estimation.statistics import DURATIONS
 from hmmtts.training.estimation.untying import untie
 from hmmtts.training.runtime.run import Run
 from hmmtts.training.stages.speaker_space import modelled_speakers
-from hmmtts.voice.correction import Correction, Head, Layer, round_to_float16
+from hmmtts.voice.correction import VOICED, Correction, Head, Layer, round_to_float16
+from hmmtts.voice.model import DURATIONS
 
 _MOST_PHONES = 200_000  # bounds memory; networks this small gain little from more
-_HEADS = ("mcep", "bap"), ("lf0", "voiced", DURATIONS)
 # Examples between averagings. A small corpus's epoch takes little longer than sending the network.
 _ROUND_PHONES = 28_000
 
@@ -48,8 +48,9 @@ def correct(
     )
     with untie(checkpoint, run, _MOST_PHONES) as (checkpoint, untied):
         model = checkpoint.model
+        heads = [name for name in model.voice.streams if name != PITCH], (PITCH, VOICED, DURATIONS)
         stored = list(
-            run.map("examples", store_examples, [(model, untied, x, names) for x in _HEADS])
+            run.map("examples", store_examples, [(model, untied, x, names) for x in heads])
         )
         states = _train_networks(list(zip(stored, schedules, strict=True)), epochs, phones, run)
     shares = spectrum_share, prosody_share

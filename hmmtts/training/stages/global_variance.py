@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from hmmtts.arrays import Floats, Packed
+from hmmtts.dsp.features import PITCH, SPECTRUM
+from hmmtts.hsmm import Statistics
+from hmmtts.hsmm.clustering import grow_packed
 from hmmtts.training.checkpoint import Checkpoint, Shard, TrainingModel
-from hmmtts.training.estimation.statistics import StatisticsLayout, maximise, moments
-from hmmtts.training.estimation.trees import TreeSettings, grow_tree
 from hmmtts.training.runtime.run import Run
-from hmmtts.voice.model import Gaussians
+from hmmtts.voice.model import TiedGaussians
 
-_STREAMS = ("mcep", "lf0")
+_STREAMS = (SPECTRUM, PITCH)
 _LEAST_UTTERANCES = 20  # in a leaf
 
 
@@ -25,14 +26,11 @@ def global_variance(checkpoint: Checkpoint, run: Run, *, mdl: float = 1.0) -> Ch
     streams = dict(voice.streams)
     for name in _STREAMS:
         values = np.array([variances[name] for _, variances in measured])
-        rows = np.hstack([np.ones((len(values), 2)), values, values**2])
-        layout = StatisticsLayout(values.shape[1])
-        mean, variance = moments(layout, rows.sum(0))
-        floor = 0.01 * variance + 1e-4 * mean**2 + 1e-14
-        forest, leaves = grow_tree(
-            rows, answers, TreeSettings(layout, floor, questions, mdl, _LEAST_UTTERANCES)
-        )
-        model = maximise(Gaussians(forest, values[:1], values[:1]), leaves, floor)
+        statistics = Statistics.zeros(*values.shape)
+        statistics.add_values(values, np.arange(len(values)))
+        floor = 0.01 * values.var(0) + 1e-4 * values.mean(0) ** 2 + 1e-14
+        forest, leaves = grow_packed(statistics, answers, questions, mdl, floor, _LEAST_UTTERANCES)
+        model = TiedGaussians(forest, values[:1], values[:1]).estimated(leaves, floor)
         streams[name] = replace(streams[name], global_variance=model)
     return replace(
         checkpoint, model=replace(checkpoint.model, voice=replace(voice, streams=streams))
@@ -50,8 +48,8 @@ def _measure(model: TrainingModel, shard: Shard) -> list[tuple[Packed, dict[str,
             speech[:] = True
         lf0 = features.lf0[speech & features.voiced]
         variances = {
-            "mcep": features.mcep[speech].var(0, dtype=np.float64),
-            "lf0": np.array([lf0.var(dtype=np.float64) if len(lf0) else 0.0]),
+            SPECTRUM: features.mcep[speech].var(0, dtype=np.float64),
+            PITCH: np.array([lf0.var(dtype=np.float64) if len(lf0) else 0.0]),
         }
         measured.append((utterance.answers[0], variances))
     return measured

@@ -9,13 +9,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from hmmtts.alignment.hsmm import Posterior, forward_backward
-from hmmtts.alignment.observations import observe
 from hmmtts.alignment.pauses import choose_pauses
 from hmmtts.alignment.speech_and_pause import find_speech
-from hmmtts.alignment.trellis import Trellis, build_trellis
+from hmmtts.alignment.trellis import build_trellis
 from hmmtts.arrays import Bools, Floats, Ints
-from hmmtts.dsp.features import Settings
+from hmmtts.dsp.features import PITCH, Settings
+from hmmtts.hsmm import WINDOWS, Forest, Posterior, Statistics, forward_backward
 from hmmtts.progress import report_progress
 from hmmtts.training.checkpoint import (
     Checkpoint,
@@ -31,16 +30,8 @@ from hmmtts.training.estimation.embedded import (
     maximise_model,
     sum_tied,
 )
-from hmmtts.training.estimation.statistics import (
-    DURATIONS,
-    StatisticsLayout,
-    models,
-    moments,
-    with_models,
-)
 from hmmtts.training.runtime.run import Run
-from hmmtts.voice.forest import Forest
-from hmmtts.voice.model import WINDOWS, Gaussians, Stream
+from hmmtts.voice.model import DURATIONS, Stream, TiedGaussians
 from hmmtts.voice.states import look_up_states
 
 STATES = 5
@@ -53,7 +44,7 @@ _PASS_FRAMES = 36_000  # three minutes
 _EARLY_SCALE = 0.1  # of the acoustic log likelihood, in the first half of the passes
 
 
-def blank_models(settings: Settings, phones: int) -> tuple[dict[str, Stream], Gaussians]:
+def blank_models(settings: Settings, phones: int) -> tuple[dict[str, Stream], TiedGaussians]:
     """Return streams and durations with a leaf for every phone and state, and no values yet."""
 
     def blank(trees: int, width: int) -> tuple[Forest, Floats, Floats]:
@@ -61,10 +52,10 @@ def blank_models(settings: Settings, phones: int) -> tuple[dict[str, Stream], Ga
         shape = forest.leaf_count, width
         return forest, np.zeros(shape, np.float32), np.ones(shape, np.float32)
 
-    sizes = {"mcep": settings.order + 1, "lf0": 1, "bap": len(settings.band_edges) - 1}
+    sizes = settings.stream_sizes
     streams = {name: Stream(*blank(STATES, size * len(WINDOWS))) for name, size in sizes.items()}
-    streams["lf0"] = replace(streams["lf0"], voiced=streams["lf0"].variances / 2)
-    return streams, Gaussians(*blank(1, STATES))
+    streams[PITCH] = replace(streams[PITCH], voiced=streams[PITCH].variances / 2)
+    return streams, TiedGaussians(*blank(1, STATES))
 
 
 def monophones(
@@ -79,7 +70,7 @@ def monophones(
         for shard in shards
     ]
     totals = add_accumulators(run.map("seed", _seed, seeds))
-    model = _first_model(model, totals.rows)
+    model = _first_model(model, totals.statistics)
     # A few minutes are enough to improve an alignment, so parts take turns in all but two passes.
     turns = max(sum(utterance.frames for utterance in utterances) // _PASS_FRAMES, 1)
     for number in range(1, passes + 1):
@@ -89,9 +80,9 @@ def monophones(
         part = utterances if number >= passes - 1 else utterances[number % turns :: turns]
         tasks = [(model, shard, scale) for shard in checkpoint.shards(part)]
         totals = add_accumulators(run.map(f"pass {number}", _search_and_sum, tasks))
-        model = maximise_model(model, totals.rows)
+        model = maximise_model(model, totals.statistics)
         if early:
-            model = share_variances(model, totals.rows)
+            model = share_variances(model, totals.statistics)
         likelihood = (
             totals.log_likelihood / scale / sum(utterance.frames for utterance in totals.utterances)
         )
@@ -106,16 +97,15 @@ def search_shard(
     tempo = shard.normalisation.tempo
     table = look_up_states(model.voice, phone_bits(np.arange(len(model.inventory))))
     for utterance, features in shard:
-        observations = observe(features)
+        observations = model.voice.observe(features)
         trellis = build_trellis(
             table.of_phones(utterance.phones), observations, _COEFFICIENTS, tempo
         )
         chosen = choose_pauses(trellis, utterance.optional)
         assert chosen is not None  # preparation skips what is too short for its phones
         spoken, ends = chosen
-        kept = np.repeat(spoken, STATES)
-        trellis = Trellis(*trellis[:3], *(part[kept] for part in trellis[3:]))
-        posterior = forward_backward(trellis, ends, band=12, scale=scale)
+        trellis = trellis.of_states(np.repeat(spoken, STATES)).scaled(scale)
+        posterior = forward_backward(*trellis, near=ends, band=12)
         utterance = replace(utterance, spoken=spoken, ends=posterior.ends)
         yield AlignedUtterance(
             utterance, observations, table.of_phones(utterance.phones[spoken]), posterior
@@ -166,10 +156,9 @@ def _seed(model: TrainingModel, shard: Shard, speech: list[Bools | None]) -> Acc
                 assert utterance.ends is not None  # the labels came with times
                 placed = np.searchsorted(utterance.ends, np.arange(utterance.frames), side="right")
             frames = np.arange(utterance.frames, dtype=np.int32)
-            lengths = np.tile([_FIRST_DURATION[0], 0.0], (count, 1))
-            weights = np.ones(utterance.frames, np.float32)
-            posterior = Posterior(0.0, frames[:0], lengths, placed, frames, weights)
-            yield AlignedUtterance(utterance, observe(features), states, posterior)
+            lengths, weights = np.zeros(count), np.ones(utterance.frames, np.float32)
+            posterior = Posterior(0.0, lengths, lengths, frames[:0], placed, frames, weights)
+            yield AlignedUtterance(utterance, model.voice.observe(features), states, posterior)
 
     return sum_tied(model, guesses(), 1.0)
 
@@ -189,24 +178,18 @@ def spread_states(speech: Bools, pauses: Bools) -> Ints:
     return placed
 
 
-def _first_model(model: TrainingModel, rows: dict[str, Floats]) -> TrainingModel:
-    floors = {
-        name: np.maximum(
-            _VARIANCE_FLOOR * moments(StatisticsLayout.of(part), rows[name].sum(0))[1], 1e-7
-        )
-        for name, part in model.voice.streams.items()
-    }
+def _first_model(model: TrainingModel, statistics: dict[str, Statistics]) -> TrainingModel:
+    variances = {name: statistics[name].pooled().moments()[1] for name in model.voice.streams}
+    floors = {name: np.maximum(_VARIANCE_FLOOR * x, 1e-7) for name, x in variances.items()}
     floors[DURATIONS] = np.full(STATES, _DURATION_FLOOR)
-    return share_variances(maximise_model(replace(model, floors=floors), rows), rows)
+    return share_variances(maximise_model(replace(model, floors=floors), statistics), statistics)
 
 
-def share_variances(model: TrainingModel, rows: dict[str, Floats]) -> TrainingModel:
+def share_variances(model: TrainingModel, statistics: dict[str, Statistics]) -> TrainingModel:
     """Give all states their pooled variance, and all phones but pauses one duration density."""
-    parts = models(model.voice)
+    parts = model.voice.models
     for name, stream in model.voice.streams.items():
-        counts = np.broadcast_to(
-            StatisticsLayout.of(stream).split(rows[name])[0], stream.variances.shape
-        )
+        counts = np.broadcast_to(statistics[name].counts, stream.variances.shape)
         pooled = np.average(stream.variances, axis=0, weights=counts + 1e-9).astype(np.float32)
         parts[name] = replace(stream, variances=np.tile(pooled, (len(counts), 1)))
     durations = model.voice.durations
@@ -214,7 +197,7 @@ def share_variances(model: TrainingModel, rows: dict[str, Floats]) -> TrainingMo
     pauses = [i for i, phone in enumerate(model.inventory) if phone in model.voice.pauses]
     means[pauses], variances[pauses] = _FIRST_PAUSE_DURATION
     parts[DURATIONS] = replace(durations, means=means, variances=variances)
-    return replace(model, voice=with_models(model.voice, parts))
+    return replace(model, voice=model.voice.with_models(parts))
 
 
 def _forest_over_bits(bits: int, trees: int) -> Forest:

@@ -17,16 +17,12 @@ from hmmtts.adaptation.statistics import (
     with_bias,
 )
 from hmmtts.adaptation.transforms.cmllr import estimate_transform
-from hmmtts.adaptation.vtln.auxiliary import best_warp
-from hmmtts.adaptation.vtln.measure import at_rate, tract_warp
-from hmmtts.adaptation.vtln.prior import usual_warp_prior
-from hmmtts.adaptation.vtln.settings import TECHNIQUES
-from hmmtts.alignment.observations import observe
-from hmmtts.dsp.features import Settings
-from hmmtts.dsp.warping import compose_warps, warping_matrix
+from hmmtts.adaptation.warps.measure import at_rate, tract_warp
+from hmmtts.dsp.features import APERIODICITY, Settings
 from hmmtts.training.checkpoint import Checkpoint, Normalisation, Shard, TrainingModel
 from hmmtts.training.estimation.embedded import align_shard
 from hmmtts.training.runtime.run import Run
+from hmmtts.vtln import TECHNIQUES, best_warp, compose_warps, warping_matrix
 
 Transform = Literal["mean", "warp", "vtln", "cmllr"]
 _SAMPLE_FRAMES = 20_000  # of each speaker
@@ -56,7 +52,10 @@ def speaker_occupancies(model: TrainingModel, shard: Shard) -> list[Occupancies]
     """Align the normalised features, and pair that alignment with the speaker's own."""
     return [
         state_occupancies(
-            observe(x.utterance.features()), x.states, x.posterior, model.pauses(x.utterance)
+            model.voice.observe(x.utterance.features()),
+            x.states,
+            x.posterior,
+            model.pauses(x.utterance),
         )
         for x in align_shard(model, shard)
     ]
@@ -64,7 +63,7 @@ def speaker_occupancies(model: TrainingModel, shard: Shard) -> list[Occupancies]
 
 def speaker_tract(shard: Shard, settings: Settings) -> float:
     """Return the measured warp from this speaker to the usual tract."""
-    return tract_warp((item.features() for item in shard.utterances), settings)[0]
+    return tract_warp((item.features() for item in shard.utterances), settings)
 
 
 def _measured_warps(checkpoint: Checkpoint, samples: dict[str, Shard], run: Run) -> list[float]:
@@ -78,15 +77,15 @@ def _measured_warps(checkpoint: Checkpoint, samples: dict[str, Shard], run: Run)
 
 def _estimate(model: TrainingModel, shard: Shard, kind: Transform, alpha: float) -> Normalisation:
     voice, occupancies = model.voice, speaker_occupancies(model, shard)
-    mcep, bap = voice.streams["mcep"], voice.streams["bap"]
+    mcep, bap = voice.spectrum, voice.streams[APERIODICITY]
     if kind == "vtln":
         low = row_statistics(occupancies, mcep, TECHNIQUES["t6"].size(mcep.size))
-        alpha = best_warp(low, TECHNIQUES["t6"], usual_warp_prior(), biased=mcep.size)
+        alpha = best_warp(low, TECHNIQUES["t6"], biased=mcep.size)
     transform = with_bias(warping_matrix(alpha, mcep.size - 1), occupancies, mcep)
     if kind == "cmllr":
         statistics = row_statistics(occupancies, mcep, mcep.size)
         transform = estimate_transform(statistics, transform, _CMLLR_PRIOR_FRAMES)
-    counts, sums = leaf_sums(occupancies, "bap", bap)
+    counts, sums = leaf_sums(occupancies, APERIODICITY, bap)
     bias = (counts * bap.means - sums).sum(0) / counts.sum(0)
     spoken = sum(part.durations.sum() for part in occupancies if part.durations is not None)
     expected = sum(voice.durations.means[part.duration_leaves].sum() for part in occupancies)

@@ -12,18 +12,20 @@ from dataclasses import replace
 import numpy as np
 
 from hmmtts.arrays import Floats, Ints
+from hmmtts.dsp.features import SPECTRUM
 from hmmtts.errors import warn
 from hmmtts.formats.voices import load_voice
+from hmmtts.hsmm import Statistics
 from hmmtts.labels.contexts import sentence_contexts
 from hmmtts.labels.sentence import Sentence, Syllable, Word
 from hmmtts.text.defined.phone_set import in_english
 from hmmtts.text.language import Language
 from hmmtts.training.checkpoint import Checkpoint, state_questions
 from hmmtts.training.estimation.prior import Prior
-from hmmtts.training.estimation.statistics import DURATIONS, FRAMES, StatisticsLayout, models
 from hmmtts.training.estimation.untying import untie
 from hmmtts.training.runtime.run import Run
 from hmmtts.training.stages.contexts import spoken_sentence
+from hmmtts.voice.model import DURATIONS
 from hmmtts.voice.states import look_up_states
 
 _MOST_PHONES = 20_000  # that the regression is fitted to
@@ -58,18 +60,18 @@ def prior(
     variances: dict[str, Floats] = {}
     voiced = []
     with untie(sample, run, 2 * _MOST_PHONES) as (_, untied):
-        for name, part in models(model.voice).items():
+        for name, part in model.voice.models.items():
             fits = []
             for tree in range(len(part.forest.roots)):
                 known = average.mean(axis=1) if name == DURATIONS else average[:, tree]
-                rows, inputs = untied.rows(name, tree), np.hstack([known, own])
-                fits.append(_fit(StatisticsLayout.of(part), rows, inputs, names))
-                if name == "lf0":
-                    voiced.append(_voicing(StatisticsLayout.of(part), rows, inputs))
+                statistics, inputs = untied.of_tree(name, tree), np.hstack([known, own])
+                fits.append(_fit(statistics, inputs, names))
+                if statistics.multi_space:
+                    voiced.append(_voicing(statistics, inputs))
             means[name] = np.array([mean[count:] for mean, _ in fits], np.float32)
             variances[name] = np.array([variance for _, variance in fits], np.float32)
     means[DURATIONS] = np.maximum(means[DURATIONS], 1)
-    means["mcep"] = means["mcep"].astype(np.float16)  # each later checkpoint holds them
+    means[SPECTRUM] = means[SPECTRUM].astype(np.float16)  # each later checkpoint holds them
     packed = np.packbits(answers[count:], axis=1)
     made = Prior(packed, names[count:], means, variances, np.array(voiced)[:, count:], weight)
     return replace(checkpoint, prior=made)
@@ -117,7 +119,7 @@ def _average_means(language: Language, sentences: Sequence[Sentence]) -> Floats:
     answers = np.concatenate([average.questions.answer(sentence_contexts(x)) for x in english])
     states = look_up_states(average, answers)
     parts = [part.means for part in (*states.streams.values(), states.durations)]
-    voiced = states.streams["lf0"].voiced
+    voiced = states.pitch.voiced
     assert voiced is not None
     means = np.hstack([*parts, voiced]).reshape(len(answers), average.states, -1)
     return (means - means.mean(0)) / (means.std(0) + 1e-6)
@@ -133,21 +135,21 @@ def _ridge(inputs: Floats, targets: Floats, weights: Floats) -> Floats:
     return centre + inputs @ np.linalg.solve(gram, weighted @ (targets - centre).astype(np.float32))
 
 
-def _fit(
-    layout: StatisticsLayout, rows: Floats, inputs: Floats, phones: Ints
-) -> tuple[Floats, Floats]:
+def _fit(statistics: Statistics, inputs: Floats, phones: Ints) -> tuple[Floats, Floats]:
     """Return the means for all contexts, and each phone's variance of frames about them."""
-    counts, sums, squares = layout.split(rows.astype(np.float64))
+    counts, sums, squares = (
+        x.astype(np.float64) for x in (statistics.counts, statistics.sums, statistics.squares)
+    )
     targets = sums / np.maximum(counts, 1e-6)
     means = _ridge(inputs, targets, np.minimum(counts.min(axis=1), _LONGEST))
-    fitted, own = means[: len(rows)], phones[: len(rows)]
+    fitted, own = means[: len(sums)], phones[: len(sums)]
     errors = np.maximum(squares - 2 * fitted * sums + counts * fitted**2, 0)
     members = (own == np.arange(phones.max() + 1)[:, None]).astype(np.float64)
     pooled = errors.sum(0) / np.maximum(counts.sum(0), 1e-6)
     return means, (members @ errors + _POOLED_FRAMES * pooled) / (members @ counts + _POOLED_FRAMES)
 
 
-def _voicing(layout: StatisticsLayout, rows: Floats, inputs: Floats) -> Floats:
-    frames = np.maximum(rows[:, FRAMES], 1e-6)
-    shares = layout.split(rows)[0] / frames[:, None]
+def _voicing(statistics: Statistics, inputs: Floats) -> Floats:
+    frames = np.maximum(statistics.frames[:, 0], 1e-6)
+    shares = statistics.counts / frames[:, None]
     return np.clip(_ridge(inputs, shares, np.minimum(frames, _LONGEST)), 0, 1)

@@ -15,7 +15,7 @@ def reestimate(checkpoint: Checkpoint, run: Run, *, passes: int = 2) -> Checkpoi
         totals = add_accumulators(run.map(f"pass {number}", expect, tasks))
         checkpoint = replace(
             checkpoint,
-            model=maximise_model(checkpoint.model, totals.rows),
+            model=maximise_model(checkpoint.model, totals.statistics),
             utterances=with_ends(checkpoint.utterances, totals.utterances),
             log_likelihood=totals.log_likelihood / frames,
         )

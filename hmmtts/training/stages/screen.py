@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from hmmtts.alignment.transcript_check import misfit_ratio, transcript_misfit
-from hmmtts.arrays import Floats
+from hmmtts.dsp.features import SPECTRUM
 from hmmtts.errors import InputError
+from hmmtts.hsmm import Statistics
 from hmmtts.progress import report_progress
 from hmmtts.training.checkpoint import Checkpoint, Shard, TrainingModel, TrainingUtterance
 from hmmtts.training.estimation.embedded import (
@@ -28,8 +29,8 @@ _LEAST_EXCESS = 0.15  # over the usual ratio, for a small corpus whose ratios ar
 
 
 def misfit(model: TrainingModel, aligned: AlignedUtterance) -> float:
-    stream, leaves = model.voice.streams["mcep"], aligned.states.streams["mcep"].leaves
-    return transcript_misfit(stream, aligned.observations["mcep"], leaves, aligned.posterior.ends)
+    stream, leaves = model.voice.spectrum, aligned.states.spectrum.leaves
+    return transcript_misfit(stream, aligned.observations[SPECTRUM], leaves, aligned.posterior.ends)
 
 
 def screen(
@@ -77,13 +78,13 @@ def _mismatched(checkpoint: Checkpoint, misfit: float, run: Run) -> list[str]:
         return []
     sample = utterances[:: -(-len(utterances) // _SUMMED)]
     tasks = [(model, shard) for shard in checkpoint.shards(sample)]
-    rows = add_accumulators(run.map("summing", expect, tasks)).rows
+    totals = add_accumulators(run.map("summing", expect, tasks)).statistics
     counted = frozenset(utterance.id for utterance in sample)
     limit = max(_HIGH_MISFIT * misfit, (misfit + _HIGH_EXCESS) * (len(utterances) > _SUMMED))
     sample = sample[:: -(-len(sample) // _CHECKED)]
     checked = {x.id for x in sample} | (high := {x.id for x in utterances if x.misfit > limit})
     suspects = [utterance for utterance in utterances if utterance.id in checked]
-    checks = [(model, shard, rows, counted) for shard in checkpoint.shards(suspects)]
+    checks = [(model, shard, totals, counted) for shard in checkpoint.shards(suspects)]
     ratios = {name: x for part in run.map("checking", _ratios, checks) for name, x in part.items()}
     usual = float(np.median([ratios[utterance.id] for utterance in sample]))
     worst = max(usual + _DOUBT * (1 - usual), usual + _LEAST_EXCESS)
@@ -91,18 +92,18 @@ def _mismatched(checkpoint: Checkpoint, misfit: float, run: Run) -> list[str]:
 
 
 def _ratios(
-    model: TrainingModel, shard: Shard, rows: dict[str, Floats], counted: frozenset[str]
+    model: TrainingModel, shard: Shard, totals: dict[str, Statistics], counted: frozenset[str]
 ) -> dict[str, float]:
     """Judge each by monophones trained without it, for a small corpus learns its faults."""
 
     def ratio(utterance: TrainingUtterance) -> float:
-        alone, others = replace(shard, utterances=(utterance,)), rows
+        alone, others = replace(shard, utterances=(utterance,)), totals
         if utterance.id in counted:
-            own = expect(model, alone).rows
-            others = {name: total - own[name] for name, total in rows.items()}
+            own = expect(model, alone).statistics
+            others = {name: total - own[name] for name, total in totals.items()}
         judge = share_variances(maximise_model(model, others), others)
         found = next(search_shard(judge, alone))
-        stream = judge.voice.streams["mcep"]
+        stream = judge.voice.spectrum
         return misfit_ratio(stream, found.states, found.observations, found.posterior.ends)
 
     return {utterance.id: ratio(utterance) for utterance in shard.utterances}

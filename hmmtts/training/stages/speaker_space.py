@@ -7,21 +7,20 @@ import numpy as np
 
 from hmmtts.adaptation.statistics import leaf_sums
 from hmmtts.adaptation.transforms.eigenvoices import (
-    Descriptors,
     RegressionStatistics,
+    Regressors,
     describe,
     fit_prior,
     most_probable,
     plain_prior,
     speaker_equations,
 )
-from hmmtts.adaptation.vtln.auxiliary import class_warps
-from hmmtts.adaptation.vtln.measure import at_rate, voice_warp
-from hmmtts.adaptation.vtln.prior import fit_warp_prior, warp_priors
-from hmmtts.adaptation.vtln.settings import TECHNIQUES
+from hmmtts.adaptation.warps.measure import at_rate, voice_warp
+from hmmtts.adaptation.warps.methods import class_warps
+from hmmtts.adaptation.warps.prior import fit_warp_prior
 from hmmtts.analysis.prosody import measure_prosody, voiced_aperiodicity
 from hmmtts.arrays import Floats
-from hmmtts.dsp.warping import compose_warps, warping_matrix
+from hmmtts.dsp.features import SPECTRUM
 from hmmtts.training.checkpoint import Checkpoint, Shard, TrainingModel
 from hmmtts.training.runtime.run import Run
 from hmmtts.training.stages.contexts import contexts
@@ -30,6 +29,7 @@ from hmmtts.voice.correction import round_to_float16
 from hmmtts.voice.model import VoiceModel
 from hmmtts.voice.regression_tree import build_regression_tree
 from hmmtts.voice.speaker_space import ProsodyStatistics, SpeakerSpace
+from hmmtts.vtln import TECHNIQUES, compose_warps, warping_matrix
 
 LEAST_SPEAKERS = 4
 _MOST_SPEAKERS = 200  # each keeps 3 MB of statistics in memory
@@ -73,7 +73,7 @@ def _align_prior_speakers(checkpoint: Checkpoint, voice_tract: float, run: Run) 
     checkpoint = replace(checkpoint, utterances=checkpoint.prior_utterances)
     voice, samples = checkpoint.model.voice, checkpoint.samples(_SAMPLE_FRAMES)
     assert voice.regression_tree is not None
-    mean = voice.regression_tree.shares @ voice.streams["mcep"].statics
+    mean = voice.regression_tree.shares @ voice.spectrum.statics
     tracts = run.map("warps", speaker_tract, [(x, voice.settings) for x in samples.values()])
     normalisations = {}
     for (name, shard), tract in zip(samples.items(), tracts, strict=True):
@@ -89,7 +89,7 @@ def _align_prior_speakers(checkpoint: Checkpoint, voice_tract: float, run: Run) 
 
 def _with_regression_tree(checkpoint: Checkpoint, run: Run) -> VoiceModel:
     """The voice's prosody statistics are measured alongside."""
-    model, stream = checkpoint.model, checkpoint.model.voice.streams["mcep"]
+    model, stream = checkpoint.model, checkpoint.model.voice.spectrum
     sample = list(checkpoint.samples(_PROSODY_FRAMES // len(checkpoint.by_speaker()) + 1).values())
     counting = run.map("occupancies", _count_frames, [(model, x) for x in checkpoint.shards()])
     measuring = run.map("prosody", _prosody, [(sample,)])
@@ -101,7 +101,7 @@ def _with_regression_tree(checkpoint: Checkpoint, run: Run) -> VoiceModel:
 def _with_speaker_space(
     voice: VoiceModel, speakers: dict[str, _SpeakerStatistics], checkpoint: Checkpoint
 ) -> VoiceModel:
-    stream, tree = voice.streams["mcep"], voice.regression_tree
+    stream, tree = voice.spectrum, voice.regression_tree
     assert tree is not None
     warps = np.array([x.class_warps for x in speakers.values()], np.float32)
     sexes = tuple(checkpoint.sexes[name] for name in speakers)
@@ -109,16 +109,16 @@ def _with_speaker_space(
     if not _LEAST_CHILDREN <= len(children) <= len(speakers) - 2:
         children = ()
     groups = ["child" if i in children else sex for i, sex in enumerate(sexes)]
-    descriptors = describe(stream, tree)
+    regressors = describe(stream, tree)
     equations = [x.equations for x in speakers.values()]
-    start, child_mean = plain_prior(stream, tree, descriptors), None
+    start, child_mean = plain_prior(stream, tree, regressors), None
     if children:
         child_mean = np.mean([most_probable(equations[i], start)[0] for i in children], axis=0)
         # Each child's own estimate is shrunk by the prior, so the mean is refined about itself.
         rests = [most_probable(equations[i].about(child_mean), start)[0] for i in children]
         child_mean += np.mean(rests, axis=0)
         equations = [x.about(child_mean) if i in children else x for i, x in enumerate(equations)]
-    prior, mixtures = fit_prior(equations, start, descriptors, tree.shares)
+    prior, mixtures = fit_prior(equations, start, regressors, tree.shares)
     space = SpeakerSpace(
         warps[:, 0],
         np.array([checkpoint.normalisations[name].mean_pitch for name in speakers], np.float32),
@@ -140,25 +140,25 @@ def _with_speaker_space(
         if x.speaker_weights is not None
     )
     voice = replace(voice, corrections=corrections)
-    effects = round_to_float16(_network_voices(voice, descriptors, checkpoint))
+    effects = round_to_float16(_network_voices(voice, regressors, checkpoint))
     return replace(voice, speaker_space=replace(space, network_voices=effects))
 
 
-def _network_voices(voice: VoiceModel, descriptors: Descriptors, checkpoint: Checkpoint) -> Floats:
-    """Regress on the descriptors what each element of the speaker vector adds to the statics."""
-    utterances, stream = checkpoint.utterances, voice.streams["mcep"]
+def _network_voices(voice: VoiceModel, regressors: Regressors, checkpoint: Checkpoint) -> Floats:
+    """Regress on the regressors what each element of the speaker vector adds to the statics."""
+    utterances, stream = checkpoint.utterances, voice.spectrum
     step = sum(int(x.spoken.sum()) for x in utterances) // _NETWORK_PHONES + 1
     answers = np.concatenate(
         [checkpoint.model.answers(x)[i % step :: step] for i, x in enumerate(utterances)]
     )
-    network = next(x for x in voice.corrections if "mcep" in x.heads)
+    network = next(x for x in voice.corrections if SPECTRUM in x.heads)
     assert network.speaker_weights is not None
     leaves = stream.forest.leaves(answers)
-    x = descriptors.values[leaves.ravel()]
+    x = regressors.values[leaves.ravel()]
     regress = np.linalg.solve(x.T @ x + np.eye(x.shape[1]), x.T)
 
     def statics(vector: Floats) -> Floats:
-        shifts = network.heads["mcep"].shifts(network.for_speaker(vector).hidden(answers), leaves)
+        shifts = network.heads[SPECTRUM].shifts(network.for_speaker(vector).hidden(answers), leaves)
         return shifts[:, :, : stream.size].reshape(leaves.size, -1)
 
     units = np.eye(len(network.speaker_weights))
@@ -173,7 +173,7 @@ def _prosody(sample: list[Shard]) -> ProsodyStatistics:
 
 def _count_frames(model: TrainingModel, shard: Shard) -> Floats:
     """Return each spectral leaf's frames in speech and in pauses, (2, leaves)."""
-    forest = model.voice.streams["mcep"].forest
+    forest = model.voice.spectrum.forest
     counts = np.zeros((2, forest.leaf_count))
     for utterance in shard.utterances:
         assert utterance.ends is not None
@@ -187,14 +187,14 @@ def _describe_speaker(model: TrainingModel, shard: Shard, voice_tract: float) ->
     """Treat a training speaker as adaptation would a new one."""
     settings, stream, tree = (
         model.voice.settings,
-        model.voice.streams["mcep"],
+        model.voice.spectrum,
         model.voice.regression_tree,
     )
     assert tree is not None
     occupancies, tract = speaker_occupancies(model, shard), speaker_tract(shard, settings)
-    warps = class_warps(occupancies, stream, tree, TECHNIQUES["t6"], warp_priors(model.voice))
+    warps = class_warps(model.voice, occupancies, TECHNIQUES["t6"])
     alpha = at_rate(compose_warps(tract, -voice_tract), settings.rate)
-    counts, sums = (part[:, : stream.size] for part in leaf_sums(occupancies, "mcep", stream))
+    counts, sums = (part[:, : stream.size] for part in leaf_sums(occupancies, SPECTRUM, stream))
     warped = stream.statics @ warping_matrix(-alpha, stream.size - 1).T
     equations = speaker_equations(stream, describe(stream, tree), counts, sums, warped)
     return _SpeakerStatistics(tract, alpha, warps, equations)

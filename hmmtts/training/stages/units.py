@@ -149,7 +149,7 @@ def _index(
         means = np.add.reduceat(np.column_stack(tracks), utterance.ends - lengths)
         answers = model.answers(utterance)
         states = look_up_states(model.voice, answers)
-        predicted = states.streams["mcep"].means[:, : min(settings.order + 1, PREDICTED_CEPSTRA)]
+        predicted = states.spectrum.means[:, : min(settings.order + 1, PREDICTED_CEPSTRA)]
         rows.append(
             (
                 utterance.phones[utterance.spoken],
@@ -168,7 +168,7 @@ def _index(
 
 def _misfits(states: States, features: AcousticFeatures, lengths: Ints) -> Floats:
     """Return how far each phone's frames and length lie from its states, in variances."""
-    mcep, durations = states.streams["mcep"], states.durations
+    mcep, durations = states.spectrum, states.durations
     scored = features.mcep[:, :SCORED_COEFFICIENTS]
     means, variances = (
         np.repeat(x[:, : scored.shape[1]], lengths, axis=0) for x in (mcep.means, mcep.variances)

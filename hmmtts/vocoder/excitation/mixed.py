@@ -8,7 +8,7 @@ from numpy import fft
 
 from hmmtts.arrays import Complexes, Floats, Ints
 from hmmtts.dsp.bands import noise_share_db
-from hmmtts.dsp.features import AcousticFeatures, Settings
+from hmmtts.dsp.features import LOWPASS, AcousticFeatures, Settings
 from hmmtts.dsp.frames import interpolate_frames, rounded_phasors
 from hmmtts.vocoder.excitation.noise import FlatNoise, Uniform
 from hmmtts.vocoder.excitation.pulses import Pulses
@@ -119,9 +119,9 @@ def mixing_weights(
         return _amplitudes(
             noise_share_db(interpolate_frames(features.bap, frames), settings, fft_size)
         )
-    if features.lowpass is not None:
+    if LOWPASS in features.streams:
         # hts_engine mixes h * pulses + (delta - h) * noise, with delta at the centre tap.
-        taps = interpolate_frames(features.lowpass, frames)
+        taps = interpolate_frames(features.streams[LOWPASS], frames)
         cosines, sines = _tap_waves(taps.shape[1], fft_size)
         real, imaginary_squared = taps @ cosines, np.square(taps @ sines)
         return np.sqrt(real**2 + imaginary_squared), np.sqrt((1 - real) ** 2 + imaginary_squared)

@@ -9,7 +9,7 @@ from hmmtts.alignment.long_recordings.between_anchors import UNWRITTEN, align_wo
 from tests.alignment.long_recordings.readings import random_sentences, read_aloud, text_of
 
 SENTENCES = random_sentences(14)
-PAUSE, GARBAGE = -1, -3
+PAUSE, GARBAGE = -1, -2
 
 
 def least_loss(losses, states, firsts, costs, tolls, whole, path=None):

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from hmmtts.synthesis.banded import solve_banded
-from hmmtts.synthesis.mlpg import generate_trajectory
-from hmmtts.voice.model import WINDOWS
+from hmmtts.hsmm import WINDOWS, mlpg
+from hmmtts.hsmm.banded import solve_banded
+from hmmtts.hsmm.generation import generate_trajectory
 
 WIDE = ((1.0,), (-0.2, -0.1, 0.0, 0.1, 0.2), (-1.0, 1.0))
 
@@ -38,6 +38,9 @@ def test_mlpg_agrees_with_a_dense_solve(windows, has_gaps, states):
         by_frame = (np.repeat(table[:, d::2], frames, axis=0) for table in (means, variances))
         expected = dense_solution(*by_frame, windows, present)
         np.testing.assert_allclose(trajectory[:, d], expected, atol=1e-9)
+    found = mlpg(means.repeat(frames, 0), variances.repeat(frames, 0), windows, voiced=present)
+    np.testing.assert_allclose(found[present], trajectory)
+    assert np.isnan(found[~present]).all()
 
 
 def test_a_variance_of_zero_pins_the_static():

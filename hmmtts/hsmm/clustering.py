@@ -1,56 +1,80 @@
-"""Growing one decision tree by minimum description length (Shinoda and Watanabe, 2000).
-
-A node is split by the question that gains most log likelihood, while that gain exceeds
-
-    mdl * (parameters of a leaf) / 2 * ln(frames at the root)
-
-A leaf has a mean and a variance for each column, and in a multi-space stream a voiced weight too.
+"""Tying states by a decision tree that is grown by minimum description length.
 
 The statistics on the yes side of all of a node's questions are one matrix product. Only the
 smaller child needs it: its sibling's follow by subtraction.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
-from hmmtts.arrays import Floats, Ints, Packed
+from hmmtts.arrays import Bools, Floats, Ints, Packed
+from hmmtts.hsmm.forest import Forest
+from hmmtts.hsmm.statistics import FRAMES, VISITS, Statistics
 from hmmtts.kernels import kernel
-from hmmtts.training.estimation.statistics import FRAMES, VISITS, StatisticsLayout, moments
-from hmmtts.voice.forest import Forest
 
 _BLOCK = 1024  # rows
 _LEAST_FRAMES = 5
 
 
-@dataclass(frozen=True)
-class TreeSettings:
-    layout: StatisticsLayout
-    floor: Floats  # (width,) of the variances
-    questions: Ints  # those that may be asked
-    mdl: float  # the factor on a split's cost; larger gives smaller trees
-    least_visits: int  # phones in a leaf
+def grow_tree(
+    statistics: Statistics,
+    answers: Bools,
+    *,
+    mdl: float = 1.0,
+    floor: Floats | float = 1e-6,
+    least_visits: int = 1,
+) -> tuple[Forest, Statistics]:
+    """Return a tree and its leaves' statistics, from those of each context.
+
+    `answers` is (contexts, questions). A node is split by the question that gains most log
+    likelihood, as long as that gain exceeds
+
+        mdl * (parameters of a leaf) / 2 * ln(frames at the root)
+
+    so a larger `mdl` gives a smaller tree. A leaf has a mean and a variance, at least `floor`, for
+    each column, and in a multi-space stream a voiced weight too. It is visited at least
+    `least_visits` times. Source: Shinoda and Watanabe, J. Acoust. Soc. Japan (E) 21(2), 2000.
+
+    >>> answers = np.random.default_rng(0).random((200, 3)) < 0.5
+    >>> values = np.random.default_rng(1).normal(5.0 * answers[:, 2:])  # only one question matters
+    >>> contexts = Statistics.zeros(200, width=1)
+    >>> contexts.add_values(values, np.arange(200))
+    >>> tree, leaves = grow_tree(contexts, answers)
+    >>> tree.questions.tolist(), leaves.estimate().means[tree.leaves(answers)[:3, 0], 0].round()
+    ([2], array([5., 0., 0.]))
+    """
+    bits = np.asarray(answers, bool)
+    if bits.ndim != 2 or len(bits) != len(statistics.rows):
+        raise ValueError(f"expected answers for {len(statistics.rows)} contexts, got {bits.shape}")
+    questions = np.arange(bits.shape[1])
+    return grow_packed(statistics, np.packbits(bits, axis=1), questions, mdl, floor, least_visits)
 
 
-def grow_tree(rows: Floats, answers: Packed, settings: TreeSettings) -> tuple[Forest, Floats]:
-    """Return the tree and its leaves' statistics, from a row and packed answers per context."""
-    layout = settings.layout
-    centre = moments(layout, rows.sum(0, dtype=np.float64))[0]
-    rows = _shifted(layout, rows, centre)  # so that float32 sums keep the variances
+def grow_packed(
+    statistics: Statistics,
+    answers: Packed,
+    allowed: Ints,
+    mdl: float,
+    floor: Floats | float,
+    least_visits: int,
+) -> tuple[Forest, Statistics]:
+    """As `grow_tree`, from answers packed eight to a byte, of which only `allowed` are asked."""
+    centre, width = statistics.pooled().moments()[0], statistics.width
+    rows = _shifted(statistics, centre).rows  # so that float32 sums keep the variances
     root = rows.sum(0, dtype=np.float64)
-    parameters = layout.width * (3 if layout.multi_space else 2)
-    cost = settings.mdl * parameters / 2 * math.log(root[FRAMES] + 2)
-    floor = np.asarray(settings.floor, np.float64)
+    cost = mdl * width * (2 + statistics.multi_space) / 2 * math.log(root[FRAMES] + 2)
+    floor = np.full(width, floor, np.float64)
     contexts = np.arange(len(rows))
     questions: list[int] = []
     links = [0]  # the root's, then each node's two
     leaves: list[Floats] = []
-    yes = _yes_sides(rows, answers, contexts, settings.questions)
-    pending = [(0, contexts, root, settings.questions, yes)]
+    yes = _yes_sides(rows, answers, contexts, allowed)
+    pending = [(0, contexts, root, allowed, yes)]
     while pending:
         slot, members, total, asked, yes = pending.pop()
-        gains = split_gains(yes, total, floor, layout.first_sum, settings.least_visits)
+        gains = split_gains(yes, total, floor, least_visits)
         if not len(gains) or gains.max() <= cost:
             links[slot] = ~len(leaves)
             leaves.append(rows[members].sum(0, dtype=np.float64))
@@ -75,29 +99,18 @@ def grow_tree(rows: Floats, answers: Packed, settings: TreeSettings) -> tuple[Fo
         np.array(questions, np.int32),
         np.array(links[1:], np.int32).reshape(-1, 2),
     )
-    return forest, _shifted(layout, np.array(leaves), -centre)
+    return forest, _shifted(replace(statistics, rows=np.array(leaves)), -centre)
 
 
-def join_trees(trees: list[Forest]) -> Forest:
-    roots, children, nodes, leaves = [], [], 0, 0
-    for tree in trees:
-        roots.append(np.where(tree.roots < 0, tree.roots - leaves, tree.roots + nodes))
-        children.append(np.where(tree.children < 0, tree.children - leaves, tree.children + nodes))
-        nodes, leaves = nodes + len(tree.questions), leaves + tree.leaf_count
-    questions = np.concatenate([tree.questions for tree in trees])
-    return Forest(np.concatenate(roots), questions, np.concatenate(children))
-
-
-def _shifted(layout: StatisticsLayout, rows: Floats, centre: Floats) -> Floats:
+def _shifted(statistics: Statistics, centre: Floats) -> Statistics:
     """Return the statistics that the same frames would give with `centre` subtracted."""
-    shifted = np.empty_like(rows)
-    for start in range(0, len(rows), _BLOCK):
-        block = rows[start : start + _BLOCK].astype(np.float64)
-        counts, sums, squares = layout.split(block)
-        squares += (counts * centre - 2 * sums) * centre
-        sums -= counts * centre
-        shifted[start : start + _BLOCK] = block
-    return shifted
+    shifted = np.empty_like(statistics.rows)
+    for start in range(0, len(shifted), _BLOCK):
+        block = replace(statistics, rows=statistics.rows[start : start + _BLOCK].astype(np.float64))
+        block.squares[:] += (block.counts * centre - 2 * block.sums) * centre
+        block.sums[:] -= block.counts * centre
+        shifted[start : start + _BLOCK] = block.rows
+    return replace(statistics, rows=shifted)
 
 
 def _yes_sides(rows: Floats, answers: Packed, members: Ints, asked: Ints) -> Floats:
@@ -122,14 +135,11 @@ def _pick(bits: Packed, asked: Ints) -> Floats:
 
 
 @kernel()
-def split_gains(yes: Floats, total: Floats, floor: Floats, first: int, least_visits: int) -> Floats:
-    """Return L(yes) + L(total - yes) - L(total) for each question; -inf if a side is too small.
-
-    `yes` is (questions, columns), and `first` is the layout's first column of sums.
-    """
+def split_gains(yes: Floats, total: Floats, floor: Floats, least_visits: int) -> Floats:
+    """Return L(yes) + L(total - yes) - L(total) for each row of `yes`; -inf if a side is small."""
     gains = np.full(len(yes), -np.inf)
     no, spare = np.empty_like(total), np.empty_like(floor)
-    whole = _log_likelihood(total, floor, first, spare)
+    whole = _log_likelihood(total, floor, spare)
     for question in range(len(yes)):
         side = yes[question]
         if min(side[VISITS], total[VISITS] - side[VISITS]) < least_visits - 0.5:
@@ -138,13 +148,13 @@ def split_gains(yes: Floats, total: Floats, floor: Floats, first: int, least_vis
             continue
         for column in range(len(total)):
             no[column] = total[column] - side[column]
-        both = _log_likelihood(side, floor, first, spare) + _log_likelihood(no, floor, first, spare)
+        both = _log_likelihood(side, floor, spare) + _log_likelihood(no, floor, spare)
         gains[question] = both - whole
     return gains
 
 
 @kernel(fastmath=True, error_model="numpy")
-def _log_likelihood(row: Floats, floor: Floats, first: int, spare: Floats) -> float:
+def _log_likelihood(row: Floats, floor: Floats, spare: Floats) -> float:
     """L of a node's N frames under their own Gaussian, less the terms that no split changes.
 
         L = -N / 2 sum_c ln var_c
@@ -153,7 +163,7 @@ def _log_likelihood(row: Floats, floor: Floats, first: int, spare: Floats) -> fl
 
         L = sum_c [V_c ln(V_c / N) + (N - V_c) ln(1 - V_c / N) - V_c / 2 ln var_c]
     """
-    width, frames = len(floor), row[FRAMES]
+    width, frames, first = len(floor), row[FRAMES], len(row) - 2 * len(floor)
     sums, squares = row[first : first + width], row[first + width :]
     total = 0.0
     if first > 2:  # multi-space

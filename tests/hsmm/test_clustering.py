@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from hmmtts.training.estimation.statistics import StatisticsLayout, moments
-from hmmtts.training.estimation.trees import TreeSettings, grow_tree, join_trees, split_gains
+from hmmtts.hsmm import Forest, Statistics, grow_tree
+from hmmtts.hsmm.clustering import split_gains
 
 
 def contexts(seed, effects):
@@ -17,8 +17,7 @@ def contexts(seed, effects):
 
 
 def grow(answers, rows, mdl=1.0, least=5):
-    settings = TreeSettings(StatisticsLayout(2), np.full(2, 1e-3), np.arange(12), mdl, least)
-    return grow_tree(rows, np.packbits(answers, axis=1), settings)
+    return grow_tree(Statistics(rows), answers, mdl=mdl, floor=1e-3, least_visits=least)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -37,7 +36,7 @@ def test_description_length_stops_at_the_true_structure():
     forest, leaves = grow(answers, rows)
     assert sorted(forest.questions) == [0, 1, 1]
     found = forest.leaves(answers)[:, 0]
-    means, variances = moments(StatisticsLayout(2), leaves)
+    means, variances = leaves.moments()
     for leaf in range(4):
         own = frames[found == leaf].reshape(-1, 2)
         np.testing.assert_allclose(means[leaf], own.mean(0), atol=1e-3)
@@ -55,7 +54,7 @@ def test_joined_trees_number_their_leaves_in_turn():
     answers, _, rows = contexts(2, [4, 2])
     trees = [grow(answers, rows)[0], grow(answers, rows, mdl=1e6)[0], grow(answers, rows)[0]]
     expected = np.hstack([tree.leaves(answers) for tree in trees]) + np.array([0, 4, 5])
-    np.testing.assert_array_equal(join_trees(trees).leaves(answers), expected)
+    np.testing.assert_array_equal(Forest.join(trees).leaves(answers), expected)
 
 
 def multi_space_likelihood(frames):
@@ -82,9 +81,8 @@ def test_a_split_gains_what_its_frames_densities_gain(multi_space):
         counts = [(~np.isnan(frames)).sum(1)]
     sums = np.nansum(frames, 1), np.nansum(frames**2, 1)
     rows = np.hstack([np.tile([1, 8], (60, 1)), *counts, *sums])
-    first = StatisticsLayout(3, multi_space).first_sum
 
-    gains = split_gains(answers.T @ rows, rows.sum(0), np.full(3, 1e-6), first, 5)
+    gains = split_gains(answers.T @ rows, rows.sum(0), np.full(3, 1e-6), 5)
 
     expected = [
         multi_space_likelihood(frames[said]) + multi_space_likelihood(frames[~said])
@@ -103,9 +101,7 @@ def test_a_node_splits_just_when_the_gain_pays_for_a_leafs_parameters(multi_spac
     even = gain / ((6 if multi_space else 4) / 2 * np.log(4000))
 
     def leaves(mdl):
-        layout = StatisticsLayout(2, multi_space)
-        settings = TreeSettings(layout, np.full(2, 1e-3), np.arange(1), mdl, 5)
-        return grow_tree(rows, np.packbits(answers, axis=1), settings)[0].leaf_count
+        return grow_tree(Statistics(rows, multi_space), answers[:, :1], mdl=mdl)[0].leaf_count
 
     assert (leaves(0.95 * even), leaves(1.05 * even)) == (2, 1)
 
@@ -115,7 +111,7 @@ def test_each_side_needs_its_phones_and_its_frames():
         return np.array([visits, frames, 0, frames], float)
 
     sides = [(6, 5), (14, 95), (5, 50), (15, 50), (10, 4), (10, 96)]
-    gains = split_gains(np.array([row(*x) for x in sides]), row(20, 100), np.ones(1), 2, 6)
+    gains = split_gains(np.array([row(*x) for x in sides]), row(20, 100), np.ones(1), 6)
     assert np.isfinite(gains).tolist() == [True, True, False, False, False, False]
 
 
@@ -125,4 +121,6 @@ def test_a_deep_tree_of_many_contexts_has_each_leafs_own_statistics():
     )
     forest, leaves = grow(answers, rows)
     assert sorted(forest.questions) == [0, 1, 1, 2, 2, 2, 2]
-    np.testing.assert_allclose(leaves, np.eye(8)[forest.leaves(answers)[:, 0]].T @ rows, rtol=1e-5)
+    np.testing.assert_allclose(
+        leaves.rows, np.eye(8)[forest.leaves(answers)[:, 0]].T @ rows, rtol=1e-5
+    )

@@ -4,7 +4,7 @@ from math import comb, factorial
 import numpy as np
 import pytest
 
-from hmmtts.dsp.warping import compose_warps, warp_frequency, warping_matrix
+from hmmtts.vtln import compose_warps, warp_frequency, warping_matrix
 
 
 @pytest.mark.filterwarnings("ignore:pkg_resources")

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import geom
 
-from hmmtts.alignment.trellis import build_trellis
-from hmmtts.alignment.viterbi import search
+from hmmtts.alignment.trellis import build_trellis, search
 from tests.alignment.chains import random_chain, trellis_and_scores
 
 pytestmark = pytest.mark.usefixtures("either_form")
@@ -71,15 +70,15 @@ def test_search_finds_the_best_of_all_paths_with_and_without_optional_phones(fra
 def test_pruning_keeps_the_true_path_of_a_long_or_a_sharp_chain(scale, states):
     lengths = np.random.default_rng(0).integers(1, 4, states)
     chain, observations = random_chain(0, states, lengths.sum())
-    chain.streams["mcep"].means[:] *= scale
-    observations["mcep"] = chain.streams["mcep"].means.repeat(lengths, axis=0)
+    chain.spectrum.means[:] *= scale
+    observations["mcep"] = chain.spectrum.means.repeat(lengths, axis=0)
     found = search(build_trellis(chain, observations), np.zeros(states // 5, bool))
     assert np.mean(found.cumsum() == lengths.cumsum()) > 0.97
 
 
 def test_a_path_that_lingers_is_hurried_to_the_end():
     chain, observations = random_chain(0, 20, 30)
-    chain.streams["mcep"].means[:] *= 10
-    observations["mcep"][:] = chain.streams["mcep"].means[0]
+    chain.spectrum.means[:] *= 10
+    observations["mcep"][:] = chain.spectrum.means[0]
     found = search(build_trellis(chain, observations), np.zeros(4, bool))
     assert found.tolist() == [11, *[1] * 19]

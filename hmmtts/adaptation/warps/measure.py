@@ -15,17 +15,17 @@ So the score is the mean of two: under the all-pass, and under the scaling that 
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from hmmtts.arrays import Floats
 from hmmtts.dsp.cepstrum import log_spectrum
 from hmmtts.dsp.features import AcousticFeatures, Settings
-from hmmtts.dsp.warping import compose_warps, warp_frequency
 from hmmtts.voice.model import VoiceModel
+from hmmtts.vtln import Warp, compose_warps, warp_frequency
 
 NETWORK = Path(__file__).with_name("warp_network.npz")
 HERTZ = np.linspace(0, 8000, 129)  # where envelopes are sampled; warps here are those at 16 kHz
@@ -45,39 +45,51 @@ _MATCHED_HZ = 2700.0  # near F3: warps at two sample rates are equal if they mov
 _VOICE_LEAVES = 900
 
 
-class WarpEstimate(NamedTuple):
-    alpha: float  # takes the speaker's features to the voice's
+@dataclass(frozen=True, kw_only=True)
+class MeasuredWarp(Warp):
     interval: tuple[float, float]  # 95%, for the choice of frames
 
 
 def measure_warp(
     voice: VoiceModel, utterances: Sequence[AcousticFeatures], bands: Sequence[Band]
-) -> WarpEstimate:
+) -> MeasuredWarp:
     """Measure the speaker and the voice alike, and return the warp from one to the other."""
-    alpha, error = tract_warp(utterances, voice.settings, bands)
-    own = voice_warp(voice)
-    low, middle, high = (
-        at_rate(compose_warps(alpha + side * _STUDENT_T * error, -own), voice.settings.rate)
-        for side in (-1, 0, 1)
+    scores, own = _speaker_scores(utterances, voice.settings, bands), voice_warp(voice)
+
+    def to_voice(alpha: float) -> float:
+        return at_rate(compose_warps(alpha, -own), voice.settings.rate)
+
+    alpha, margin = _peak(scores), _margin(scores)
+    curve = [to_voice(x) for x in _GRID], scores.mean(axis=1)
+    interval = to_voice(alpha - margin), to_voice(alpha + margin)
+    return MeasuredWarp(
+        to_voice(alpha), True, lambda x: float(np.interp(x, *curve)), interval=interval
     )
-    return WarpEstimate(middle, (low, high))
 
 
-def tract_warp(
-    utterances: Iterable[AcousticFeatures], settings: Settings, bands: Iterable[Band] | None = None
-) -> tuple[float, float]:
-    """Return the warp that takes one speaker to the usual tract, and its standard error."""
-    bands = iter(bands or ())
+def tract_warp(utterances: Iterable[AcousticFeatures], settings: Settings) -> float:
+    """Return the warp that takes one speaker to the usual tract."""
+    return _peak(_speaker_scores(utterances, settings, ()))
+
+
+def _speaker_scores(
+    utterances: Iterable[AcousticFeatures], settings: Settings, bands: Iterable[Band]
+) -> Floats:
+    bands = iter(bands)
     whole = 0.0, settings.rate / 2
     stretches = [
         x for one in utterances for x in voiced_stretches(one, settings, next(bands, whole))
     ]
-    scores = np.hstack([_scores(x) for x in stretches[:: len(stretches) // _MOST_STRETCHES + 1]])
+    return np.hstack([_scores(x) for x in stretches[:: len(stretches) // _MOST_STRETCHES + 1]])
+
+
+def _margin(scores: Floats) -> float:
+    """Half the width of the peak's 95% interval, by the jackknife."""
     if scores.shape[1] < _BLOCKS:
-        return _peak(scores), _GRID[-1] / _STUDENT_T
+        return float(_GRID[-1])
     blocks = np.array_split(np.arange(scores.shape[1]), _BLOCKS)
     without = [_peak(np.delete(scores, block, axis=1)) for block in blocks]
-    return _peak(scores), float(np.std(without) * math.sqrt(_BLOCKS - 1))
+    return float(_STUDENT_T * np.std(without) * math.sqrt(_BLOCKS - 1))
 
 
 def voice_warp(voice: VoiceModel) -> float:
@@ -86,7 +98,7 @@ def voice_warp(voice: VoiceModel) -> float:
     assert tree is not None
     places = (np.arange(_VOICE_LEAVES) + 0.5) / _VOICE_LEAVES
     leaves = np.searchsorted(np.cumsum(tree.shares) / tree.shares.sum(), places)
-    spectra = envelopes(voice.streams["mcep"].statics[leaves], settings)
+    spectra = envelopes(voice.spectrum.statics[leaves], settings)
     return _peak(_scores(hold_outside(_loud(spectra), (0.0, settings.rate / 2))))
 
 

@@ -1,18 +1,14 @@
-"""Maximum-likelihood parameter generation (Tokuda et al., ICASSP 2000, case 1).
+"""Maximum-likelihood parameter generation: from the states' Gaussians back to a trajectory."""
 
-The statics c solve R c = r, with R = W' P W and r = W' P m, where W applies the windows and m and
-P are the frames' means and precisions.
-"""
-
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from hmmtts.arrays import Bools, Floats, Ints, prepare_heap
-from hmmtts.synthesis.banded import solve_banded
-
-Windows = Sequence[Sequence[float]]
+from hmmtts.arrays import Bools, Floats, Ints
+from hmmtts.hsmm.banded import solve_banded
+from hmmtts.hsmm.windows import WINDOWS, Windows
 
 _WIDEST_RATIO = 1e3  # of a static variance to its deltas', and so the condition number
 _BLOCK_BYTES = 240_000  # dimensions are solved a few at a time, to stay in the cache
@@ -21,11 +17,45 @@ _SMALLEST_VARIANCE, _LARGEST_PRECISION = 1e-19, 1e38  # as in hts_engine
 
 @dataclass(frozen=True)
 class NormalEquations:
-    """R c = r for some of a stream's dimensions."""
+    """R c = r, with R = W' P W and r = W' P m, for some of a stream's dimensions."""
 
     bands: Floats  # (diagonals, dimensions, frames): R[t, t + k]
     right: Floats  # (dimensions, frames)
     dimensions: slice
+
+
+def mlpg(
+    means: ArrayLike,
+    variances: ArrayLike,
+    windows: Windows = WINDOWS,
+    *,
+    voiced: Bools | None = None,
+) -> Floats:
+    """Return the statics c, (frames, size), whose statics and deltas are most likely.
+
+    `means` and `variances` are (frames, windows * size), statics first, as from `add_deltas`. With
+    W the matrix that applies the windows, m the means and P the precisions, c solves
+
+        W' P W c = W' P m
+
+    As in HTS, a delta whose window reaches past either end does not count. Nor does one that
+    touches a frame outside `voiced`, (frames,), and such a frame's result is NaN.
+    Source: Tokuda et al., ICASSP 2000, case 1.
+
+    >>> step = np.array([[0.0, 0.0], [0.0, 0.0], [3.0, 0.0], [3.0, 0.0]])  # no delta is expected
+    >>> mlpg(step, [1.0, 0.25], WINDOWS[:2]).ravel().round(2)
+    array([1., 1., 2., 2.])
+    """
+    mean = np.asarray(means, np.float64)
+    if mean.ndim != 2 or not mean.shape[1] or mean.shape[1] % len(windows):
+        raise ValueError(f"expected means as (frames, {len(windows)} * size), got {mean.shape}")
+    variance = np.broadcast_to(np.asarray(variances, np.float64), mean.shape)
+    if not (variance >= 0).all():
+        raise ValueError("a variance is negative or NaN")
+    voiced = np.ones(len(mean), bool) if voiced is None else np.asarray(voiced, bool)
+    statics = np.full((len(mean), mean.shape[1] // len(windows)), np.nan)
+    statics[voiced] = generate_trajectory(mean, variance, np.ones(len(mean), int), windows, voiced)
+    return statics
 
 
 def generate_trajectory(
@@ -37,7 +67,7 @@ def generate_trajectory(
     refine: Callable[[Floats, NormalEquations], Floats] | None = None,
     quick: bool = False,
 ) -> Floats:
-    """Return the statics, (frames, size), of states whose Gaussians are (states, windows * size).
+    """As `mlpg`, from a row for each state, which lasts for its number of `frames`.
 
     `present` marks the voiced frames of a multi-space stream; only those are returned. `refine`
     may move each solution, (dimensions, frames). `quick` allows single precision, where the
@@ -52,7 +82,6 @@ def generate_trajectory(
     widths = [len(window) for window in windows[1:]]  # statics always count
     truncated = {x: np.flatnonzero(~_window_is_whole(x, present)[present]) for x in set(widths)}
 
-    prepare_heap()
     shape = len(windows), size, len(frames)
     means, variances = (np.ascontiguousarray(x.T).reshape(shape) for x in (means, variances))
     is_single = quick and variances.min() > 1e-12

@@ -1,20 +1,35 @@
-"""Global variance exactly as hts_engine 1.10 applies it, for imported voices.
-
-The method is Toda and Tokuda's (IEICE Transactions E90-D(5), 2007); the schedule is the engine's.
-Each dimension is scaled to the target variance, and then takes five diagonal Newton steps up
-
-    (c' r - c' R c / 2) / (windows * frames) - weight * (variance(c) - target) ** 2 / 2.
-"""
+"""Global variance: averaging flattens a generated trajectory, and this gives its range back."""
 
 import numpy as np
 
 from hmmtts.arrays import Bools, Floats
-from hmmtts.synthesis.banded import multiply_banded
-from hmmtts.synthesis.mlpg import NormalEquations
+from hmmtts.hsmm.banded import multiply_banded
+from hmmtts.hsmm.generation import NormalEquations
 
 _PASSES = 5
 _LARGEST_SINGLE = 1e15  # of the precisions; a variance of zero gives far more
 _FIRST_STEP, _LONGER, _SHORTER = 0.1, 1.2, 0.5
+
+
+def scale_variance(
+    trajectory: Floats,
+    target: Floats,
+    *,
+    active: Bools | None = None,
+    gains: tuple[Floats | float, Floats | float] = (0.0, np.inf),
+) -> Floats:
+    """Scale each column of (frames, size) about its mean, to the variance `target`, (size,).
+
+    The mean and the variance are those of the `active` frames, (frames,), such as all but pauses.
+    `gains` are the least and the most that a column is scaled by.
+    Source: Silén et al., Interspeech 2012; the global variance is Toda and Tokuda's, 2007.
+
+    >>> scale_variance(np.array([[4.0], [6.0]]), np.array([9.0])).ravel()
+    array([2., 8.])
+    """
+    counted = trajectory if active is None else trajectory[active]
+    mean, variance = counted.mean(axis=0), np.maximum(counted.var(axis=0), 1e-12)
+    return mean + np.clip(np.sqrt(target / variance), *gains) * (trajectory - mean)
 
 
 def engine_variance(
@@ -26,7 +41,13 @@ def engine_variance(
     variances: Floats,
     windows: int,
 ) -> Floats:
-    """Move the active frames of `solution`, (dimensions, frames), towards the variance `means`."""
+    """Move the active frames of `solution`, (dimensions, frames), towards the variance `means`.
+
+    The method is Toda and Tokuda's (IEICE Transactions E90-D(5), 2007), with the schedule of
+    hts_engine 1.10: scale each dimension to the target, then take five diagonal Newton steps up
+
+        (c' r - c' R c / 2) / (windows * frames) - weight * (variance(c) - target) ** 2 / 2
+    """
     if not active.any():
         return solution
     target = means[equations.dimensions, None].astype(np.float64)

@@ -1,0 +1,171 @@
+"""Viterbi search of an ordinary HMM with any topology, frame by frame.
+
+    total_j(t) = ln b_j(t) + max_i (total_i(t - 1) + ln a_ij)
+
+Durations are geometric here, which makes the search easy to prune and lets it skip states. It finds
+the first alignment, and forward-backward then refines that with the real duration densities.
+Source: Young et al., The HTK Book, chapters 1 and 13.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hmmtts.arrays import Bools, Floats, Ints
+from hmmtts.hsmm.gaussians import LogLikelihoods
+from hmmtts.kernels import kernel
+
+START = NO_OUTPUT = -1
+_BLOCK = 32  # frames between prunings; a power of two
+_UNPRUNED_BLOCK = 256
+_MOST_NODES = 600  # kept by pruning; bounds the cost of a transcript that does not fit
+
+
+@dataclass(frozen=True)
+class Graph:
+    """A node with NO_OUTPUT takes no frame. If it follows another such, it must come after it."""
+
+    columns: Ints  # (nodes,) each one's column of the log likelihoods, or NO_OUTPUT
+    sources: Ints  # (nodes, ways) the nodes that lead to it, or START
+    weights: Floats  # (nodes, ways) ln a_ij; -inf for a way that is not used
+    finals: Ints  # the nodes that may hold the last frame
+
+
+def left_to_right(
+    columns: Ints, optional: Bools, stay: Floats | float = 0.0, enter: Floats | float = 0.0
+) -> Graph:
+    """Return a chain in which each run of `optional` nodes is visited whole, or skipped."""
+    nodes = np.arange(len(columns) + 1)
+    # The last node before each that cannot be skipped.
+    needed = np.maximum.accumulate(np.append(START, np.where(optional, START, nodes[:-1])))
+    skips = ~np.append(optional, False) & (needed < nodes - 1)
+    weights = np.column_stack(
+        np.broadcast_arrays(stay, enter, np.where(skips[:-1], enter, -np.inf))
+    )
+    sources = np.column_stack([nodes, nodes - 1, np.where(skips, needed, nodes)])
+    return Graph(columns, sources[:-1], weights, np.unique([nodes[-2], needed[-1]]))
+
+
+def decode(
+    log_likelihoods: Floats | LogLikelihoods, graph: Graph, beam: float = np.inf
+) -> tuple[Ints, float]:
+    """Return each frame's node on the best path, and that path's log likelihood: -inf for none.
+
+    A `beam`, in nats below the best node, is for a chain from `left_to_right`. It is widened
+    tenfold if the best nodes keep falling too far behind to reach the end.
+    """
+    path, total, shortfall = _search(log_likelihoods, graph, beam)
+    return _search(log_likelihoods, graph, 10 * beam)[:2] if shortfall > beam / 4 else (path, total)
+
+
+def _search(table: Floats | LogLikelihoods, graph: Graph, beam: float) -> tuple[Ints, float, float]:
+    """Also return by how much, at most, a node that was too late beat those that were in time."""
+    frames, count = table.shape[0], len(graph.columns)
+    sources, columns = np.ascontiguousarray(graph.sources, np.int64), graph.columns
+    weights, is_null = np.ascontiguousarray(graph.weights, np.float64), columns == NO_OUTPUT
+    is_pruned, step = beam < np.inf, _BLOCK if beam < np.inf else _UNPRUNED_BLOCK
+    reach, remaining = _horizons(graph) if is_pruned else (np.full(count + 1, count), columns)
+    totals = np.append(np.full(count, -np.inf), 0.0)  # the last is START's
+    low, high, shortfall, blocks = 0, START, 0.0, []
+    for first in range(0, frames, step):
+        high = reach[high]
+        scores = np.ascontiguousarray(table[first : first + step, columns[low:high]], np.float32)
+        choices = np.zeros(scores.shape, np.min_scalar_type(sources.shape[1]))
+        _advance(totals, scores, sources, weights, is_null, low, choices)
+        blocks.append((first, low, choices))
+        if is_pruned:
+            active = totals[low:high]
+            best, is_late = active.max(), remaining[low:high] > frames - first - len(scores)
+            active[is_late] = -np.inf
+            if active[leader := active.argmax()] == -np.inf:
+                break
+            shortfall = max(shortfall, best - active[leader])
+            kept = np.flatnonzero(active >= active[leader] - beam)
+            start, last = kept[np.abs(kept - leader) <= _MOST_NODES // 2][[0, -1]]
+            active[:start] = active[last + 1 :] = -np.inf
+            low, high = low + start, low + last
+    node = int(graph.finals[totals[graph.finals].argmax()])
+    path, total = np.zeros(frames, np.int64), float(totals[node])
+    for first, low, choices in reversed(blocks if total > -np.inf else []):
+        node = _trace(node, sources, is_null, low, choices, path[first : first + len(choices)])
+    return path, total, shortfall
+
+
+def _horizons(graph: Graph) -> tuple[Ints, Ints]:
+    """For a chain: the node past those within a block of each, and each one's steps to the end."""
+    nodes, skipped = np.arange(len(graph.columns)), graph.sources[:, 2]
+    onward = np.append(np.minimum(nodes + 1, nodes[-1]), 0)  # the last is START's
+    np.maximum.at(onward, skipped, nodes)
+    reach, steps = onward.copy(), np.ones_like(onward)
+    onward[graph.finals], steps[graph.finals] = graph.finals, 0
+    for doubling in range(len(nodes).bit_length()):  # follow 1, 2, 4... links at once
+        steps, onward = steps + steps[onward], onward[onward]
+        if 1 << doubling < _BLOCK:
+            reach = reach[reach]
+    return np.append(np.maximum.accumulate(reach[:-1]), reach[-1]) + 1, steps[:-1]
+
+
+def _advance_in_numpy(
+    totals: Floats,
+    scores: Floats,
+    sources: Ints,
+    weights: Floats,
+    is_null: Bools,
+    low: int,
+    choices: Ints,
+) -> None:
+    window = is_null[low : low + scores.shape[1]]
+    nulls, places = low + np.flatnonzero(window), np.flatnonzero(~window)
+    nodes, own = low + places, np.arange(len(places))
+    own_sources, own_weights = sources[nodes], weights[nodes]
+    for row, choice in zip(scores[:, places], choices, strict=True):
+        for node in nulls:
+            ways = totals[sources[node]] + weights[node]
+            totals[node], choice[node - low] = ways.max(), ways.argmax()
+        ways = totals[own_sources] + own_weights
+        choice[places] = best = ways.argmax(axis=1)
+        totals[nodes], totals[START] = ways[own, best] + row, -np.inf
+
+
+@kernel(_advance_in_numpy)
+def _advance(
+    totals: Floats,
+    scores: Floats,
+    sources: Ints,
+    weights: Floats,
+    is_null: Bools,
+    low: int,
+    choices: Ints,
+) -> None:
+    """Take `totals` through the frames of `scores`, whose columns are the nodes from `low` on."""
+    new, width = np.empty(scores.shape[1]), scores.shape[1]
+    for frame in range(len(scores)):
+        for nulls in range(int(is_null[low : low + width].any()), -1, -1):  # those go first
+            for place in range(width):
+                node = low + place
+                if is_null[node] == nulls:
+                    best, choice = -np.inf, 0
+                    for way in range(sources.shape[1]):
+                        total = totals[sources[node, way]] + weights[node, way]
+                        best, choice = (total, way) if total > best else (best, choice)
+                    choices[frame, place], new[place] = choice, best + scores[frame, place]
+                    if nulls:
+                        totals[node] = best
+        for place in range(width):
+            totals[low + place] = new[place]
+        totals[START] = -np.inf
+
+
+def _trace_in_python(
+    node: int, sources: Ints, is_null: Bools, low: int, choices: Ints, path: Ints
+) -> int:
+    """Fill a block's `path` back from `node`, and return the node before it."""
+    for frame in range(len(path) - 1, -1, -1):
+        path[frame] = node
+        node = sources[node, choices[frame, node - low]]
+        while node != START and is_null[node]:
+            node = sources[node, choices[frame, node - low]]
+    return node
+
+
+_trace = kernel(_trace_in_python)(_trace_in_python)

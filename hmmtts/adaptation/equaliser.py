@@ -18,6 +18,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hmmtts.alignment.forced import AlignedRecording
+from hmmtts.alignment.phone_posteriors import knows_phones
 from hmmtts.alignment.phone_recognition import recognise_sentence
 from hmmtts.analysis.stft import stft_blocks
 from hmmtts.arrays import Floats
@@ -49,7 +50,7 @@ def match_long_term_spectrum(
     ends = np.cumsum([len(x.features) for x in heard])
     heard = heard[: 1 + int(np.searchsorted(ends, _MOST_FRAMES))]
     said = [x.transcript.contexts for x in heard if x.transcript]
-    if not said and voice.speaks_english:
+    if not said and knows_phones(voice):
         found = [recognise_sentence(x.features.mcep[:_MOST_FRAMES], settings) for x in heard]
         said = [sentence_contexts(sentence) for sentence in found if sentence.phrases]
     if not said:

@@ -11,9 +11,9 @@ import numpy as np
 
 from hmmtts.alignment.missing_band import fill_missing_band
 from hmmtts.alignment.pauses import place_words
-from hmmtts.alignment.phone_posteriors import MOST_MISFIT, relative_misfit
+from hmmtts.alignment.phone_posteriors import MOST_MISMATCH, knows_phones, network_costs
 from hmmtts.alignment.recordings import Recording
-from hmmtts.alignment.transcript_check import MOST_DOUBT, NO_DOUBT, transcript_doubt
+from hmmtts.alignment.transcript_check import leaf_costs, mismatch
 from hmmtts.alignment.trellis import Trellis, build_trellis
 from hmmtts.analysis.activity import speech_frames, speech_span
 from hmmtts.analysis.prosody import measure_prosody, voice_prosody
@@ -30,6 +30,8 @@ from hmmtts.vtln import warping_matrix
 _LEAST_SILENT_FRAMES = 10  # to estimate the room's spectrum from
 _PITCH_RECORDINGS = 20  # are enough for a median
 _OTHER_WARPS = (0.0, -0.07, -0.14, 0.07)
+# Of the mismatch by a voice's leaves: under the first it is surely true, and over the last wrong.
+SURE_MISMATCH, _RETRIED_MISMATCH, MOST_LEAF_MISMATCH = 0.66, 0.73, 0.84
 _RETRIED_FRAMES = 6000  # a longer recording leaves little to chance, and is slow to align
 
 
@@ -152,15 +154,17 @@ def _first_alignment(
         placed = place_words(model, recording.words, observations)
         if placed is None:
             return None
-        states = look_up_states(model, voice.questions.answer(placed[1]), corrected=False)
-        doubt = transcript_doubt(model.spectrum, states, observations, placed[2])
-        tries.append((doubt, placed))
-        if doubt < (NO_DOUBT + MOST_DOUBT) / 2:
+        leaves = voice.spectrum.forest.leaves(voice.questions.answer(placed[1]))
+        pauses = np.isin(placed[1].phones, voice.pauses)
+        score = mismatch(leaf_costs(model, observations[SPECTRUM], leaves, pauses), SURE_MISMATCH)
+        tries.append((score, placed))
+        if score < _RETRIED_MISMATCH:
             break
-    doubt, (sentence, contexts, ends) = min(tries, key=lambda x: x[0])
-    fits = doubt < MOST_DOUBT
-    if doubt > NO_DOUBT and voice.speaks_english:
-        fits = relative_misfit(aligned.features.mcep, voice.settings, recording.words) < MOST_MISFIT
+    score, (sentence, contexts, ends) = min(tries, key=lambda x: x[0])
+    fits = score < MOST_LEAF_MISMATCH
+    if score > SURE_MISMATCH and knows_phones(voice):
+        costs = network_costs(aligned.features.mcep, voice.settings, recording.words)
+        fits = mismatch(costs) < MOST_MISMATCH
     return ForcedAlignment(sentence, contexts, ends, fits)
 
 

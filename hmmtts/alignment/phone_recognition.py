@@ -8,7 +8,7 @@ from itertools import groupby
 
 import numpy as np
 
-from hmmtts.alignment.phone_posteriors import PARTS, PHONES, class_misfits
+from hmmtts.alignment.phone_posteriors import PARTS, PHONES, class_costs
 from hmmtts.arrays import Floats
 from hmmtts.dsp.features import Settings
 from hmmtts.hsmm.decoding import NO_OUTPUT, START, Graph, decode
@@ -18,13 +18,13 @@ from hmmtts.text.english.phones import PHONES as CLASSES
 from hmmtts.text.syllables import syllabify
 
 _INSERTION_PENALTY = 3.0  # nepers, for each phone
-_LARGEST_MISFIT = 6.0  # of one hop, so that a click makes no phone
+_LARGEST_COST = 6.0  # of one hop, so that a click makes no phone
 
 
 def recognise_sentence(mcep: Floats, settings: Settings) -> Sentence:
     """Each stretch between pauses is a phrase, and each syllable a word. There may be none."""
-    misfits, phrases = np.minimum(class_misfits(mcep, settings), _LARGEST_MISFIT), []
-    for is_pause, phones in groupby(phone_loop(misfits), PAUSE.__eq__):
+    costs, phrases = np.minimum(class_costs(mcep, settings), _LARGEST_COST), []
+    for is_pause, phones in groupby(phone_loop(costs), PAUSE.__eq__):
         if not is_pause:
             stressed = tuple(x + _stress(x) for x in phones)
             syllables = syllabify(stressed, CLASSES, VOWELS, ONSETS)
@@ -36,10 +36,10 @@ def _stress(phone: str) -> str:
     return "0" if "reduced_vowel" in CLASSES[phone] else "1" * (phone in VOWELS)
 
 
-def phone_loop(misfits: Floats) -> list[str]:
+def phone_loop(costs: Floats) -> list[str]:
     """Return the phones of the best path, on which any phone may follow any other.
 
-    `misfits` is (hops, PHONES * PARTS). The path starts in a pause, and visits all parts in order.
+    `costs` is (hops, PHONES * PARTS). The path starts in a pause, and visits all parts in order.
     """
     # After the phones' parts come the opening pause, and a null node between any two phones.
     count = PARTS * len(PHONES)
@@ -54,6 +54,6 @@ def phone_loop(misfits: Floats) -> list[str]:
     sources[opening, :2], weights[:between, :2] = (opening, START), 0
     sources[between], weights[between] = finals, -_INSERTION_PENALTY
     columns = np.append(np.where(nodes < PARTS, 0, nodes), (0, NO_OUTPUT))  # a pause has one class
-    path = decode(-misfits, Graph(columns, sources, weights, finals))[0]
+    path = decode(-costs, Graph(columns, sources, weights, finals))[0]
     entered = path[(np.diff(path, prepend=opening) != 0) & (path % PARTS == 0)]
     return [PAUSE, *(PHONES[node // PARTS] for node in entered)]

@@ -1,14 +1,14 @@
 """The probability of each of a voice's spectral leaves at each frame, where there is no transcript.
 
 The leaves serve as one Gaussian mixture. Alone, it takes a speaker's odd vowel for another vowel,
-and their weak sounds for pauses, so adaptation learns neither. An English voice therefore also asks
-the network of `phone_posteriors`, which knows many speakers and hears 0.6 s at once.
+and their weak sounds for pauses, so adaptation learns neither. A voice whose phones it knows also
+asks the network of `phone_posteriors`, which has heard many speakers and hears 0.6 s at once.
 """
 
 import numpy as np
 
 from hmmtts.alignment.mixture import likely_leaves
-from hmmtts.alignment.phone_posteriors import PARTS, PHONES, class_posteriors
+from hmmtts.alignment.phone_posteriors import PARTS, PHONES, class_posteriors, knows_phones
 from hmmtts.arrays import Floats, Ints
 from hmmtts.hsmm.forest import possible_leaves
 from hmmtts.labels.contexts import sentence_contexts
@@ -27,7 +27,7 @@ def speech_leaves(voice: VoiceModel, mcep: Floats, spectrum: Floats) -> tuple[In
     stream, tree = voice.spectrum, voice.regression_tree
     assert tree is not None
     pauses = tree.classes < 0
-    if not voice.speaks_english:
+    if not knows_phones(voice):
         shares = tree.shares + _PAUSE_WEIGHT * pauses / max(pauses.sum(), 1)
         leaves, weights = likely_leaves(stream, spectrum, shares, reach=_REACH)
         return leaves, weights * ~pauses[leaves]

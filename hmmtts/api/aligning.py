@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmmtts.alignment.doubts import alignment_doubt, recognised_doubt
+from hmmtts.alignment.faults import alignment_fault, recognised_fault
 from hmmtts.alignment.forced import align_recording
 from hmmtts.alignment.long_recordings.corpus import apply_cuts, find_cuts, with_doubtful_pieces
+from hmmtts.alignment.phone_posteriors import knows_phones
 from hmmtts.alignment.recordings import Clip, prepare_recordings
 from hmmtts.api.arguments import raw_files_at
 from hmmtts.api.voices import ADAPTING_VOICE, VoiceLike, cutting_voice, load, voice_files
@@ -81,14 +82,16 @@ def align(
             done += 1
             report_progress(f"aligning {done} of {len(manifest.utterances)}", passing=True)
             try:
-                tiers, doubt = _aligned(model, utterance, utterance.start - origin)
+                tiers, suspicion = _aligned(model, utterance, utterance.start - origin)
             except InputError as error:
                 faults[utterance.id] = str(error)
                 continue
             parts.append(tiers)
-            if doubt:
-                warn(f"{utterance.audio}: its times are in doubt: {doubt}; check the transcript")
-                suspect.append({"id": utterance.id, "reason": doubt})
+            if suspicion:
+                warn(
+                    f"{utterance.audio}: its times are in doubt: {suspicion}; check the transcript"
+                )
+                suspect.append({"id": utterance.id, "reason": suspicion})
         if parts:
             joined = _Tiers(
                 *([x for tier in same for x in tier] for same in zip(*parts, strict=True))
@@ -115,7 +118,7 @@ def _paths(utterances: Sequence[Utterance], folder: Path, format: str) -> dict[s
 
 
 def _aligned(voice: VoiceModel, utterance: Utterance, start: float) -> tuple[_Tiers, str | None]:
-    """Return times that count from `start`, and any doubt about them."""
+    """Return times that count from `start`, and any suspicion of them."""
     assert voice.language is not None
     voice.language.words(utterance.text)  # a word that cannot be said is a fault here
     clip = Clip(str(utterance.audio), utterance.read(), utterance.text)
@@ -126,7 +129,7 @@ def _aligned(voice: VoiceModel, utterance: Utterance, start: float) -> tuple[_Ti
     contexts, step = found.contexts, voice.settings.frame_seconds
     ends = found.ends.reshape(len(contexts), -1)[:, -1]
     usual = look_up_states(voice, voice.questions.answer(contexts), corrected=False).durations
-    doubt = alignment_doubt(
+    suspicion = alignment_fault(
         recording.features,
         ends,
         usual.means.reshape(len(contexts), -1).sum(1),
@@ -134,9 +137,9 @@ def _aligned(voice: VoiceModel, utterance: Utterance, start: float) -> tuple[_Ti
         step,
         utterance.start,
     )
-    if voice.speaks_english:
+    if knows_phones(voice):
         heard = recording.features.mcep, voice.settings, recording.words
-        doubt = recognised_doubt(doubt, *heard, utterance.start)
+        suspicion = recognised_fault(suspicion, *heard, utterance.start)
     labels, phones = (
         [Interval(x.text, start + x.start, start + x.end) for x in intervals(names, ends * step)]
         for names in (contexts.labels(), contexts.phones)
@@ -148,7 +151,7 @@ def _aligned(voice: VoiceModel, utterance: Utterance, start: float) -> tuple[_Ti
         for (text, count), end in zip(parts, accumulate(count for _, count in parts), strict=True)
     ]
     sentence = Interval(utterance.text, start, start + utterance.seconds)
-    return _Tiers(labels, phones, words, written, [sentence]), utterance.doubt or doubt
+    return _Tiers(labels, phones, words, written, [sentence]), utterance.suspicion or suspicion
 
 
 def _formatted(tiers: _Tiers, format: str, whole: Utterance) -> str:

@@ -42,7 +42,7 @@ class Utterance:
     needs_cutting: bool = False  # a long recording with its running text
     cues: tuple[Interval, ...] = ()  # from subtitles: that text in parts, with loose times
     cut_from: str | None = None  # the id of the long recording, for one of its sentences
-    doubt: str | None = None  # why its text may not be what is said
+    suspicion: str | None = None  # why its text may not be what is said
     text_file: Path | None = field(default=None, compare=False)  # which gave its text
     speaker_is_folder: bool = field(default=False, compare=False)  # nothing else says who speaks
 

@@ -38,12 +38,12 @@ def grow_tree(
     `least_visits` times. Source: Shinoda and Watanabe, J. Acoust. Soc. Japan (E) 21(2), 2000.
 
     >>> answers = np.random.default_rng(0).random((200, 3)) < 0.5
-    >>> values = np.random.default_rng(1).normal(5.0 * answers[:, 2:])  # only one question matters
+    >>> values = np.random.default_rng(1).normal(1 + 4 * answers[:, 2:])  # one question matters
     >>> contexts = Statistics.zeros(200, width=1)
     >>> contexts.add_values(values, np.arange(200))
     >>> tree, leaves = grow_tree(contexts, answers)
     >>> tree.questions.tolist(), leaves.estimate().means[tree.leaves(answers)[:3, 0], 0].round()
-    ([2], array([5., 0., 0.]))
+    ([2], array([5., 1., 1.]))
     """
     bits = np.asarray(answers, bool)
     if bits.ndim != 2 or len(bits) != len(statistics.rows):

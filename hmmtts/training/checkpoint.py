@@ -36,7 +36,7 @@ class TrainingUtterance:
     start: float  # seconds into its file
     ends: Ints | None = None  # of the spoken phones' states, in frames
     answers: Packed | None = None  # (spoken phones, bytes): the full contexts, as packed bits
-    misfit: float = 0.0  # see `alignment.transcript_check.transcript_misfit`
+    cost: float = 0.0  # see `alignment.transcript_check.alignment_cost`
 
     @property
     def frames(self) -> int:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtts.alignment.doubts import alignment_doubt, recognised_doubt, truncation_gains
+from hmmtts.alignment.faults import alignment_fault, recognised_fault, truncation_gains
+from hmmtts.alignment.phone_posteriors import knows_phones
 from hmmtts.analysis.quality import (
     SoundMeasures,
     quality_findings,
@@ -25,8 +26,8 @@ _PRIOR_TAKES = 60  # that the covariance of frames counts for, in that of the ta
 _STRANGER = 2.15  # times the usual distance from the speaker
 _NO_PAUSE_SECONDS = 0.065
 _LOUD_EDGES_DB, _EDGE_EXCESS_DB = (-15.0, -22.0), 10.0  # at the start and the end; over the usual
-_RECHECKED = 1.3  # times the usual misfit
-_SURELY_CUT, _PERHAPS_CUT = 160.0, 15.0  # gains of truncation, in frames of the usual misfit
+_RECHECKED = 1.3  # times the usual cost
+_SURELY_CUT, _PERHAPS_CUT = 160.0, 15.0  # gains of truncation, in frames of the usual cost
 _MISMATCH = "the transcript does not match the recording; check that they belong together"
 _SEVERITY_DB = 10.0  # above the usual, counts as much as another speaker
 
@@ -35,12 +36,12 @@ class AlignmentMeasures(NamedTuple):
     residual: Floats  # the speech's mean cepstra less those of its states, then its mean log F0
     covariance: Floats  # of those, from frame to frame; a shard's takes share one, to save memory
     frames: int
-    misfit: float
+    cost: float
     signs: tuple[float, float, float]  # of a sound behind the speech, but for the first
     # At the start, and at the end:
     truncation_gains: tuple[float, float]
     lacks_pause: tuple[bool, bool]
-    doubt: str | None
+    fault: str | None
 
 
 class TakeMeasures(NamedTuple):
@@ -48,16 +49,16 @@ class TakeMeasures(NamedTuple):
     aligned: AlignmentMeasures | None  # None if it has no voiced speech outside its pauses
 
 
-def measure_takes(model: TrainingModel, shard: Shard, misfit: float) -> dict[str, TakeMeasures]:
-    """`misfit` is the corpus's median."""
-    found = [(take, _measure_alignment(model, take, features, misfit)) for take, features in shard]
+def measure_takes(model: TrainingModel, shard: Shard, cost: float) -> dict[str, TakeMeasures]:
+    """`cost` is the corpus's median."""
+    found = [(take, _measure_alignment(model, take, features, cost)) for take, features in shard]
     covariances = [x.covariance for _, x in found if x]
     pooled = np.sum(covariances, axis=0) / max(len(covariances), 1)
     return {x.id: TakeMeasures(x.sound, y and y._replace(covariance=pooled)) for x, y in found}
 
 
 def _measure_alignment(
-    model: TrainingModel, take: TrainingUtterance, features: AcousticFeatures, misfit: float
+    model: TrainingModel, take: TrainingUtterance, features: AcousticFeatures, cost: float
 ) -> AlignmentMeasures | None:
     assert take.ends is not None
     pauses, step = model.pauses(take), model.voice.settings.frame_seconds
@@ -82,21 +83,21 @@ def _measure_alignment(
     usual = states.durations.means.reshape(len(ends), -1).sum(1)
     opening, closing = (np.diff(ends, prepend=0) * pauses * step)[[0, -1]] < _NO_PAUSE_SECONDS
     start, voice = take.start + take.span.start * step, model.voice
-    doubt, gains = alignment_doubt(features, ends, usual, pauses, step, start), (0.0, 0.0)
-    if doubt or opening or closing or take.misfit > _RECHECKED * misfit:
+    fault, gains = alignment_fault(features, ends, usual, pauses, step, start), (0.0, 0.0)
+    if fault or opening or closing or take.cost > _RECHECKED * cost:
         leaves = mcep.leaves.reshape(len(ends), -1)
         gains = truncation_gains(voice.spectrum, voice.observe(features)[SPECTRUM], leaves, pauses)
-    if (doubt or take.misfit > _RECHECKED * misfit) and take.text and voice.speaks_english:
-        doubt = recognised_doubt(doubt, features.mcep, voice.settings, model.words(take), start)
+    if (fault or take.cost > _RECHECKED * cost) and take.text and knows_phones(voice):
+        fault = recognised_fault(fault, features.mcep, voice.settings, model.words(take), start)
     return AlignmentMeasures(
         residuals.mean(0),
         np.cov(residuals.T),
         len(residuals),
-        take.misfit,
+        take.cost,
         signs,
         gains,
         (opening, closing),
-        doubt,
+        fault,
     )
 
 
@@ -147,7 +148,7 @@ class _Peers:
     def __init__(self, takes: Sequence[TakeMeasures]) -> None:
         self.quality = usual_quality([take.sound.quality for take in takes])
         self.edges_db = np.percentile([take.sound.edges_db for take in takes], 75, axis=0)
-        self.misfit = np.median([x.aligned.misfit for x in takes if x.aligned] or [0])
+        self.cost = np.median([x.aligned.cost for x in takes if x.aligned] or [0])
         signs = np.array([self._signs(take) for take in takes])
         self.signs = np.median(signs, axis=0)
         spreads = 1.48 * np.median(np.abs(signs - self.signs), axis=0)  # as standard deviations
@@ -186,16 +187,16 @@ class _Peers:
         if (aligned := take.aligned) is None:
             return [_MISMATCH] * is_mismatched
         # How much better the transcript fits without its first phones, and without its last.
-        gains = np.array(aligned.truncation_gains) / max(self.misfit, 1e-6)
+        gains = np.array(aligned.truncation_gains) / max(self.cost, 1e-6)
         is_loud = take.sound.edges_db > np.maximum(self.edges_db + _EDGE_EXCESS_DB, _LOUD_EDGES_DB)
         is_abrupt = is_loud & aligned.lacks_pause & (gains > _PERHAPS_CUT)
         side = int(np.argmax(gains * (is_abrupt if is_abrupt.any() else 1)))
         edge, words = ("start", "first") if side == 0 else ("end", "last")
         if is_abrupt[side] and (gains[side] > _SURELY_CUT or not is_mismatched):
             return [f"it is cut off at the {edge}, inside its speech"]
-        # A wrong transcript makes any take sound strange, so that allows for the misfit.
-        if distance > _STRANGER * max(aligned.misfit / max(self.misfit, 1e-6) / 2, 1) ** 0.5:
+        # A wrong transcript makes any take sound strange, so that allows for the cost.
+        if distance > _STRANGER * max(aligned.cost / max(self.cost, 1e-6) / 2, 1) ** 0.5:
             return ["it sounds unlike the other takes: another speaker, room or microphone"]
         if gains[side] > max(_SURELY_CUT, 3 * gains[1 - side]):
             return [f"its {words} words are not heard, as if it were cut off at the {edge}"]
-        return [_MISMATCH] if is_mismatched else [aligned.doubt] if aligned.doubt else []
+        return [_MISMATCH] if is_mismatched else [aligned.fault] if aligned.fault else []

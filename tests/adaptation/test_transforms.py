@@ -87,12 +87,12 @@ def test_a_frame_of_speech_counts_once_and_after_enhancement_by_its_level(
 
 
 def test_the_voices_own_speech_less_its_coarticulation_is_its_leaves(average, speech):
-    def misfit(part):
+    def cost(part):
         statics = average.spectrum.statics[part.leaves["mcep"]]
         return np.median(np.abs(part.observations["mcep"][part.frames, :40] - statics))
 
     (residual,) = residual_occupancies(average, [speech], SAME, np.eye(40))
-    assert misfit(residual) < 0.5 * misfit(*find_occupancies(average, [speech], SAME))
+    assert cost(residual) < 0.5 * cost(*find_occupancies(average, [speech], SAME))
 
 
 def test_descriptors_are_standardised_over_the_speech(average):

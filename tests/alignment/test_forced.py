@@ -8,16 +8,17 @@ import pytest
 from scipy.stats import norm
 
 import hmmtts
-from hmmtts.alignment.forced import _transforms, align_recording, align_speaker, scoring_model
+from hmmtts.alignment.forced import (
+    MOST_LEAF_MISMATCH,
+    SURE_MISMATCH,
+    _transforms,
+    align_recording,
+    align_speaker,
+    scoring_model,
+)
 from hmmtts.alignment.missing_band import _posterior_mean, fill_missing_band
 from hmmtts.alignment.recordings import Recording
-from hmmtts.alignment.transcript_check import (
-    MOST_DOUBT,
-    NO_DOUBT,
-    misfit_ratio,
-    transcript_doubt,
-    transcript_misfit,
-)
+from hmmtts.alignment.transcript_check import alignment_cost, leaf_costs, mismatch
 from hmmtts.dsp.cepstrum import log_spectrum, spectrum_to_cepstra
 from hmmtts.labels.contexts import sentence_contexts
 from hmmtts.synthesis.durations import state_frames
@@ -82,7 +83,7 @@ def test_the_frames_are_scored_at_the_voices_mean_and_pitch_and_its_pauses_in_th
         np.testing.assert_allclose(moved.var(0)[:12], variance[:12], rtol=0.1)
 
 
-def test_the_misfit_is_what_the_aligned_leaves_lose_against_the_best(voice):
+def test_the_cost_is_what_the_aligned_leaves_lose_against_the_best(voice):
     stream, random = voice.spectrum, np.random.default_rng(0)
     leaves, frames = random.integers(len(stream.means), size=4), stream.means[:12].copy()
     frames[:, 0] = -4  # all are equally loud
@@ -90,28 +91,19 @@ def test_the_misfit_is_what_the_aligned_leaves_lose_against_the_best(voice):
     deviations = np.sqrt(stream.variances[:, low])
     scores = norm.logpdf(frames[:, None, low], stream.means[:, low], deviations).sum(2)
     expected = np.mean(scores.max(1) - scores[range(12), leaves.repeat(3)])
-    found = transcript_misfit(stream, frames, leaves, np.array([3, 6, 9, 12]))
+    found = alignment_cost(stream, frames, leaves, np.array([3, 6, 9, 12]))
     assert found == pytest.approx(expected, rel=1e-3)
 
 
-def test_a_true_alignment_is_not_doubted_and_one_of_other_speech_is(voice, truth):
-    stream, lengths = voice.spectrum, np.diff(truth.ends, prepend=0)
-    leaves = truth.states.spectrum.leaves.repeat(lengths)
-    drawn = np.random.default_rng(0).normal(stream.means[leaves], stream.variances[leaves] ** 0.5)
+def test_the_mismatch_is_low_for_the_speech_of_a_transcript_and_high_for_other(voice, truth):
+    stream, leaves = voice.spectrum, truth.states.spectrum.leaves
+    own = leaves.repeat(np.diff(truth.ends, prepend=0))
+    drawn = np.random.default_rng(0).normal(stream.means[own], stream.variances[own] ** 0.5)
+    pauses = (voice.regression_tree.classes[leaves] < 0).reshape(-1, voice.states).any(1)
 
-    def judged(spectrum):
-        given = (
-            stream,
-            truth.states,
-            voice.observe(truth.features) | {"mcep": spectrum},
-            truth.ends,
-        )
-        return transcript_doubt(*given), misfit_ratio(*given)
+    true, wrong = (mismatch(leaf_costs(voice, x, leaves, pauses)) for x in (drawn, drawn[::-1]))
 
-    doubt, ratio = judged(drawn)
-    assert 0 < doubt < NO_DOUBT / 2 and 0 < ratio < 0.2
-    doubt, ratio = judged(drawn[::-1])
-    assert MOST_DOUBT < doubt < 4 and 1 < ratio < 20
+    assert 0 < true < SURE_MISMATCH / 2 and MOST_LEAF_MISMATCH < wrong < 4
 
 
 @pytest.mark.parametrize("gain", [0.0, 2.0])

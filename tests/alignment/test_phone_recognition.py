@@ -12,9 +12,9 @@ from tests.adaptation.generated import own_speech
 
 @pytest.mark.parametrize("seed", range(5))
 def test_the_phone_loop_finds_the_best_of_all_paths(seed):
-    hops, misfits = 10, np.full((10, len(PHONES), PARTS), 99.0)
-    misfits[:, :3] = np.random.default_rng(seed).exponential(6, (hops, 3, PARTS))
-    misfits[:, 0] = misfits[:, 0, :1]
+    hops, costs = 10, np.full((10, len(PHONES), PARTS), 99.0)
+    costs[:, :3] = np.random.default_rng(seed).exponential(6, (hops, 3, PARTS))
+    costs[:, 0] = costs[:, 0, :1]
 
     def paths():
         """The opening pause may have any length, even none."""
@@ -23,9 +23,9 @@ def test_the_phone_loop_finds_the_best_of_all_paths(seed):
                 for starts in combinations(range(hops), PARTS * count):
                     states = [(0, 0), *product(phones, range(PARTS))]
                     rows = np.repeat(states, np.diff([0, *starts, hops]), axis=0)
-                    yield misfits[range(hops), *rows.T].sum() + 3 * count, phones
+                    yield costs[range(hops), *rows.T].sum() + 3 * count, phones
 
-    assert phone_loop(misfits.reshape(hops, -1)) == [PHONES[i] for i in (0, *min(paths())[1])]
+    assert phone_loop(costs.reshape(hops, -1)) == [PHONES[i] for i in (0, *min(paths())[1])]
 
 
 def test_most_of_a_strangers_phones_are_recognised():

@@ -41,7 +41,7 @@ def test_unpruned_reestimation_never_lowers_the_likelihood(train, tmp_path, monk
             iter([sum_tied(model, align_shard(model, shard, 10**4, 40), 1.0)])
         )
         likelihoods.append(totals.log_likelihood)
-        model = maximise_model(model, totals.rows)
+        model = maximise_model(model, totals.statistics)
     assert np.diff(likelihoods).min() > -0.05  # float32 rounding, in a sum of about 100,000
     assert likelihoods[-1] > likelihoods[0] + 100
 

@@ -34,7 +34,7 @@ _PAUSE, _GARBAGE = -1, -2
 class WordAlignment:
     states: Ints  # (frames,); 0 in a pause, or UNWRITTEN
     spans: Ints  # (words, 2) first frame and the frame after the last; -1 for an unread word
-    misfits: Floats  # (words,) the word's loss less that of garbage in its place
+    costs: Floats  # (words,) the word's loss less that of garbage in its place
 
 
 def align_words(
@@ -68,7 +68,7 @@ def align_words(
         losses[1:][np.diff(frames) > 1] = _NEVER  # no word may span what is not searched
         states, firsts = text.chain(words)
         edges = np.append(words, words[-1] + 1)
-        path = search_words(losses, states, firsts, costs[edges], tolls[edges], False)
+        path = search_words(losses, states, firsts, costs[edges], tolls[edges])
         on_word = np.flatnonzero(path >= 0)
         starts, ends = (on_word[np.isin(path[on_word], x)] for x in (firsts[:-1], firsts[1:] - 1))
         for place in np.unique(np.searchsorted(firsts, path[ends], "right") - 1):
@@ -79,7 +79,7 @@ def align_words(
             own = states[path[start:end]]
             found.states[frames[start:end]] = own
             found.spans[words[place]] = frames[start], frames[end - 1] + 1
-            found.misfits[words[place]] = np.sum(losses[np.arange(start, end), own] - 1)
+            found.costs[words[place]] = np.sum(losses[np.arange(start, end), own] - 1)
             frame, word = frames[end - 1] + 1, words[place] + 1
         quiet = (path < 0) & ((path == _PAUSE) | (losses[:, 0] < 1)) & (frames < kept)
         found.states[frames[quiet]] = 0
@@ -92,14 +92,11 @@ def _both_ends(first: int, last: int, most: int) -> Ints:
     return np.r_[first : first + most, last - most : last]
 
 
-def search_words(
-    losses: Floats, states: Ints, firsts: Ints, costs: Floats, tolls: Floats, whole: bool
-) -> Ints:
+def search_words(losses: Floats, states: Ints, firsts: Ints, costs: Floats, tolls: Floats) -> Ints:
     """Return each frame's place in `states`, or a negative value in a pause or in garbage.
 
     Boundary b lies before word b, and `costs[b]` is its price of garbage and of jumps, and
-    `tolls[b]` that of a frame of pause. With `whole` the path must reach the last boundary;
-    otherwise it ends wherever it is cheapest.
+    `tolls[b]` that of a frame of pause. The path ends at whichever boundary is cheapest.
     """
     # The nodes are the words' states, then four for each boundary. The last two take no frame.
     count, places = len(states), np.arange(len(states))
@@ -119,6 +116,6 @@ def search_words(
     link(boundary, (pause, 0), (word_ends, 0), (garbage, 0), (jump, costs))
     table = np.column_stack([losses, np.minimum(losses[:, 0], 1)])
     columns = np.append(states, np.tile([0, losses.shape[1], NO_OUTPUT, NO_OUTPUT], len(firsts)))
-    finals = np.column_stack([pause, word_ends, garbage])[-1 if whole else 0 :].ravel()
+    finals = np.column_stack([pause, word_ends, garbage]).ravel()
     path = decode(-table, Graph(columns, sources, -prices, finals))[0]
     return np.where(path < count, path, np.where((path - count) % 4, _GARBAGE, _PAUSE))

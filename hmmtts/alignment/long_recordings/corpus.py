@@ -103,8 +103,8 @@ def _kept(pieces: Sequence[Piece]) -> list[Piece]:
             if end - start < _LONGEST_JOINED and abs(end - start - len(text) / pace) < _SLACK:
                 run = [Piece(start, end, text, "the speech and the text differ")]
         for x in run:
-            doubt = x.fault and f"at {clock_time(x.start)}, {x.fault}"
-            kept.append(replace(x, fault=None, doubt=doubt) if x.text and x.seconds else x)
+            suspicion = x.fault and f"at {clock_time(x.start)}, {x.fault}"
+            kept.append(replace(x, fault=None, suspicion=suspicion) if x.text and x.seconds else x)
     return kept
 
 
@@ -133,7 +133,7 @@ def _parts(whole: Utterance, pieces: Sequence[Piece]) -> Manifest:
         id, seconds = segment_id(whole.id, start), round(end - start, 3)
         pauses -= seconds
         if not piece.fault:
-            own = replace(part, id=id, text=piece.text, doubt=piece.doubt)
+            own = replace(part, id=id, text=piece.text, suspicion=piece.suspicion)
             used.append(replace(own, start=start, end=end, seconds=seconds))
             continue
         place = (

@@ -29,7 +29,7 @@ from hmmtts.alignment.long_recordings.running_text import (
     read_running_text,
     state_count,
 )
-from hmmtts.alignment.phone_posteriors import SURELY_SAID, worst_stretch
+from hmmtts.alignment.phone_posteriors import SURELY_SAID, knows_phones, worst_words
 from hmmtts.arrays import Bools, Ints
 from hmmtts.audio.audio import Audio
 from hmmtts.dsp.features import Settings
@@ -71,7 +71,7 @@ def cut_recording(recording: LongRecording, start: VoiceModel | Monophones) -> l
         models = _improved(models, [recording])
     found = _align(models, recording)
     cuts, hints = _cuts_of_cues(recording) if recording.cues else (text.sentence_ends, None)
-    if isinstance(start, VoiceModel) and start.speaks_english:
+    if isinstance(start, VoiceModel) and knows_phones(start):
         return cut_pieces(text, found, cuts, hints, partial(_is_said, recording, start))
     return cut_pieces(text, found, cuts, hints)
 
@@ -82,7 +82,7 @@ def _is_said(recording: LongRecording, voice: VoiceModel, frames: slice, text: s
     period = voice.settings.rate // FRAMES_IN_SECOND
     settings = replace(voice.settings, period=period, order=cepstra.shape[1] - 1)
     with suppress(InputError), warnings.catch_warnings(action="ignore", category=InputWarning):
-        return worst_stretch(cepstra, settings, voice.language.words(text))[0] < SURELY_SAID
+        return worst_words(cepstra, settings, voice.language.words(text))[0] < SURELY_SAID
     return False
 
 

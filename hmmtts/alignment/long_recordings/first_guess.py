@@ -14,9 +14,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hmmtts.alignment.long_recordings.between_anchors import UNWRITTEN, search_words
+from hmmtts.alignment.long_recordings.between_anchors import UNWRITTEN
 from hmmtts.alignment.long_recordings.monophones import Frames, Monophones
 from hmmtts.alignment.long_recordings.running_text import RunningText
+from hmmtts.alignment.transcript_check import best_path
 from hmmtts.arrays import Floats, Ints
 from hmmtts.kernels import kernel
 
@@ -132,7 +133,5 @@ def _align(
     if models is None:
         return 0.0, states[(np.cumsum(speech) - 1) * len(states) // speech.sum()] * speech
     losses = models.losses(recording, frames)
-    free = np.zeros(len(firsts))
-    path = search_words(losses, states, firsts, free + np.inf, free, True)
-    labels = np.where(path < 0, 0, states[np.maximum(path, 0)])
+    labels = best_path(losses, np.split(states, firsts[1:-1]))
     return float(losses[np.arange(len(frames)), labels].sum() / speech.sum()), labels

@@ -19,9 +19,9 @@ _LEAST_UNWRITTEN = 25  # less is a breath or a click
 _MOST_STRAY = _CUE_SLACK = 10
 _MARGIN, _MOST_MARGIN = 25, 100  # of pause on each side of a piece
 
-# A word is wrong if its misfit is twice that of nearly all words, held within these limits. The
+# A word is wrong if its cost is twice that of nearly all words, held within these limits. The
 # limit rises where spelling is a poor guide to sound.
-_MISFIT_PERCENTILE, _MISFIT_LIMITS = 99.0, (4.0, 12.0)
+_COST_PERCENTILE, _COST_LIMITS = 99.0, (4.0, 12.0)
 _LEAST_PHONES = 12  # a shorter phrase may match the wrong speech by chance
 
 
@@ -31,7 +31,7 @@ class Piece:
     end: float
     text: str  # empty for speech that the text lacks
     fault: str | None = None  # why it is not to be trained on
-    doubt: str | None = None  # a fault that was let pass
+    suspicion: str | None = None  # a fault that was let pass
 
     @property
     def seconds(self) -> float:
@@ -126,13 +126,13 @@ def _judged(phrases: list[_Stretch], text: RunningText, found: WordAlignment) ->
                 faults[left] = faults[right] = (
                     "no pause parts it from a place where the text differs"
                 )
-    limit = np.clip(2 * np.percentile(found.misfits, _MISFIT_PERCENTILE), *_MISFIT_LIMITS)
+    limit = np.clip(2 * np.percentile(found.costs, _COST_PERCENTILE), *_COST_LIMITS)
     for place, x in enumerate(phrases):
         if x.fault:
             continue
-        worst = x.first + int(found.misfits[x.first : x.last].argmax())
+        worst = x.first + int(found.costs[x.first : x.last].argmax())
         phones = (text.firsts[x.last] - text.firsts[x.first]) // STATES_IN_PHONE
-        if found.misfits[worst] > limit:
+        if found.costs[worst] > limit:
             faults[x] = f"{text.written(worst, worst + 1)!r} does not sound like what is said"
         elif phones < _LEAST_PHONES and any(
             y.fault for y in phrases[max(place - 1, 0) : place + 2]

@@ -69,9 +69,9 @@ def select_units(
     steps = (excess(0, joins) + excess(-1, joins) - excess(1, joins - 1) - excess(0, joins - 1)) / 2
     filters = _spread(steps, ends[joins - 1], ends[-1])
     gaps = excess(0, every)[owners] + filters
-    misfits = np.sqrt(np.mean(gaps**2 * targets.precisions[owners, :LF0], axis=1, keepdims=True))
+    distances = np.sqrt(np.mean(gaps**2 * targets.precisions[owners, :LF0], axis=1, keepdims=True))
     filters -= moving_average(
-        gaps * (1 - _TRACT_TOLERANCE / np.maximum(misfits, _TRACT_TOLERANCE)), 2
+        gaps * (1 - _TRACT_TOLERANCE / np.maximum(distances, _TRACT_TOLERANCE)), 2
     )
     lf0 = _smooth_pitch(recorded_lf0, generated.lf0, ends[joins - 1])
 

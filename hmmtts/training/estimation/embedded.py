@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hmmtts.alignment.trellis import build_trellis
+from hmmtts.alignment.trellis import SCORED_COEFFICIENTS, build_trellis
 from hmmtts.arrays import Ints
 from hmmtts.dsp.features import Tracks
 from hmmtts.hsmm import Posterior, Statistics, forward_backward
+from hmmtts.hsmm.segmentations import BAND
 from hmmtts.training.checkpoint import Shard, TrainingModel, TrainingUtterance
 from hmmtts.voice.model import DURATIONS
 from hmmtts.voice.states import States, look_up_states
@@ -49,13 +50,15 @@ class Accumulators:
     utterances: tuple[TrainingUtterance, ...]
 
 
-def align_shard(model: TrainingModel, shard: Shard) -> Iterator[AlignedUtterance]:
-    """Run forward-backward on each utterance, near its last alignment."""
+def align_shard(
+    model: TrainingModel, shard: Shard, band: int = BAND, coefficients: int = SCORED_COEFFICIENTS
+) -> Iterator[AlignedUtterance]:
+    """Run forward-backward on each utterance, within `band` frames of its last alignment."""
     for (utterance, features), states in zip(shard, _states(model, shard.utterances), strict=True):
         assert utterance.ends is not None
         observations = model.voice.observe(features)
-        trellis = build_trellis(states, observations, tempo=shard.normalisation.tempo)
-        posterior = forward_backward(*trellis, near=utterance.ends)
+        trellis = build_trellis(states, observations, coefficients, shard.normalisation.tempo)
+        posterior = forward_backward(*trellis, near=utterance.ends, band=band)
         yield AlignedUtterance(
             replace(utterance, ends=posterior.ends), observations, states, posterior
         )

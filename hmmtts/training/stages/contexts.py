@@ -11,7 +11,7 @@ from hmmtts.progress import report_progress
 from hmmtts.training.checkpoint import Checkpoint, Shard, TrainingModel, TrainingUtterance
 from hmmtts.training.runtime.run import Run
 from hmmtts.training.stages.monophones import search_shard
-from hmmtts.training.stages.screen import misfit
+from hmmtts.training.stages.screen import mean_cost
 
 
 def contexts(checkpoint: Checkpoint, run: Run) -> Checkpoint:
@@ -26,7 +26,7 @@ def contexts(checkpoint: Checkpoint, run: Run) -> Checkpoint:
 def _from_monophones(model: TrainingModel, shard: Shard) -> list[TrainingUtterance]:
     utterances = []
     for aligned in search_shard(model, shard):
-        utterance = replace(aligned.utterance, misfit=misfit(model, aligned))
+        utterance = replace(aligned.utterance, cost=mean_cost(model, aligned))
         if utterance.labels:
             found = label_contexts(utterance.labels)
         else:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hmmtts.alignment.transcript_check import misfit_ratio, transcript_misfit
+from hmmtts.alignment.transcript_check import alignment_cost, leaf_costs, mismatch
 from hmmtts.dsp.features import SPECTRUM
 from hmmtts.errors import InputError
 from hmmtts.hsmm import Statistics
@@ -21,23 +21,23 @@ from hmmtts.training.stages.monophones import search_shard, share_variances
 from hmmtts.training.suspects import judge_takes, measure_takes
 
 _SUMMED, _CHECKED = 120, 30  # utterances that the judging models, and the usual ratio, come from
-_HIGH_MISFIT = 1.15  # times the median, and in a large corpus this much more a frame too:
+_HIGH_COST = 1.15  # times the median, and in a large corpus this much more a frame too:
 _HIGH_EXCESS = 1.5
 _LEAST_UTTERANCES = 5  # fewer cannot judge each other
-_DOUBT = 0.55  # of the way from the usual ratio to that of a transcript that is surely wrong
+_HALFWAY = 0.55  # of the way from the usual ratio to that of a transcript that is surely wrong
 _LEAST_EXCESS = 0.15  # over the usual ratio, for a small corpus whose ratios are all high
 
 
-def misfit(model: TrainingModel, aligned: AlignedUtterance) -> float:
+def mean_cost(model: TrainingModel, aligned: AlignedUtterance) -> float:
     stream, leaves = model.voice.spectrum, aligned.states.spectrum.leaves
-    return transcript_misfit(stream, aligned.observations[SPECTRUM], leaves, aligned.posterior.ends)
+    return alignment_cost(stream, aligned.observations[SPECTRUM], leaves, aligned.posterior.ends)
 
 
 def screen(
     checkpoint: Checkpoint, run: Run, *, keep: float = 1.0, skip_suspect: bool = True
 ) -> Checkpoint:
     """Skip the faulty and the suspect, then use the best-fitting part `keep` of each speaker."""
-    usual = float(np.median([utterance.misfit for utterance in checkpoint.utterances]))
+    usual = float(np.median([utterance.cost for utterance in checkpoint.utterances]))
     mismatched = _mismatched(checkpoint, usual, run)
     tasks = [(checkpoint.model, shard, usual) for shard in checkpoint.shards()]
     takes = {id: x for part in run.map("measuring", measure_takes, tasks) for id, x in part.items()}
@@ -50,7 +50,7 @@ def screen(
     report_progress(f"  {len(skipped)} do not fit their text; {len(suspect)} more are suspect")
     sound = [x for x in checkpoint.utterances if x.id not in aside]
     for group in checkpoint.by_speaker(sound).values():
-        worst = sorted(group, key=lambda x: x.misfit)[int(np.ceil(keep * len(group))) :]
+        worst = sorted(group, key=lambda x: x.cost)[int(np.ceil(keep * len(group))) :]
         reason = f"the recipe keeps the {keep:.0%} of utterances that align best"
         left_out |= {x.id: reason for x in worst}
     if not sound:
@@ -67,11 +67,11 @@ def screen(
     )
 
 
-def _mismatched(checkpoint: Checkpoint, misfit: float, run: Run) -> list[str]:
-    """Return the ids whose misfit ratio, r, is above u + max(0.55 (1 - u), 0.15).
+def _mismatched(checkpoint: Checkpoint, cost: float, run: Run) -> list[str]:
+    """Return the ids whose mismatch, r, is above u + max(0.55 (1 - u), 0.15).
 
-    u is the corpus's median ratio, and `misfit` its median misfit. An unusual reading has a high
-    misfit, but so has its reversed transcript, so only a wrong transcript has r near 1.
+    u is the corpus's median r, and `cost` its median cost. An unusual reading has a high
+    cost, but so has its shuffled transcript, so only a wrong transcript has r near 1.
     """
     utterances, model = checkpoint.utterances, checkpoint.model
     if len(utterances) < _LEAST_UTTERANCES:
@@ -80,14 +80,14 @@ def _mismatched(checkpoint: Checkpoint, misfit: float, run: Run) -> list[str]:
     tasks = [(model, shard) for shard in checkpoint.shards(sample)]
     totals = add_accumulators(run.map("summing", expect, tasks)).statistics
     counted = frozenset(utterance.id for utterance in sample)
-    limit = max(_HIGH_MISFIT * misfit, (misfit + _HIGH_EXCESS) * (len(utterances) > _SUMMED))
+    limit = max(_HIGH_COST * cost, (cost + _HIGH_EXCESS) * (len(utterances) > _SUMMED))
     sample = sample[:: -(-len(sample) // _CHECKED)]
-    checked = {x.id for x in sample} | (high := {x.id for x in utterances if x.misfit > limit})
+    checked = {x.id for x in sample} | (high := {x.id for x in utterances if x.cost > limit})
     suspects = [utterance for utterance in utterances if utterance.id in checked]
     checks = [(model, shard, totals, counted) for shard in checkpoint.shards(suspects)]
     ratios = {name: x for part in run.map("checking", _ratios, checks) for name, x in part.items()}
     usual = float(np.median([ratios[utterance.id] for utterance in sample]))
-    worst = max(usual + _DOUBT * (1 - usual), usual + _LEAST_EXCESS)
+    worst = max(usual + _HALFWAY * (1 - usual), usual + _LEAST_EXCESS)
     return [name for name, ratio in ratios.items() if ratio > worst and name in high]
 
 
@@ -103,7 +103,7 @@ def _ratios(
             others = {name: total - own[name] for name, total in totals.items()}
         judge = share_variances(maximise_model(model, others), others)
         found = next(search_shard(judge, alone))
-        stream = judge.voice.spectrum
-        return misfit_ratio(stream, found.states, found.observations, found.posterior.ends)
+        spectrum, pauses = found.observations[SPECTRUM], judge.pauses(found.utterance)
+        return mismatch(leaf_costs(judge.voice, spectrum, found.states.spectrum.leaves, pauses))
 
     return {utterance.id: ratio(utterance) for utterance in shard.utterances}

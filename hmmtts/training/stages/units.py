@@ -36,7 +36,7 @@ class _Indexed(NamedTuple):
     """Some recordings, end to end."""
 
     spoken: Ints
-    misfits: Floats  # (phones,)
+    costs: Floats  # (phones,)
     positions: Ints
     lengths: Ints
     means: Floats
@@ -61,7 +61,7 @@ def units(
         for shard in checkpoint.shards(kept)
     ]
     parts = list(run.map("units", _index, tasks))
-    spoken, misfits, positions, lengths, means, predictions, intervals = (
+    spoken, costs, positions, lengths, means, predictions, intervals = (
         np.concatenate(column) for column in zip(*(part[:-1] for part in parts), strict=True)
     )
     low, high = means.min(axis=0), means.max(axis=0)
@@ -72,7 +72,7 @@ def units(
     inventory = UnitInventory(
         model.inventory,
         spoken,
-        _best_aligned(spoken, misfits, 1 - prune),
+        _best_aligned(spoken, costs, 1 - prune),
         positions,
         _confusions(spoken, np.column_stack([np.delete(means, LF0, axis=1), np.log(lengths)])),
         lengths,
@@ -109,11 +109,11 @@ def _covering(checkpoint: Checkpoint, frames: float) -> list[TrainingUtterance]:
         np.add.at(counts, diphones[owners == best], 1)
 
 
-def _best_aligned(spoken: Ints, misfits: Floats, share: float) -> Bools:
+def _best_aligned(spoken: Ints, costs: Floats, share: float) -> Bools:
     usable = np.zeros(len(spoken), bool)
     for phone in np.unique(spoken):
         own = spoken == phone
-        usable[own] = misfits[own] <= np.quantile(misfits[own], share, method="higher")
+        usable[own] = costs[own] <= np.quantile(costs[own], share, method="higher")
     return usable
 
 
@@ -153,7 +153,7 @@ def _index(
         rows.append(
             (
                 utterance.phones[utterance.spoken],
-                _misfits(states, features, lengths),
+                _distances(states, features, lengths),
                 position_codes(model.voice.questions, answers),
                 lengths,
                 (means / lengths[:, None]).astype(np.float32),
@@ -166,7 +166,7 @@ def _index(
     return _Indexed._make([*columns, encode_vorbis(samples, settings.rate, quality)])
 
 
-def _misfits(states: States, features: AcousticFeatures, lengths: Ints) -> Floats:
+def _distances(states: States, features: AcousticFeatures, lengths: Ints) -> Floats:
     """Return how far each phone's frames and length lie from its states, in variances."""
     mcep, durations = states.spectrum, states.durations
     scored = features.mcep[:, :SCORED_COEFFICIENTS]

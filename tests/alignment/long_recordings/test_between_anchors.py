@@ -12,7 +12,7 @@ SENTENCES = random_sentences(14)
 PAUSE, GARBAGE = -1, -2
 
 
-def least_loss(losses, states, firsts, costs, tolls, whole, path=None):
+def least_loss(losses, states, firsts, costs, tolls, path=None):
     """Try every way on from each frame; with `path`, only those that agree with it."""
     end, words = len(losses), len(firsts) - 1
 
@@ -26,7 +26,7 @@ def least_loss(losses, states, firsts, costs, tolls, whole, path=None):
     def between(frame, word):
         ways = [costs[word] + costs[x] + between(frame, x) for x in range(word + 1, words + 1)]
         if frame == end:
-            return min(ways, default=0) if whole else 0
+            return 0
         pause = loss(frame, PAUSE) + tolls[word] + between(frame + 1, word)
         ways += [pause, costs[word] + garbage(frame, word)]
         return min(ways + ([inside(frame, word, firsts[word])] if word < words else []))
@@ -48,14 +48,13 @@ def least_loss(losses, states, firsts, costs, tolls, whole, path=None):
     return between(0, 0)
 
 
-@pytest.mark.parametrize("whole", [False, True])
-def test_the_search_finds_the_cheapest_way_through_words_pauses_garbage_and_jumps(whole):
+def test_the_search_finds_the_cheapest_way_through_words_pauses_garbage_and_jumps():
     labels = set()
     for seed in range(40):
         random = np.random.default_rng(seed)
         firsts = np.cumsum([0, *random.integers(1, 4, 5)])
         losses, states = 3 * random.random((14, 5), "f"), random.integers(1, 5, firsts[-1], "i")
-        problem = losses, states, firsts, random.uniform(0.1, 1.5, 6), random.random(6) / 3, whole
+        problem = losses, states, firsts, random.uniform(0.1, 1.5, 6), random.random(6) / 3
         path = search_words(*problem)
         assert least_loss(*problem, path) == pytest.approx(least_loss(*problem), abs=1e-4)
         labels |= set(path)
@@ -78,7 +77,7 @@ def test_a_faithful_reading_gives_each_word_its_frames():
     np.testing.assert_allclose(found.spans, reading.spans, atol=1)
     assert np.mean(found.states == reading.states) > 0.99
     # Garbage costs 1 a frame, and the true states next to nothing.
-    np.testing.assert_allclose(found.misfits, -np.diff(reading.spans)[:, 0], rtol=0.15)
+    np.testing.assert_allclose(found.costs, -np.diff(reading.spans)[:, 0], rtol=0.15)
 
 
 def test_unread_words_have_no_frames_and_unwritten_speech_no_words():

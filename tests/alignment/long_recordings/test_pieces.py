@@ -10,7 +10,7 @@ UNREAD, LACKING = "these words were not found", "the text lacks what is said"
 UNPARTED, SHORT = "no pause parts it", "it is too short"
 
 
-def cut(*script, misfits=None, hints=None):
+def cut(*script, costs=None, hints=None):
     """A word lasts a second, or no time if it is in brackets.
 
     A number is that many frames of pause, or if negative of unwritten speech.
@@ -24,8 +24,8 @@ def cut(*script, misfits=None, hints=None):
         spans.append((-1, -1) if "(" in item else (len(states), len(states) + 100))
         states += [] if "(" in item else [5] * 100
     text = text_of(" ".join(words))
-    misfits = np.array(misfits or [0] * len(words), float)
-    found = WordAlignment(np.array(states), np.array(spans), misfits)
+    costs = np.array(costs or [0] * len(words), float)
+    found = WordAlignment(np.array(states), np.array(spans), costs)
     pieces = cut_pieces(text, found, text.sentence_ends, hints and np.array(hints))
     assert " ".join(x.text for x in pieces).split() == words
     return pieces
@@ -90,7 +90,7 @@ def test_a_short_phrase_is_faulted_only_beside_a_flaw():
 )
 def test_a_word_is_wrong_if_it_fits_twice_as_badly_as_nearly_all(usual, own, is_wrong):
     script = (50, A, f"{B}.") * 100 + (50, C, D, f"{A}.", 50)
-    pieces = cut(*script, misfits=[usual] * 201 + [own, usual])
+    pieces = cut(*script, costs=[usual] * 201 + [own, usual])
     assert_faults(pieces, *[None] * 100, f"{D!r} does not sound like" if is_wrong else None)
 
 

@@ -5,15 +5,17 @@ said are squeezed into the fewest frames that their states allow.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from hmmtts.alignment.long_recordings.between_anchors import search_words
 from hmmtts.alignment.mixture import leaf_scores
-from hmmtts.alignment.phone_posteriors import SURELY_SAID, SURELY_UNSAID, worst_stretch
+from hmmtts.alignment.phone_posteriors import SURELY_SAID, SURELY_UNSAID, worst_words
+from hmmtts.alignment.transcript_check import word_chain
 from hmmtts.analysis.activity import speech_frames
 from hmmtts.arrays import Bools, Floats, Ints
 from hmmtts.dsp.features import AcousticFeatures, Settings
+from hmmtts.hsmm.decoding import decode
 from hmmtts.labels.sentence import Word
 from hmmtts.labels.timing import clock_time
 from hmmtts.voice.model import Stream
@@ -24,7 +26,7 @@ _STRETCHED_PHONES, _STRETCH, _STRETCH_SECONDS = (1, 4), 2.5, 0.4
 _SQUEEZED_PHONES, _SQUEEZE = 8, 0.45  # of their usual length, at the reader's pace
 
 
-def alignment_doubt(
+def alignment_fault(
     features: AcousticFeatures,
     ends: Ints,
     usual: Floats,
@@ -68,15 +70,15 @@ def alignment_doubt(
     return None
 
 
-def recognised_doubt(
-    doubt: str | None, mcep: Floats, settings: Settings, words: Sequence[Word], start: float
+def recognised_fault(
+    fault: str | None, mcep: Floats, settings: Settings, words: Sequence[Word], start: float
 ) -> str | None:
-    """Confirm, dismiss or add to the doubt of an English transcript, by the phone network."""
-    excess, seconds = worst_stretch(mcep, settings, words)
+    """Confirm, dismiss or add to the fault of an English transcript, by the phone network."""
+    excess, seconds = worst_words(mcep, settings, words)
     if excess < SURELY_UNSAID:
-        return doubt if excess > SURELY_SAID else None
+        return fault if excess > SURELY_SAID else None
     return f"the speech at {clock_time(start + seconds)} differs from the transcript" + (
-        f"; {doubt}" if doubt else ""
+        f"; {fault}" if fault else ""
     )
 
 
@@ -88,19 +90,17 @@ def truncation_gains(
     `leaves` is (phones, states), and `pauses` marks the pauses among the phones.
     """
     own = np.concatenate([x[:, leaves.ravel()] for _, x in leaf_scores(stream, spectrum)])
-    own = -own.reshape(len(own), *leaves.shape)
-    silence = own[:, pauses].min(axis=(1, 2), initial=own.max())
-    losses = np.column_stack([silence, own[:, ~pauses].reshape(len(own), -1)])
-    states = np.arange(1, losses.shape[1], dtype=np.int32)
-    firsts = np.arange(0, len(states) + 1, leaves.shape[1])
+    own = own.reshape(len(own), *leaves.shape)
+    silence = own[:, pauses].max(axis=(1, 2), initial=own.min())
+    table = np.column_stack([silence, own[:, ~pauses].reshape(len(own), -1)])
+    phones = np.arange(1, table.shape[1]).reshape(-1, leaves.shape[1])
 
-    def loss(losses: Floats, states: Ints, is_whole: bool) -> float:
-        free = np.zeros(len(firsts))
-        path = search_words(losses, states, firsts, free + np.inf, free, is_whole)
-        return float(
-            losses[np.arange(len(path)), np.where(path < 0, 0, states[path])].sum(dtype=float)
-        )
+    def stopping_early(table: Floats, phones: Ints) -> float:
+        chain = word_chain(list(phones))
+        ends = np.flatnonzero(np.isin(chain.columns, (0, *phones[:, -1])))
+        return decode(table, replace(chain, finals=ends))[1]
 
-    whole = loss(losses, states, True)
-    backwards = loss(losses[::-1].copy(), states[::-1].copy(), False)
-    return whole - backwards, whole - loss(losses, states, False)
+    whole = decode(table, word_chain(list(phones)))[1]
+    return stopping_early(table[::-1], phones[::-1, ::-1]) - whole, stopping_early(
+        table, phones
+    ) - whole

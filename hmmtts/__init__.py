@@ -13,6 +13,7 @@ __all__ = [
     "adapt",
     "align",
     "analyse",
+    "estimate_warp",
     "evaluate",
     "export",
     "generate",
@@ -21,6 +22,7 @@ __all__ = [
     "load",
     "mcd",
     "prepare",
+    "questions",
     "say",
     "stream",
     "train",
@@ -29,10 +31,10 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from hmmtts.api.adapting import adapt
+    from hmmtts.api.adapting import adapt, estimate_warp
     from hmmtts.api.aligning import align
     from hmmtts.api.features import Features, analyse, generate, vocode
-    from hmmtts.api.labelling import label
+    from hmmtts.api.labelling import label, questions
     from hmmtts.api.listening import listen
     from hmmtts.api.measuring import evaluate, mcd
     from hmmtts.api.speaking import say, stream, transform
@@ -50,6 +52,7 @@ else:
         "adapt": "api.adapting",
         "align": "api.aligning",
         "analyse": "api.features",
+        "estimate_warp": "api.adapting",
         "evaluate": "api.measuring",
         "export": "api.voices",
         "generate": "api.features",
@@ -58,6 +61,7 @@ else:
         "load": "api.speaking",  # so that a loaded voice's first sound waits for no imports
         "mcd": "api.measuring",
         "prepare": "api.training",
+        "questions": "api.labelling",
         "say": "api.speaking",
         "stream": "api.speaking",
         "train": "api.training",
@@ -67,6 +71,8 @@ else:
 
     def __getattr__(name: str) -> object:
         """Import on first use, so that speaking never pays for what training needs."""
+        if name in ("extend", "hsmm", "vtln"):
+            return import_module(f"hmmtts.{name}")
         if name not in _HOMES:
             raise AttributeError(f"module 'hmmtts' has no attribute {name!r}")
         return getattr(import_module(f"hmmtts.{_HOMES[name]}"), name)

@@ -10,7 +10,6 @@ import zlib
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import partial
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -18,12 +17,21 @@ from build_lexicon import read_variants
 from letter_alignment import align
 from numpy.typing import NDArray
 from scipy.sparse import csc_array
+from scipy.special import log_softmax
 
 from hmmtts.files.output import write_atomically
 from hmmtts.text.english.pronunciation import letter_to_sound as lts
 from hmmtts.text.english.pronunciation.dictionary import DICTIONARY, look_up
 from hmmtts.text.english.pronunciation.morphology import derive
 from hmmtts.text.tokens import Pronunciation
+from hmmtts.training.estimation.backpropagation import (
+    adam,
+    forward,
+    no_moments,
+    parameters,
+    random_layers,
+)
+from hmmtts.voice.correction import Layer
 
 HELD_OUT_ONE_IN = 20
 RAREST_SOUND = 8
@@ -64,53 +72,35 @@ def examples(
 
 
 def gradients(
-    network: lts.Network, rows: NDArray[np.int16], targets: NDArray[np.int16]
+    embedding: lts.Matrix, layers: list[Layer], rows: NDArray[np.int16], targets: NDArray[np.int16]
 ) -> list[lts.Matrix]:
-    """Differentiate the mean cross-entropy by the embedding, the weights and the biases."""
-    *layers, log_probability = network.activations(rows)
-    error = np.exp(np.maximum(log_probability, -30))  # subnormal numbers are slow
+    """Differentiate the cross-entropy by the embedding and by the layers' parameters."""
+    outputs, backpropagate = forward(layers, embedding[rows].reshape(len(rows), -1))
+    error = np.exp(np.maximum(log_softmax(outputs, axis=1), -30))  # subnormal numbers are slow
     error[np.arange(len(rows)), targets] -= 1
-    error /= len(rows)
-    weights, biases = [], []
-    for i in reversed(range(len(layers))):
-        weights.insert(0, layers[i].T @ error)
-        biases.insert(0, error.sum(axis=0))
-        error = error @ network.weights[i].T
-        if i:
-            error *= layers[i] > 0
+    error, slopes = backpropagate(error)
     chosen = csc_array(
         (np.ones(rows.size, np.float32), rows.ravel(), np.arange(rows.size + 1)),
-        shape=(len(network.embedding), rows.size),
+        shape=(len(embedding), rows.size),
     )
-    return [chosen @ error.reshape(rows.size, -1), *weights, *biases]
+    return [chosen @ (error @ layers[0].weights.T).reshape(rows.size, -1), *slopes]
 
 
 def train(entries: Mapping[str, Pronunciation]) -> lts.Network:
     """Fit by Adam with weight decay, the step rising briefly and then falling to zero."""
     sounds, rows, targets = examples(align(entries))
     random = np.random.default_rng(0)
-    sizes = (lts.INPUTS * EMBEDDING, *HIDDEN, len(sounds))
-    network = lts.Network(
-        sounds,
-        0.3 * random.standard_normal((lts.FIRST_SOUND + len(sounds), EMBEDDING), np.float32),
-        tuple(random.standard_normal(s, np.float32) * s[0] ** -0.5 for s in pairwise(sizes)),
-        tuple(np.zeros(size, np.float32) for size in sizes[1:]),
-    )
-    parameters = [network.embedding, *network.weights, *network.biases]
-    means = [np.zeros_like(parameter) for parameter in parameters]
-    squares = [np.full_like(parameter, 1e-6) for parameter in parameters]
+    embedding = 0.3 * random.standard_normal((lts.FIRST_SOUND + len(sounds), EMBEDDING), np.float32)
+    layers = random_layers((lts.INPUTS * EMBEDDING, *HIDDEN, len(sounds)), random)
+    arrays = [embedding, *parameters(layers)]
+    moments = no_moments(arrays)
     order = np.concatenate([random.permutation(len(rows)) for _ in range(EPOCHS)])
     batches = np.array_split(order, len(order) // BATCH)
     for done, batch in enumerate(batches):
         step = PEAK_STEP * min((done + 1) / 200, 1 - done / len(batches))
-        slopes = gradients(network, rows[batch], targets[batch])
-        for parameter, slope, mean, square in zip(parameters, slopes, means, squares, strict=True):
-            slope += 1e-12  # keeps the averages of idle units out of the subnormal range
-            mean += 0.1 * (slope - mean)
-            square += 0.01 * (slope * slope - square)
-            parameter *= 1 - step * WEIGHT_DECAY
-            parameter -= step * mean / (np.sqrt(square) + 1e-8)
-    return network
+        slopes = gradients(embedding, layers, rows[batch], targets[batch])
+        adam(arrays, slopes, moments, step, WEIGHT_DECAY, done + 1)
+    return lts.Network(sounds, embedding, tuple(arrays[1::2]), tuple(arrays[2::2]))
 
 
 def save(network: lts.Network) -> None:

@@ -13,7 +13,6 @@ all frequencies scaled, as a shorter or longer tube gives, show it what an all-p
 
 import argparse
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 import parselmouth
@@ -23,6 +22,14 @@ from hmmtts.adaptation.warps import measure
 from hmmtts.corpus.load import load_corpus
 from hmmtts.corpus.manifest import Utterance
 from hmmtts.dsp.features import AcousticFeatures, Settings, join_features
+from hmmtts.training.estimation.backpropagation import (
+    adam,
+    forward,
+    no_moments,
+    parameters,
+    random_layers,
+)
+from hmmtts.voice.correction import Layer
 from hmmtts.vtln import compose_warps, warp_frequency
 
 USUAL_F3 = 2720.0  # Hz, between men's and women's
@@ -114,48 +121,37 @@ def example(speaker: Speaker, warp: float, cosines: np.ndarray, random: np.rando
     return measure.network_inputs(warped[:, :-1], warped[:, -1:]), shares / shares.sum()
 
 
-def gradients(network: list[np.ndarray], inputs: np.ndarray, wanted: np.ndarray):
+def gradients(network: list[Layer], inputs: np.ndarray, wanted: np.ndarray):
     """Of the cross-entropy of a softmax over warps. `inputs` is (examples, warps, frames, size)."""
-    x = inputs.reshape(-1, inputs.shape[-1])
-    first = np.maximum(x @ network[0] + network[1], 0)
-    second = np.maximum(first @ network[2] + network[3], 0)
-    scores = (second @ network[4]).reshape(inputs.shape[:3]).mean(axis=2)
+    outputs, backpropagate = forward(network, inputs.reshape(-1, inputs.shape[-1]))
+    scores = outputs.reshape(inputs.shape[:3]).mean(axis=2)
     shares = np.exp(scores - scores.max(axis=1, keepdims=True))
     error = shares / shares.sum(axis=1, keepdims=True) - wanted
-    error = np.repeat(error.ravel() / FRAMES, FRAMES)[:, None].astype(np.float32)
-    upper = error * network[4].T * (second > 0)
-    lower = upper @ network[2].T * (first > 0)
-    return [x.T @ lower, lower.sum(0), first.T @ upper, upper.sum(0), second.T @ error]
+    return backpropagate(np.repeat(error.ravel() / FRAMES, FRAMES)[:, None].astype(np.float32))[1]
 
 
-def train(network: list[np.ndarray], speakers: list[Speaker], warps: np.ndarray, random) -> None:
+def train(network: list[Layer], speakers: list[Speaker], warps: np.ndarray, random) -> None:
     """Adam, with each group of speakers as often as the others."""
     cosines = measure.warped_cosines(np.arange(-REACH, REACH + 1) * STEP)
     groups = [speaker.group for speaker in speakers]
     chances = np.array([1 / groups.count(group) for group in groups])
-    moments = [np.zeros((2, *array.shape), np.float32) for array in network]
+    moments = no_moments(parameters(network))
     for update in range(UPDATES):
         chosen = random.choice(len(speakers), BATCH, p=chances / chances.sum())
         batch = zip(*(example(speakers[i], warps[i], cosines, random) for i in chosen), strict=True)
         rate = LEARNING_RATE * min(1, (update + 1) / 50) * (1 - update / UPDATES)
         slopes = gradients(network, *map(np.array, batch))
-        for array, slope, (mean, square) in zip(network, slopes, moments, strict=True):
-            mean += 0.1 * (slope - mean)
-            square += 0.01 * (slope**2 - square)
-            array -= rate * (mean / (np.sqrt(square) + 1e-6) + DECAY * array)
+        adam(parameters(network), slopes, moments, rate, DECAY, update + 1)
 
 
 def fit(speakers: list[Speaker], random: np.random.Generator) -> None:
-    network = []
-    for shape in pairwise([2 * measure.COSINES, HIDDEN, HIDDEN, 1]):
-        weights = random.standard_normal(shape, np.float32) / np.float32(shape[0] ** 0.5)
-        network += [weights, np.zeros(shape[1], np.float32)]
-    del network[-1]  # a bias on the score changes nothing
+    network = random_layers([2 * measure.COSINES, HIDDEN, HIDDEN, 1], random)
     groups = np.array([speaker.group for speaker in speakers])
     warps = by_f3 = np.array([speaker.f3_warp for speaker in speakers])
     for _ in range(ROUNDS):
         train(network, speakers, warps, random)
-        np.savez(measure.NETWORK, *(array.astype(np.float16) for array in network))
+        arrays = parameters(network)[:-1]  # a bias on the score changes nothing
+        np.savez(measure.NETWORK, *(array.astype(np.float16) for array in arrays))
         measure.load_network.cache_clear()
         warps = np.array([measure.tract_warp(x.utterances, Settings()) for x in speakers])
         for group in set(groups):

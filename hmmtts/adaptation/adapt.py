@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from hmmtts.adaptation import global_variance
 from hmmtts.adaptation.equaliser import match_long_term_spectrum
 from hmmtts.adaptation.methods import Method
-from hmmtts.adaptation.prosody import match_aperiodicity, match_prosody
-from hmmtts.adaptation.transforms.linear import (
-    SpectralAdaptation,
-    Start,
-    with_model,
-)
+from hmmtts.adaptation.prosody import match_aperiodicity, match_own_streams, match_prosody
+from hmmtts.adaptation.speaker import NewSpeaker, SpectralAdaptation
+from hmmtts.adaptation.statistics import Occupancies
+from hmmtts.adaptation.transforms.linear import with_model
 from hmmtts.adaptation.transforms.map import extended_map_means
 from hmmtts.adaptation.warps.measure import measure_warp
 from hmmtts.adaptation.warps.prior import shifted_prior
@@ -53,15 +53,14 @@ def adapt_voice(
 
     Without `pulses` the glottal source stays, which saves time where no vocoder will read it.
     """
-    if not recordings:
-        raise InputError("there is no usable recording to adapt to; give at least one")
-    voice = replace(voice, units=None).with_regression_tree()
-    aligned, spectrum = adapt_spectrum(voice, recordings, method)
-    voice = _with_spectrum(voice, spectrum, aligned, method)
+    speaker, spectrum = adapt_spectrum(replace(voice, units=None), recordings, method)
+    aligned, occupancies = speaker.recordings, spectrum.occupancies or speaker.occupancies
+    voice = _with_spectrum(speaker, spectrum, occupancies, method)
     if not spectrum_only:
-        voice = match_prosody(voice, aligned, spectrum.occupancies, method.map)
+        voice = match_prosody(voice, aligned, occupancies, method.map)
         if method.other_streams:
-            voice = match_aperiodicity(voice, aligned, spectrum.occupancies, method.map)
+            voice = match_aperiodicity(voice, aligned, occupancies, method.map)
+            voice = match_own_streams(voice, occupancies, method.map)
             voice = match_long_term_spectrum(voice, aligned)
         if pulses:
             clips = [(recording.samples, recording.features) for recording in recordings]
@@ -72,36 +71,47 @@ def adapt_voice(
 
 def adapt_spectrum(
     voice: VoiceModel, recordings: Sequence[Recording], method: Method
-) -> tuple[list[AlignedRecording], SpectralAdaptation]:
+) -> tuple[NewSpeaker, SpectralAdaptation]:
+    if not recordings:
+        raise InputError("there is no usable recording to adapt to; give at least one")
+    voice = voice.with_regression_tree()
     features, bands = [x.features for x in recordings], [x.band for x in recordings]
     warp = measure_warp(voice, features, bands) if method.measured else None
     aligned, transform = align_speaker(voice, recordings, warp.alpha if warp else 0.0)
     _warn_of_faults(voice, aligned)
-    spectrum = method.adapt_spectrum(voice, aligned, Start(transform, warp, method.warp))
+    spectrum = method.function(speaker := NewSpeaker(voice, aligned, transform, warp, method.warp))
+    if not isinstance(spectrum, SpectralAdaptation) or not all(
+        np.shape(x) == voice.spectrum.means.shape and np.isfinite(x).all()
+        for x in (spectrum.stream.means, spectrum.stream.variances)
+    ):
+        raise InputError(
+            f"the method {method.name} must return a SpectralAdaptation whose means and variances "
+            f"are finite, and of the shape {voice.spectrum.means.shape}"
+        )
     if spectrum.warp and not spectrum.warp.converged:
         warn(f"the EM of {method.name} did not converge; try more speech, or its transcript")
-    return aligned, spectrum
+    return speaker, spectrum
 
 
 def _with_spectrum(
-    voice: VoiceModel,
+    speaker: NewSpeaker,
     spectrum: SpectralAdaptation,
-    recordings: Sequence[AlignedRecording],
+    occupancies: list[Occupancies],
     method: Method,
 ) -> VoiceModel:
-    old, new = voice.spectrum, spectrum.stream
-    assert voice.regression_tree is not None
+    voice, old, new = speaker.voice, speaker.voice.spectrum, spectrum.stream
     if new is old:
         return voice
     if method.map:
-        means = extended_map_means(new, spectrum.occupancies, voice.regression_tree)
+        means = extended_map_means(new, occupancies, speaker.tree)
         new = replace(new, means=means)
     if method.other_streams:
-        new = global_variance.match_spectrum(replace(new, equaliser=None), recordings)
+        new = global_variance.match_spectrum(replace(new, equaliser=None), speaker.recordings)
     else:
-        new = global_variance.follow_leaves(old, new, voice.regression_tree)
+        new = global_variance.follow_leaves(old, new, speaker.tree)
     voice = replace(voice, corrections=spectrum.corrections or voice.corrections)
-    return with_model(voice, SPECTRUM, new, spectrum.matrix)
+    matrix = np.eye(new.size) if spectrum.matrix is None else spectrum.matrix
+    return with_model(voice, SPECTRUM, new, matrix)
 
 
 def _warn_of_faults(voice: VoiceModel, recordings: Sequence[AlignedRecording]) -> None:

@@ -23,7 +23,7 @@ from hmmtts.alignment.phone_recognition import recognise_sentence
 from hmmtts.analysis.stft import stft_blocks
 from hmmtts.arrays import Floats
 from hmmtts.dsp.cepstrum import spectrum_to_cepstra
-from hmmtts.dsp.features import Settings
+from hmmtts.dsp.features import SPECTRUM, Settings
 from hmmtts.labels.contexts import sentence_contexts
 from hmmtts.synthesis.generation import generate
 from hmmtts.vocoder.straight import synthesise
@@ -43,7 +43,7 @@ def match_long_term_spectrum(
     voice: VoiceModel, recordings: Sequence[AlignedRecording]
 ) -> VoiceModel:
     """A voice that cannot say what the speaker said, or add cepstra, stays as it is."""
-    settings, voice = voice.settings, voice.with_spectrum(equaliser=None)
+    settings, voice = voice.settings, voice.with_stream(SPECTRUM, equaliser=None)
     if settings.gamma or voice.imported:
         return voice
     heard = [x for x in recordings if x.transcript] or recordings
@@ -68,7 +68,9 @@ def match_long_term_spectrum(
     frames = sum(int(x.speech.sum()) for x in heard)
     gains = inside * np.clip(gains, -_LARGEST_GAIN, _LARGEST_GAIN)
     gains *= frames / (frames + _HALF_TRUST_FRAMES)
-    return voice.with_spectrum(equaliser=spectrum_to_cepstra(gains[None], settings)[0].astype("f"))
+    return voice.with_stream(
+        SPECTRUM, equaliser=spectrum_to_cepstra(gains[None], settings)[0].astype("f")
+    )
 
 
 def _loudness(

@@ -1,57 +1,55 @@
 """The adaptation methods by name."""
 
-import difflib
 import math
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
-from pkgutil import resolve_name
 
-from hmmtts.adaptation.transforms.linear import SpectralAdaptation, Start
-from hmmtts.alignment.forced import AlignedRecording
+from hmmtts.adaptation.speaker import NewSpeaker, SpectralAdaptation
+from hmmtts.adaptation.transforms.cmllr import cmllr, csmaplr
+from hmmtts.adaptation.transforms.eigenvoices import eigenvoice, regression
+from hmmtts.adaptation.transforms.linear import cepstral_bias, identity
+from hmmtts.adaptation.warps.methods import global_warp, grid_search, multiple_warps
+from hmmtts.entry_points import installed, load_installed, name_of, suggestion
 from hmmtts.errors import InputError, warn
-from hmmtts.voice.model import VoiceModel
 from hmmtts.vtln import TECHNIQUES, WarpSettings
+
+MethodFunction = Callable[[NewSpeaker], SpectralAdaptation]
 
 
 @dataclass(frozen=True)
 class Method:
+    """A function that adapts the spectrum, and what is done before and after it."""
+
     name: str
-    function: str  # "module:name" in this package, with the arguments of `adapt_spectrum`
+    function: MethodFunction
     warp: WarpSettings | None = None  # for a warp by the paper's EM
     measured: bool = False  # with no such settings, it starts from the measured warp
-    other_streams: bool = False  # also adapts the aperiodicity and the global variance
+    other_streams: bool = False  # also adapts the other streams and the global variance
     map: bool = False  # then moves each leaf of every stream towards its own frames
 
-    def adapt_spectrum(
-        self, voice: VoiceModel, recordings: Sequence[AlignedRecording], start: Start
-    ) -> SpectralAdaptation:
-        function = resolve_name(f"hmmtts.adaptation.{self.function}")
-        adapted: SpectralAdaptation = function(voice, recordings, start)
-        return adapted
 
+MethodLike = str | Method | MethodFunction
 
 _T6 = TECHNIQUES["t6"]
 _METHODS = (
-    Method("none", "transforms.linear:identity"),
-    Method("bias", "transforms.linear:cepstral_bias"),
-    Method("warp", "warps.methods:global_warp", measured=True),
-    *(Method(name, "warps.methods:global_warp", x) for name, x in TECHNIQUES.items()),
-    *(Method(f"{name}-multi", "warps.methods:multiple_warps", x) for name, x in TECHNIQUES.items()),
-    Method("grid", "warps.methods:grid_search", _T6),
-    Method("vtln", "warps.methods:global_warp", _T6),
-    Method("cmllr", "transforms.cmllr:cmllr", other_streams=True),
-    Method("csmaplr", "transforms.cmllr:csmaplr", measured=True, other_streams=True),
-    Method("eigenvoice", "transforms.eigenvoices:eigenvoice", measured=True, other_streams=True),
-    Method("map", "transforms.cmllr:csmaplr", measured=True, other_streams=True, map=True),
-    Method(
-        "auto", "transforms.eigenvoices:regression", measured=True, other_streams=True, map=True
-    ),
+    Method("none", identity),
+    Method("bias", cepstral_bias),
+    Method("warp", global_warp, measured=True),
+    *(Method(name, global_warp, x) for name, x in TECHNIQUES.items()),
+    *(Method(f"{name}-multi", multiple_warps, x) for name, x in TECHNIQUES.items()),
+    Method("grid", grid_search, _T6),
+    Method("vtln", global_warp, _T6),
+    Method("cmllr", cmllr, other_streams=True),
+    Method("csmaplr", csmaplr, measured=True, other_streams=True),
+    Method("eigenvoice", eigenvoice, measured=True, other_streams=True),
+    Method("map", csmaplr, measured=True, other_streams=True, map=True),
+    Method("auto", regression, measured=True, other_streams=True, map=True),
 )
 METHODS = {method.name: method for method in _METHODS}
 
 
 def choose_method(
-    name: str,
+    given: MethodLike,
     jacobian: bool | None = None,
     prior_scale: float | None = None,
     likelihood_scale: float | None = None,
@@ -59,12 +57,8 @@ def choose_method(
     prior_per_frame: bool | None = None,
 ) -> Method:
     """Any setting that is given replaces the method's own, or T6's where it measures its warp."""
-    name = name.strip().lower()
-    if name not in METHODS:
-        close = difflib.get_close_matches(name, METHODS, 1)
-        remedy = f"did you mean {close[0]}?" if close else f"use one of {', '.join(METHODS)}"
-        raise InputError(f"{name!r} is not an adaptation method; {remedy}")
-    method = METHODS[name]
+    method = _find(given)
+    name = method.name
     if all(
         x is None for x in (jacobian, prior_scale, likelihood_scale, coefficients, prior_per_frame)
     ):
@@ -87,10 +81,27 @@ def choose_method(
             raise InputError(f"a warp cannot be read from {coefficients} cepstra; use 2 or more")
         warp = replace(warp, coefficients=coefficients)
     if method.warp is None and not (method.measured and method.other_streams):
-        if name != "none":
+        if name != "none" and name in METHODS:
             warn(f"the method {name} has no VTLN settings, so they do not change it")
         return method
     return replace(method, name=_name_with(name, warp, method.warp), warp=warp, measured=False)
+
+
+def _find(given: MethodLike) -> Method:
+    name = name_of(given).strip()
+    if isinstance(given, str):
+        if name.lower() in METHODS:
+            return METHODS[name.lower()]
+        if (given := load_installed("methods", name)) is None:
+            remedy = suggestion(name.lower(), [*METHODS, *installed("methods")])
+            raise InputError(f"{name!r} is not an adaptation method; {remedy}")
+        given = replace(given, name=name) if isinstance(given, Method) else given
+    if not isinstance(given, Method) and not callable(given):
+        raise TypeError(f"a method is a name, a Method or a function, not {type(given).__name__}")
+    method = given if isinstance(given, Method) else Method(name, given)
+    if METHODS.get(method.name, method) != method:
+        raise InputError(f"{method.name} is the name of a built-in method; give yours another")
+    return method
 
 
 def _name_with(name: str, settings: WarpSettings, own: WarpSettings | None) -> str:

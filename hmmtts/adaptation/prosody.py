@@ -92,6 +92,22 @@ def match_aperiodicity(
     return with_model(voice, APERIODICITY, stream, np.diag(scales))
 
 
+def match_own_streams(
+    voice: VoiceModel, occupancies: Sequence[Occupancies], by_leaf: bool
+) -> VoiceModel:
+    """Move each of a user's streams by its mean offset, if the aligned recordings have it."""
+    for name, stream in voice.streams.items():
+        counts, sums = leaf_sums(occupancies, name, stream) if stream.suffix else (np.zeros(0),) * 2
+        if counts.any():
+            stream = replace(stream, means=stream.means.copy())
+            stream.statics[:] += ((sums - counts * stream.means).sum(0) / counts.sum(0))[
+                : stream.size
+            ]
+            means = map_means(stream, occupancies, name) if by_leaf else stream.means
+            voice = voice.with_stream(name, means=means.astype(np.float32))
+    return voice
+
+
 def _speaker_prosody(recordings: Sequence[AlignedRecording]) -> ProsodyStatistics:
     """Measure it, and undo what a room has done to the pace and the pitch range."""
     heard = measure_prosody(x.features for x in recordings)

@@ -49,10 +49,7 @@ def state_occupancies(
     )
 
 
-def leaf_sums(
-    occupancies: Sequence[Occupancies], name: str, stream: Stream
-) -> tuple[Floats, Floats]:
-    """Return each leaf's frames and the sum of its observations, both (leaves, width)."""
+def leaf_statistics(occupancies: Sequence[Occupancies], name: str, stream: Stream) -> Statistics:
     leaves, width = stream.means.shape
     totals = Statistics.zeros(leaves, width, multi_space=True)  # a missing band is NaN too
     for part in occupancies:
@@ -60,6 +57,14 @@ def leaf_sums(
             totals.add_weighted(
                 part.observations[name], part.frames, part.weights, part.leaves[name]
             )
+    return totals
+
+
+def leaf_sums(
+    occupancies: Sequence[Occupancies], name: str, stream: Stream
+) -> tuple[Floats, Floats]:
+    """Return each leaf's frames and the sum of its observations, both (leaves, width)."""
+    totals = leaf_statistics(occupancies, name, stream)
     return totals.counts, totals.sums
 
 

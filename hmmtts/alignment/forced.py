@@ -76,7 +76,7 @@ def align_speaker(
     voice: VoiceModel, recordings: Sequence[Recording], alpha: float = 0.0
 ) -> tuple[list[AlignedRecording], Floats]:
     """Align each recording that has a transcript, and return the first transform too."""
-    spans = [speech_span(recording.features.mcep[:, 0]) for recording in recordings]
+    spans = [speech_span(recording.features.mcep[:, 0], voice.settings) for recording in recordings]
     filled = [
         fill_missing_band(voice, recording.features[span], recording.band)
         for recording, span in zip(recordings, spans, strict=True)

@@ -6,13 +6,13 @@ import numpy as np
 
 from hmmtts.alignment.trellis import Trellis, build_trellis, search
 from hmmtts.arrays import Bools, Ints
-from hmmtts.dsp.features import Tracks
+from hmmtts.dsp.features import Settings, Tracks
 from hmmtts.labels.contexts import Contexts, sentence_contexts
 from hmmtts.labels.sentence import Sentence, Word
 from hmmtts.voice.model import VoiceModel
 from hmmtts.voice.states import look_up_states
 
-_SHORTEST_PAUSE = 14  # frames; a shorter silence is a stop's closure or a glottal onset
+_SHORTEST_PAUSE = 0.07  # seconds; a shorter silence is a stop's closure or a glottal onset
 _PAUSE_PENALTY = 30.0  # the insertion penalty, in log likelihood
 
 
@@ -24,13 +24,15 @@ def optional_pauses(words: Sequence[Word]) -> Bools:
     return optional
 
 
-def choose_pauses(trellis: Trellis, optional: Bools) -> tuple[Bools, Ints] | None:
+def choose_pauses(
+    trellis: Trellis, optional: Bools, settings: Settings
+) -> tuple[Bools, Ints] | None:
     """Return which phones were spoken and where their states end, or None if they cannot fit."""
     found = search(trellis, optional, _PAUSE_PENALTY)
     if found is None:
         return None
     lengths = found.reshape(len(optional), -1)
-    spoken = ~optional | (lengths.sum(1) >= _SHORTEST_PAUSE)
+    spoken = ~optional | (lengths.sum(1) >= settings.frames(_SHORTEST_PAUSE))
     # Frames of a pause that is too short fall to the next phone's first state.
     return spoken, np.cumsum(found).reshape(lengths.shape)[spoken].ravel().astype(np.int32)
 
@@ -48,7 +50,9 @@ def place_words(
     )
     halting[~optional] = fluent
     states = look_up_states(voice, halting, corrected=False)
-    chosen = choose_pauses(build_trellis(states, observations, tempo=tempo), optional)
+    chosen = choose_pauses(
+        build_trellis(states, observations, tempo=tempo), optional, voice.settings
+    )
     if chosen is None:
         return None
     spoken, ends = chosen

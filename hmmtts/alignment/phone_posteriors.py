@@ -10,12 +10,19 @@ from pathlib import Path
 
 import numpy as np
 
-from hmmtts.alignment.transcript_check import PARTS, FrameCosts, hop_frames, worst_stretch
+from hmmtts.alignment.transcript_check import (
+    HOP_SECONDS,
+    PARTS,
+    FrameCosts,
+    hop_frames,
+    worst_stretch,
+)
 from hmmtts.analysis.activity import loud_frames, speech_frames
 from hmmtts.arrays import Floats
 from hmmtts.dsp.cepstrum import log_spectrum
-from hmmtts.dsp.convolutions import Weights, linear, load_weights, residual_blocks, taps
+from hmmtts.dsp.convolutions import Weights, linear, residual_blocks, taps
 from hmmtts.dsp.features import Settings
+from hmmtts.files.weights import load_weights
 from hmmtts.labels.sentence import Word
 from hmmtts.text.english.phones import PHONES as ENGLISH_PHONES
 from hmmtts.voice.model import VoiceModel
@@ -42,7 +49,7 @@ def knows_phones(voice: VoiceModel) -> bool:
 
 def network_costs(mcep: Floats, settings: Settings, words: Sequence[Word]) -> FrameCosts:
     costs = lenient_costs(class_costs(mcep, settings))
-    loud = loud_frames(mcep[:: hop_frames(settings), 0])
+    loud = loud_frames(mcep[hop_frames(len(mcep), settings), 0])
     phones = [np.array([PHONES.index(phone) for phone in word.phones], int) for word in words]
     classes = [PARTS * x[:, None] + np.arange(PARTS) for x in phones]
     return FrameCosts(costs, classes, loud, float(np.median(costs[loud])))
@@ -51,7 +58,7 @@ def network_costs(mcep: Floats, settings: Settings, words: Sequence[Word]) -> Fr
 def worst_words(mcep: Floats, settings: Settings, words: Sequence[Word]) -> tuple[float, float]:
     """Return the network's `worst_stretch`, and where it starts in seconds."""
     excess, start = worst_stretch(network_costs(mcep, settings, words), _USUAL_COST)
-    return excess, start * hop_frames(settings) * settings.frame_seconds
+    return excess, start * HOP_SECONDS
 
 
 def lenient_costs(costs: Floats) -> Floats:
@@ -84,7 +91,7 @@ def run_network(weights: Weights, frames: Floats, shares: Floats) -> Floats:
 
 def class_costs(mcep: Floats, settings: Settings) -> Floats:
     """Return (hops, PHONES * PARTS). Class 0 stands for any part of a pause."""
-    mcep, weights = mcep[:: hop_frames(settings)], load_weights(WEIGHTS)
+    mcep, weights = mcep[hop_frames(len(mcep), settings)], load_weights(WEIGHTS)
     frames = np.pad(envelopes(mcep, settings), ((_EDGE_HOPS, _EDGE_HOPS), (0, 0)), mode="edge")
     # A block may hold only silence.
     speech = np.pad(speech_frames(mcep[:, 0]), _EDGE_HOPS) + np.float32(1e-6)
@@ -101,4 +108,6 @@ def class_posteriors(mcep: Floats, settings: Settings) -> Floats:
     posteriors = np.maximum(posteriors - SMOOTHING / posteriors.shape[1], 1e-6)  # never quite zero
     posteriors[:, 1:PARTS] = 0
     posteriors /= posteriors.sum(axis=1, keepdims=True)
-    return posteriors[np.arange(len(mcep)) // hop_frames(settings)]
+    return posteriors[
+        np.searchsorted(hop_frames(len(mcep), settings), range(len(mcep)), "right") - 1
+    ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -19,8 +20,9 @@ from hmmtts.analysis.quality import (
 )
 from hmmtts.arrays import Floats
 from hmmtts.audio.audio import Audio
-from hmmtts.dsp.features import AcousticFeatures
+from hmmtts.dsp.features import AcousticFeatures, Tracks
 from hmmtts.errors import InputError, warn
+from hmmtts.formats.streams import read_stream, stream_path
 from hmmtts.labels.sentence import Word
 from hmmtts.voice.model import VoiceModel
 
@@ -40,6 +42,8 @@ class Clip:
     name: str
     audio: Audio
     text: str | None = None
+    path: Path | None = None  # of its file, beside which a user's streams may lie
+    start: float | None = None  # seconds, if it is only a part of that file
 
 
 @dataclass(frozen=True)
@@ -107,6 +111,7 @@ def prepare_recordings(
         if fault := speech_fault(judged, voice.settings):
             refuse(clip, f"{fault}; record a sentence of ordinary speech")
             continue
+        features.streams = _own_streams(voice, clip, len(features))
         quality = measure_quality(clip.audio, levels, np.exp(np.nanmedian(features.lf0)))
         seconds, words = clip.audio.seconds, _words(voice, clip)
         changed = excerpt is not None
@@ -116,6 +121,22 @@ def prepare_recordings(
     if recordings and (problem := pitch_limit_warning(lf0, pitch_range)):
         warn(f"{recordings[0].name}: {problem}")
     return recordings
+
+
+def _own_streams(voice: VoiceModel, clip: Clip, frames: int) -> Tracks:
+    tracks = {}
+    first = None if clip.start is None else round(clip.start / voice.settings.frame_seconds)
+    for name, stream in voice.streams.items():
+        if (
+            clip.path
+            and stream.suffix
+            and (path := stream_path(clip.path, stream.suffix)).is_file()
+        ):
+            try:
+                tracks[name] = read_stream(path, stream.size, frames, first)
+            except InputError as error:
+                warn(f"the stream {name} is not used: {error}")
+    return tracks
 
 
 def _excerpt(samples: Floats, rate: int) -> Floats:

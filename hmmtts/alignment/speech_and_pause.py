@@ -7,7 +7,6 @@ the pauses wherever pauses are few.
 import numpy as np
 
 from hmmtts.arrays import Bools, Floats
-from hmmtts.dsp.features import FRAME_SECONDS
 from hmmtts.hsmm.decoding import START, Graph, decode
 
 _STEP_SECONDS = 0.02  # of frames averaged into one observation
@@ -19,11 +18,11 @@ _SHORTEST_PAUSE = 7  # observations; a shorter silence is the closure of a stop
 _TRANSITIONS = np.array([[0.998, 0.001, 0.001], [0.001, 0.8, 0.199], [0.001, 0.099, 0.9]])
 
 
-def find_speech(levels: Floats, frame_seconds: float = FRAME_SECONDS) -> Bools:
+def find_speech(levels: Floats, frame_seconds: float) -> Bools:
     """Mark the frames of speech, from the c0 of one speaker's frames in nepers, (frames,)."""
     from scipy.ndimage import binary_opening  # slow to import, and workers do not need it
 
-    size = round(_STEP_SECONDS / frame_seconds)
+    size = max(round(_STEP_SECONDS / frame_seconds), 1)
     steps = np.pad(levels, (0, -len(levels) % size), "edge").reshape(-1, size).mean(1, float)
     loud = np.percentile(steps, 90)
     quiet = np.percentile(steps[steps > loud - _DEEPEST], 3)

@@ -38,8 +38,10 @@ class FrameCosts(NamedTuple):
     typical: float  # the cost of a class that was not chosen to fit
 
 
-def hop_frames(settings: Settings) -> int:
-    return max(round(HOP_SECONDS / settings.frame_seconds), 1)
+def hop_frames(frames: int, settings: Settings) -> Ints:
+    """Return the frame at each hop."""
+    places = np.arange(0, frames - 0.5, HOP_SECONDS / settings.frame_seconds)
+    return np.asarray(places + 0.5 - 1e-6, np.intp)
 
 
 def mismatch(given: FrameCosts, sure: float = 0.0) -> float:
@@ -92,11 +94,11 @@ def best_path(costs: Floats, words: Sequence[Ints]) -> Ints:
 
 def leaf_costs(voice: VoiceModel, spectrum: Floats, leaves: Ints, pauses: Bools) -> FrameCosts:
     """`spectrum` has deltas. By phone, `leaves` are its states' and `pauses` marks the pauses."""
-    hop, by_phone = hop_frames(voice.settings), leaves.reshape(len(pauses), -1)
+    hops, by_phone = hop_frames(len(spectrum), voice.settings), leaves.reshape(len(pauses), -1)
     parts = by_phone[:, np.rint(np.linspace(0, voice.states - 1, PARTS)).astype(int)]
     used, classes = np.unique(parts, return_inverse=True)
     blocks, typical = [], []
-    for _, scores in leaf_scores(voice.spectrum, spectrum[::hop]):
+    for _, scores in leaf_scores(voice.spectrum, spectrum[hops]):
         best = scores.max(axis=1, keepdims=True)
         silence = scores[:, by_phone[pauses].ravel()].max(axis=1, initial=scores.min())
         blocks.append(best - np.column_stack([silence, scores[:, used]]))
@@ -104,7 +106,7 @@ def leaf_costs(voice: VoiceModel, spectrum: Floats, leaves: Ints, pauses: Bools)
         typical.append(best[::4, 0] - np.partition(scores[::4], rank)[:, rank])  # as it is slow
     speech = 1 + classes.reshape(parts.shape)[~pauses]
     words = np.split(speech, 1 + np.flatnonzero(np.diff(np.flatnonzero(~pauses)) > 1))
-    loud = loud_frames(spectrum[:, 0])[::hop]
+    loud = loud_frames(spectrum[:, 0])[hops]
     usual = np.average(np.concatenate(typical), weights=loud[::4] + 1e-6)
     return FrameCosts(np.vstack(blocks), words, loud, float(usual))
 

@@ -18,7 +18,8 @@ import numpy as np
 
 from hmmtts.analysis.stft import apply_gains, stft_blocks, stft_hop
 from hmmtts.arrays import Floats
-from hmmtts.dsp.convolutions import Weights, linear, load_weights, residual_blocks, taps
+from hmmtts.dsp.convolutions import Weights, linear, residual_blocks, taps
+from hmmtts.files.weights import load_weights
 
 WEIGHTS = Path(__file__).with_name("data") / "enhancement.safetensors"
 # Single bins up to 1 kHz, so that the harmonics of two voices are resolved.

@@ -6,8 +6,8 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hmmtts.adaptation.adapt import adapt_voice
-from hmmtts.adaptation.methods import choose_method
+from hmmtts.adaptation.adapt import adapt_spectrum, adapt_voice
+from hmmtts.adaptation.methods import MethodLike, choose_method
 from hmmtts.adaptation.warps.measure import MeasuredWarp
 from hmmtts.alignment.recordings import MAX_RECORDING_SECONDS, Clip, Recording, prepare_recordings
 from hmmtts.analysis.pitch.tracking import check_pitch_range
@@ -20,6 +20,7 @@ from hmmtts.files.output import PathLike
 from hmmtts.files.replacing import check_not_inputs
 from hmmtts.kernels import kernels_for
 from hmmtts.voice.model import VoiceModel
+from hmmtts.vtln import Warp
 
 Texts = str | Sequence[str | None] | None
 
@@ -40,7 +41,7 @@ def adapt(
     recordings: AudioLike | Sequence[AudioLike],
     text: Texts = None,
     *,
-    method: str = "auto",
+    method: MethodLike = "auto",
     spectrum_only: bool = False,
     f0_range: Sequence[float] | None = None,
     jacobian: bool | None = None,
@@ -68,11 +69,42 @@ def adapt(
     )[0]
 
 
+def estimate_warp(
+    voice: VoiceLike,
+    recordings: AudioLike | Sequence[AudioLike],
+    text: Texts = None,
+    *,
+    method: MethodLike = "t6",
+    f0_range: Sequence[float] | None = None,
+    jacobian: bool | None = None,
+    prior_scale: float | None = None,
+    likelihood_scale: float | None = None,
+    coefficients: int | None = None,
+    prior_per_frame: bool | None = None,
+    raw_rate: int | None = None,
+) -> Warp:
+    """Return the warp that `adapt` would find, with the same arguments: see `vtln.Warp`."""
+    settings = jacobian, prior_scale, likelihood_scale, coefficients, prior_per_frame
+    chosen, voice = choose_method(method, *settings), load(voice)
+    with raw_files_at(raw_rate):
+        found, _ = _read_speech(voice, recordings, text, None, (), check_pitch_range(f0_range))
+    with kernels_for(sum(recording.seconds for recording in found)):
+        warp = adapt_spectrum(voice, found, chosen)[1].warp
+    if warp is None:
+        raise InputError(f"the method {chosen.name} has no warp; use t1 to t7, grid or warp")
+
+    def objective(alpha: float) -> float:
+        with kernels_for(sum(recording.seconds for recording in found)):
+            return warp.objective(alpha)
+
+    return Warp(warp.alpha, warp.converged, objective, warp.history)
+
+
 def run_adaptation(
     voice: VoiceLike,
     recordings: AudioLike | Sequence[AudioLike],
     text: Texts,
-    method: str = "auto",
+    method: MethodLike = "auto",
     settings: VtlnSettings = (None, None, None, None, None),
     spectrum_only: bool = False,
     part: str | None = None,
@@ -144,16 +176,18 @@ def _read_speech(
 
 def _clips(voice: VoiceModel, source: AudioLike, name: str, text: str) -> list[Clip]:
     """One clip, or the sentences of a long recording that has its text."""
-    if not text or voice.language is None:
-        return [Clip(name, as_audio(source, MAX_RECORDING_SECONDS), text or None)]
     path = Path(source) if isinstance(source, str | os.PathLike) else None
+    if not text or voice.language is None:
+        return [Clip(name, as_audio(source, MAX_RECORDING_SECONDS), text or None, path)]
     if path and os.path.isfile(path) and (info := audio_info(path)).seconds > LONG_SECONDS:
         whole = Utterance(
             path.stem, path, text, "", seconds=info.seconds, rate=info.rate, needs_cutting=True
         )
         sentences = _cut(voice, Manifest((whole,)), name).utterances
-        return [Clip(u.id if u.cut_from else name, u.read(), u.text) for u in sentences]
-    clip = Clip(name, as_audio(source, MAX_RECORDING_SECONDS), text)
+        return [
+            Clip(u.id if u.cut_from else name, u.read(), u.text, path, u.offset) for u in sentences
+        ]
+    clip = Clip(name, as_audio(source, MAX_RECORDING_SECONDS), text, path)
     if clip.audio.seconds <= LONG_SECONDS:
         return [clip]
     from hmmtts.alignment.long_recordings.corpus import cut_clip
@@ -219,8 +253,9 @@ def _read_corpora(
     faults: dict[str, str] = {}
     clips = []
     for utterance in manifest.utterances:
+        place = utterance.audio, utterance.offset
         try:
-            clips.append(Clip(utterance.id, utterance.read(), utterance.text or None))
+            clips.append(Clip(utterance.id, utterance.read(), utterance.text or None, *place))
         except InputError as error:
             faults[utterance.id] = str(error)
     with kernels_for(manifest.seconds):

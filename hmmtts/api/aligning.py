@@ -22,7 +22,7 @@ from hmmtts.corpus.naming import safe_name
 from hmmtts.errors import InputError, warn
 from hmmtts.files.output import PathLike, write_atomically
 from hmmtts.files.replacing import check_own_outputs, remove_stale
-from hmmtts.labels.subtitles import format_subtitles
+from hmmtts.formats.subtitles import format_subtitles
 from hmmtts.labels.textgrids import format_textgrid
 from hmmtts.labels.timing import Interval, format_labels, intervals, word_intervals, written_words
 from hmmtts.progress import report_progress

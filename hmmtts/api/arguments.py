@@ -10,7 +10,7 @@ from typing import Any, Self
 from hmmtts.audio.audio import Audio
 from hmmtts.controls.table import CONTROLS, Control, Controls, choose_vocoder
 from hmmtts.errors import InputError
-from hmmtts.vocoder.interface import PULSE_VOCODERS, VOCODERS, default_vocoder
+from hmmtts.vocoder.interface import PULSE_VOCODERS, VOCODERS, Vocoder, default_vocoder
 
 # The command line and the studio build their options from these.
 __all__ = ["CONTROLS", "VOCODERS", "Control", "Controls", "choose_vocoder", "default_vocoder"]
@@ -46,7 +46,9 @@ def audio_name(audio: object, otherwise: str) -> str:
     return str(audio) if isinstance(audio, str | os.PathLike) else getattr(audio, "name", otherwise)
 
 
-def as_controls(values: Mapping[str, Any], vocoder: str | None) -> tuple[Controls, str | None]:
+def as_controls(
+    values: Mapping[str, Any], vocoder: Vocoder | None
+) -> tuple[Controls, Vocoder | None]:
     """Check the controls against the vocoder; None stands for a control that is not given.
 
     A control picks its vocoder even at its neutral value, so that a sweep through that value
@@ -66,7 +68,7 @@ def as_controls(values: Mapping[str, Any], vocoder: str | None) -> tuple[Control
     return controls, chosen if moved else vocoder
 
 
-def reads_pulses(values: Mapping[str, Any], vocoder: str | None) -> bool:
+def reads_pulses(values: Mapping[str, Any], vocoder: Vocoder | None) -> bool:
     """Whether speech under these controls needs the speaker's glottal source."""
     return choose_vocoder(*as_controls(values, vocoder)) in PULSE_VOCODERS
 

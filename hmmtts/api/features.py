@@ -21,7 +21,7 @@ from hmmtts.formats import sptk
 from hmmtts.kernels import kernels_for
 from hmmtts.labels.label_files import Labels, read_label_set
 from hmmtts.synthesis.utterance import label_utterance
-from hmmtts.vocoder.interface import SAMPLE_VOCODERS, UNIT_VOCODER
+from hmmtts.vocoder.interface import SAMPLE_VOCODERS, UNIT_VOCODER, Vocoder
 from hmmtts.voice.glottal import GlottalSource
 
 if TYPE_CHECKING:
@@ -90,7 +90,7 @@ def generate(
 
 
 def vocode(
-    features: Features, *, vocoder: str | None = None, seed: int = 0, **controls: Any
+    features: Features, *, vocoder: Vocoder | None = None, seed: int = 0, **controls: Any
 ) -> Audio:
     """Turn features into sound. The controls are those of `say`."""
     chunks = vocode_stream(features, vocoder=vocoder, seed=seed, **controls)
@@ -99,7 +99,7 @@ def vocode(
 
 
 def vocode_stream(
-    features: Features, *, vocoder: str | None = None, seed: int = 0, **controls: Any
+    features: Features, *, vocoder: Vocoder | None = None, seed: int = 0, **controls: Any
 ) -> Iterator[Audio]:
     """Yield the sound of `vocode` in chunks."""
     if not isinstance(features, Features):

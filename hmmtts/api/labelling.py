@@ -1,5 +1,6 @@
 """What the front end makes of a text, with no sound."""
 
+import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -76,6 +77,19 @@ def label(
     return [
         guarded(x) for sentence in sentences for x in sentence_contexts(sentence).labels(dialect)
     ]
+
+
+def questions(voice: VoiceLike | None = None, *, language: PathLike | None = None) -> list[str]:
+    """Return the lines of an HTS question file: a voice's questions, or a language's own."""
+    from hmmtts.formats.htsvoice.writing import question_lines
+    from hmmtts.labels.question_generation import generate_questions
+
+    if voice is not None and language is not None:
+        raise InputError("both a voice and a language were given; keep one")
+    if voice is not None:
+        return question_lines(load(voice).questions)
+    front_end = load_language(os.fspath(language or "english"))
+    return question_lines(generate_questions(front_end.phones, front_end.tones))
 
 
 def text_options(

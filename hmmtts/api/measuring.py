@@ -18,8 +18,10 @@ from hmmtts.errors import InputError, warn
 from hmmtts.files.output import PathLike
 
 if TYPE_CHECKING:
+    from hmmtts.adaptation.methods import MethodLike
     from hmmtts.evaluation.distortion import Cepstra
     from hmmtts.evaluation.scores import Evaluation
+    from hmmtts.training.recipe import RecipeLike
 
 Speech = AudioLike | Features
 
@@ -81,10 +83,10 @@ def evaluate(
     corpus: PathLike,
     voice: VoiceLike = ADAPTING_VOICE,
     *,
-    method: str | Sequence[str] | None = None,
+    method: "MethodLike | Sequence[MethodLike] | None" = None,
     adapt_on: int | None = None,
     transcripts: bool = True,
-    recipe: PathLike | None = None,
+    recipe: "RecipeLike | None" = None,
     part: str | None = None,
     report: PathLike | None = None,
     jacobian: bool | None = None,
@@ -107,11 +109,11 @@ def evaluate(
 def run_experiment(
     corpus: PathLike,
     voice: VoiceLike,
-    method: str | Sequence[str] | None,
+    method: "MethodLike | Sequence[MethodLike] | None",
     settings: VtlnSettings,
     adapt_on: int | None,
     transcripts: bool,
-    recipe: PathLike | None,
+    recipe: "RecipeLike | None",
     part: str | None,
     report: PathLike | None,
     raw_rate: int | None,
@@ -124,9 +126,11 @@ def run_experiment(
 
     planned = {} if recipe is None else _experiment(recipe)
     method = planned.get("methods", DEFAULT_METHODS) if method is None else method
-    listed = method.split(",") if isinstance(method, str) else map(str, method)
-    names = dict.fromkeys(name.strip() for name in listed if name.strip())
-    methods = [choose_method(name, *settings) for name in names or [""]]
+    given = method.split(",") if isinstance(method, str) else method
+    listed = [x for x in (given if isinstance(given, Sequence) else [given]) if str(x).strip()]
+    methods = list(dict.fromkeys(choose_method(x, *settings) for x in listed or [""]))
+    if len({x.name for x in methods}) < len(methods):
+        raise InputError("two of the methods have one name; name each, with hmmtts.extend.Method")
     adapt_on = planned.get("adapt_on", 1) if adapt_on is None else adapt_on
     adapt_on = whole_number("--adapt-on", adapt_on, 1, 1_000_000)
     voice = load(voice)
@@ -136,7 +140,7 @@ def run_experiment(
     return evaluate_corpus(voice, manifest, methods, adapt_on, transcripts, folder, force)
 
 
-def _experiment(name: PathLike) -> dict[str, Any]:
+def _experiment(name: "RecipeLike") -> dict[str, Any]:
     from hmmtts.training.recipe import load_recipe
 
     recipe = load_recipe(name)

@@ -14,6 +14,7 @@ from hmmtts.kernels import kernels_for
 from hmmtts.synthesis.speech import Segment, speak
 from hmmtts.synthesis.threads import on_one_thread
 from hmmtts.synthesis.timings import TimedAudio, join_chunks, timed_chunks
+from hmmtts.vocoder.interface import Vocoder
 
 if TYPE_CHECKING:
     from hmmtts.audio.reading import AudioLike
@@ -26,7 +27,7 @@ def say(
     ssml: bool = False,
     markup: str | None = None,
     punctuation: str | None = None,
-    vocoder: str | None = None,
+    vocoder: Vocoder | None = None,
     seed: int = 0,
     sample_rate: int | None = None,
     **controls: Any,
@@ -50,7 +51,7 @@ def stream(
     ssml: bool = False,
     markup: str | None = None,
     punctuation: str | None = None,
-    vocoder: str | None = None,
+    vocoder: Vocoder | None = None,
     seed: int = 0,
     sample_rate: int | None = None,
     **controls: Any,
@@ -77,7 +78,7 @@ def segments(
     markup: str | None = None,
     punctuation: str | None = None,
     names_lone_sign: bool = True,
-    vocoder: str | None = None,
+    vocoder: Vocoder | None = None,
     seed: int = 0,
     **controls: Any,
 ) -> Iterator[Segment]:
@@ -90,7 +91,7 @@ def segments(
 def transform(
     audio: "AudioLike",
     *,
-    vocoder: str | None = None,
+    vocoder: Vocoder | None = None,
     seed: int = 0,
     sample_rate: int | None = None,
     raw_rate: int | None = None,

@@ -11,7 +11,7 @@ import numpy as np
 
 from hmmtts.errors import InputError
 from hmmtts.files.output import PathLike, write_atomically
-from hmmtts.labels.subtitles import format_subtitles
+from hmmtts.formats.subtitles import format_subtitles
 from hmmtts.labels.textgrids import format_textgrid
 from hmmtts.labels.timing import Interval
 from hmmtts.synthesis.timings import TimedAudio, TimedWord, join_chunks

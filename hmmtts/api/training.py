@@ -19,7 +19,7 @@ from hmmtts.files.output import PathLike
 from hmmtts.files.replacing import check_not_inputs, check_output, check_own_outputs
 from hmmtts.training.cutting import cut_corpus
 from hmmtts.training.planning import plan_training
-from hmmtts.training.recipe import Recipe, load_recipe
+from hmmtts.training.recipe import Recipe, RecipeLike, load_recipe
 from hmmtts.training.runtime.run import Run
 from hmmtts.training.runtime.work_folder import WorkFolder
 from hmmtts.training.runtime.workers import local_workers
@@ -38,7 +38,7 @@ class TrainingOptions:
     """What `train` and `prepare` share, as their keywords."""
 
     corpus: Corpora
-    recipe: PathLike | None = None
+    recipe: RecipeLike | None = None
     part: str | None = None
     language: PathLike = "english"
     lexicon: PathLike | None = None
@@ -68,13 +68,14 @@ class TrainingOptions:
 
     @property
     def inputs(self) -> list[PathLike]:
-        return [x for x in (*self.corpora, self.recipe, *vars(self.front_end).values()) if x]
+        given = *self.corpora, self.recipe, *vars(self.front_end).values()
+        return [x for x in given if isinstance(x, str | os.PathLike)]
 
 
 def train(
     corpus: Corpora,
     *,
-    recipe: PathLike | None = None,
+    recipe: RecipeLike | None = None,
     part: str | None = None,
     language: PathLike = "english",
     lexicon: PathLike | None = None,
@@ -111,7 +112,7 @@ def prepare(
     corpus: Corpora,
     output: PathLike | None = None,
     *,
-    recipe: PathLike | None = None,
+    recipe: RecipeLike | None = None,
     part: str | None = None,
     language: PathLike = "english",
     lexicon: PathLike | None = None,
@@ -220,7 +221,7 @@ def _start_run(manifest: Manifest, options: TrainingOptions) -> Iterator[Run]:
         folder = WorkFolder(Path(work))
         stack.enter_context(folder.locked())
         if dask is None:
-            workers = local_workers(jobs)
+            workers = local_workers(jobs, train_voice)
         else:
             from hmmtts.training.runtime.dask_workers import dask_workers
 

@@ -6,6 +6,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+from hmmtts.entry_points import name_of
 from hmmtts.errors import InputError
 from hmmtts.files.output import PathLike, write_atomically
 from hmmtts.files.replacing import check_output
@@ -16,6 +17,7 @@ from hmmtts.formats.voices import (
     load_voice,
     voice_path,
 )
+from hmmtts.labels.context_features import ContextFeature, ExtendedQuestions
 from hmmtts.voice.model import VoiceModel
 
 __all__ = ["bundled_voices", "voice_path"]
@@ -25,7 +27,7 @@ ENGINES = ("hts_engine", "festival")
 
 
 class Voice(VoiceModel):
-    """A trained, adapted or imported voice. Only `save` is public; the fields may change."""
+    """A trained, adapted or imported voice. docs/extending.md lists its public fields."""
 
     def save(self, path: PathLike, *, force: bool = False) -> None:
         """Write the voice atomically. A file that is not a voice is replaced only with `force`."""
@@ -36,10 +38,16 @@ class Voice(VoiceModel):
 VoiceLike = VoiceModel | PathLike
 
 
-def load(voice: VoiceLike = SPEAKING_VOICE, *, lexicon: PathLike | None = None) -> Voice:
+def load(
+    voice: VoiceLike = SPEAKING_VOICE,
+    *,
+    lexicon: PathLike | None = None,
+    contexts: Sequence[ContextFeature] = (),
+) -> Voice:
     """Return a bundled voice by its name, or one from a .voice or .htsvoice file.
 
-    The pronunciations in the file `lexicon` go ahead of the voice's own.
+    The pronunciations in the file `lexicon` go ahead of the voice's own. `contexts` are the
+    context features that it was trained with, unless an installed package has them.
     """
     if isinstance(voice, str | os.PathLike):
         voice = load_voice(voice)
@@ -49,6 +57,9 @@ def load(voice: VoiceLike = SPEAKING_VOICE, *, lexicon: PathLike | None = None) 
         if voice.language is None:
             raise InputError(f"{lexicon}: this voice speaks only labels; leave the lexicon out")
         voice = replace(voice, language=voice.language.with_lexicon(Path(lexicon)))
+    if contexts and isinstance(voice.questions, ExtendedQuestions):
+        features = {name_of(feature): feature for feature in contexts}
+        voice = replace(voice, questions=replace(voice.questions, features=features))
     return voice if isinstance(voice, Voice) else Voice(**vars(voice))
 
 
@@ -122,6 +133,8 @@ def describe(voice: VoiceLike) -> dict[str, Any]:
         "pitch_hz": round(voice.median_pitch, 1),
         "analysis": asdict(voice.settings),
         "states": voice.states,
+        "windows": [list(window) for window in voice.spectrum.windows],
+        "streams": {name: stream.size for name, stream in voice.streams.items()},
         "questions": len(voice.questions),
         "leaves": {**leaves, "duration": len(voice.durations.means)},
         "holds": [name for name, part in parts.items() if part],

@@ -23,6 +23,7 @@ COMMANDS = {
     "align": "find the times of a corpus's phones and words",
     "export": "write a voice for hts_engine or Festival",
     "label": "print the full-context labels or the words of a text",
+    "questions": "print the trees' questions, to edit and train with",
     "info": "show what a voice holds and how it was made",
     "studio": "serve the studio's web page, and OpenAI's route",
     "wyoming": "serve speech to Home Assistant",

@@ -10,7 +10,7 @@ from hmmtts.controls.pitch import control_pitch, reference_pitch, target_pitch
 from hmmtts.controls.table import Controls, choose_vocoder
 from hmmtts.dsp.features import AcousticFeatures, Settings
 from hmmtts.dsp.limiter import limit_blocks
-from hmmtts.vocoder.interface import SAMPLE_VOCODERS, VocoderInput, load_vocoder
+from hmmtts.vocoder.interface import SAMPLE_VOCODERS, Vocoder, VocoderInput, run_vocoder
 from hmmtts.vocoder.level import log_levels
 from hmmtts.vocoder.tract import move_formants
 from hmmtts.voice.glottal import GlottalSource
@@ -20,7 +20,7 @@ def render(
     features: AcousticFeatures,
     settings: Settings,
     controls: Controls,
-    vocoder: str | None = None,
+    vocoder: Vocoder | None = None,
     glottal: GlottalSource | None = None,
     seed: int = 0,
     voice_pitch: float | None = None,
@@ -38,7 +38,7 @@ def render_blocks(
     features: AcousticFeatures,
     settings: Settings,
     controls: Controls,
-    vocoder: str | None = None,
+    vocoder: Vocoder | None = None,
     glottal: GlottalSource | None = None,
     seed: int = 0,
     voice_pitch: float | None = None,
@@ -55,7 +55,7 @@ def synthesise_controlled(
     features: AcousticFeatures,
     settings: Settings,
     controls: Controls,
-    vocoder: str,
+    vocoder: Vocoder,
     glottal: GlottalSource | None,
     seed: int,
     voice_pitch: float | None,
@@ -76,5 +76,4 @@ def synthesise_controlled(
         moved = replace(moved, mcep=mcep)
     target = target_pitch(pitch, controls)
     given = VocoderInput(moved, axis, controls, glottal, seed, pitch, target, level_matched)
-    blocks: Iterable[Floats] = load_vocoder(vocoder).vocode(given)
-    return blocks
+    return run_vocoder(vocoder, given)

@@ -7,8 +7,9 @@ from itertools import pairwise
 from numbers import Real
 from typing import Any
 
+from hmmtts.entry_points import name_of
 from hmmtts.errors import InputError
-from hmmtts.vocoder.interface import VOCODERS, Nodes, VoiceQuality
+from hmmtts.vocoder.interface import VOCODERS, Nodes, Vocoder, VoiceQuality, find_vocoder
 
 NATURAL_SOURCES = ("loop-a", "loop-b", "loop-c", "loop-d", "concat", "codebook")
 MODEL_SOURCES = ("pulse", "lf")  # what Pearson et al. compare the natural sources with
@@ -136,22 +137,23 @@ class Controls(VoiceQuality):
         return replace(self, preset=None, **unset)
 
 
-def choose_vocoder(controls: Controls, named: str | None = None, default: str = "straight") -> str:
+def choose_vocoder(
+    controls: Controls, named: Vocoder | None = None, default: str = "straight"
+) -> Vocoder:
     """Return the vocoder that has all these controls: the named one, or else the first that fits.
 
     A preset prefers its own paper's vocoder to `default`.
     """
-    if named is not None and named not in VOCODERS:
-        raise InputError(f"there is no vocoder {named!r}: give one of {', '.join(VOCODERS)}")
     needs = _needs(controls)
     if named is not None:
+        found = find_vocoder(named)
         for flag, vocoders in needs.items():
             if named not in vocoders:
                 raise InputError(
-                    f"the {named} vocoder has no {flag}: use --vocoder {' or '.join(vocoders)}, "
-                    "or name no vocoder"
+                    f"the {name_of(named)} vocoder has no {flag}: "
+                    f"use --vocoder {' or '.join(vocoders)}, or name no vocoder"
                 )
-        return named
+        return found
     for vocoder in ("lp" if controls.preset in _LP_PRESETS else default, *VOCODERS):
         if all(vocoder in vocoders for vocoders in needs.values()):
             return vocoder

@@ -19,7 +19,7 @@ from hmmtts.dsp.features import AcousticFeatures, Settings
 from hmmtts.dsp.frames import fill_gaps
 from hmmtts.dsp.limiter import limit
 from hmmtts.errors import InputError, warn
-from hmmtts.vocoder.interface import PULSE_VOCODERS, SAMPLE_VOCODERS, load_vocoder
+from hmmtts.vocoder.interface import PULSE_VOCODERS, SAMPLE_VOCODERS, Vocoder, load_vocoder
 from hmmtts.vocoder.level import match_overall
 from hmmtts.vocoder.psola import plan_cycles
 from hmmtts.vocoder.waveform import BandSplit, PitchedSpeech
@@ -27,7 +27,9 @@ from hmmtts.vocoder.waveform import BandSplit, PitchedSpeech
 DEFAULT_VOCODER = "lp"  # it changes nothing that it is not asked to
 
 
-def transform(audio: Audio, controls: Controls, vocoder: str | None = None, seed: int = 0) -> Audio:
+def transform(
+    audio: Audio, controls: Controls, vocoder: Vocoder | None = None, seed: int = 0
+) -> Audio:
     """Return the changed recording, round(samples / controls.rate) long and inside +-1."""
     vocoder = choose_vocoder(controls, vocoder, DEFAULT_VOCODER)
     if not np.isfinite(audio.samples).all():
@@ -63,10 +65,10 @@ def transform(audio: Audio, controls: Controls, vocoder: str | None = None, seed
         lower = _resynthesise(clean, features, settings, controls, vocoder, seed) * scale
     elif vocoder == "lp" and not controls.changed:
         speech = PitchedSpeech(bands.lower, f0, plans)  # offset and hum included
-        lower = load_vocoder(vocoder).transform_speech(speech, controls, seed)
+        lower = load_vocoder(str(vocoder)).transform_speech(speech, controls, seed)
     else:
         speech = PitchedSpeech(Audio(clean, settings.rate), f0, plans, controls.rate)
-        lower = load_vocoder(vocoder).transform_speech(speech, controls, seed) * scale
+        lower = load_vocoder(str(vocoder)).transform_speech(speech, controls, seed) * scale
     return Audio(limit(bands.join(lower, plans, controls.rate, seed), audio.rate), audio.rate)
 
 
@@ -75,7 +77,7 @@ def _resynthesise(
     features: AcousticFeatures,
     settings: Settings,
     controls: Controls,
-    vocoder: str,
+    vocoder: Vocoder,
     seed: int,
 ) -> Floats:
     glottal = None

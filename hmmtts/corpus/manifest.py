@@ -46,6 +46,11 @@ class Utterance:
     text_file: Path | None = field(default=None, compare=False)  # which gave its text
     speaker_is_folder: bool = field(default=False, compare=False)  # nothing else says who speaks
 
+    @property
+    def offset(self) -> float | None:
+        """`start`, or None if it is the whole of its file."""
+        return self.start if self.start or self.end is not None else None
+
     def read(self) -> Audio:
         """Decode the utterance's own stretch and channel of its file."""
         with reading_raw_at(self.rate or None):

@@ -5,20 +5,12 @@ noise show. `scripts/residual_network.py` has the same in PyTorch, for training.
 """
 
 from collections.abc import Sequence
-from functools import cache
-from pathlib import Path
 
 import numpy as np
-from safetensors.numpy import load_file
 
 from hmmtts.arrays import Floats
 
 Weights = dict[str, Floats]  # by PyTorch's names
-
-
-@cache
-def load_weights(path: Path) -> Weights:
-    return {name: array.astype(np.float32) for name, array in load_file(path).items()}
 
 
 def linear(weights: Weights, name: str, x: Floats) -> Floats:

@@ -45,6 +45,10 @@ class Settings:
     def frame_seconds(self) -> float:
         return self.period / self.rate
 
+    def frames(self, seconds: float) -> int:
+        """Return the nearest whole number of frames, at least one."""
+        return max(round(seconds / self.frame_seconds), 1)
+
     @property
     def stream_sizes(self) -> dict[str, int]:
         """The values in a frame of each stream that analysis gives."""

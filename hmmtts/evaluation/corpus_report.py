@@ -123,7 +123,7 @@ def _words(checkpoint: Checkpoint, take: TrainingUtterance) -> list[Interval]:
     """Return the aligned words, or the phones of an utterance that has labels for its text."""
     if take.ends is None:
         return []
-    model, voice = checkpoint.model, checkpoint.model.voice
+    model, voice = checkpoint.model, checkpoint.voice
     frames = take.span.start + np.append(0, take.ends[voice.states - 1 :: voice.states])
     times, said = frames * voice.settings.frame_seconds, np.flatnonzero(~model.pauses(take))
     if take.text:

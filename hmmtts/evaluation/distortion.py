@@ -16,7 +16,7 @@ from hmmtts.errors import InputError
 from hmmtts.evaluation.dtw import warping_path
 
 _MOST_CEPSTRA = 81
-_SHORTEST_PAUSE = 30  # frames; a quiet stretch any shorter is part of a word
+_SHORTEST_PAUSE = 0.15  # seconds; a quiet stretch any shorter is part of a word
 
 
 def frame_distortion(reference: Floats, synthetic: Floats) -> Floats:
@@ -74,13 +74,13 @@ def _spoken_cepstra(speech: Audio | Cepstra, settings: Settings, name: str) -> F
         mcep = analyse(samples, settings).mcep
     else:
         raise InputError(f"{name}: is silent, so it has no spectrum to compare; give speech")
-    return mcep[_outside_pauses(speech_frames(mcep[:, 0]))]
+    return mcep[_outside_pauses(speech_frames(mcep[:, 0]), settings.frames(_SHORTEST_PAUSE))]
 
 
-def _outside_pauses(loud: Bools) -> Bools:
+def _outside_pauses(loud: Bools, shortest: int) -> Bools:
     kept = loud.copy()
     places = np.flatnonzero(loud)
     gaps = np.diff(places) - 1
-    for at in np.flatnonzero((gaps > 0) & (gaps < _SHORTEST_PAUSE)):
+    for at in np.flatnonzero((gaps > 0) & (gaps < shortest)):
         kept[places[at] : places[at + 1]] = True
     return kept

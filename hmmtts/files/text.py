@@ -4,19 +4,13 @@ import codecs
 import os
 import re
 import unicodedata
+from contextlib import suppress
 from typing import BinaryIO
 
 from hmmtts.errors import InputError, warn
 
 MAX_TEXT_BYTES = 256 * 2**20
 
-# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _DOCUMENTS = {
     b"PK\x03\x04": "a zip archive or an office document",
     b"\xd0\xcf\x11\xe0": "an office document",
@@ -24,7 +18,6 @@ _DOCUMENTS = {
     b"{\\rtf": "a rich-text document",
     b"\x1f\x8b": "compressed with gzip",
 }
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
 def read_text(path: str | os.PathLike[str], as_written: bool = False) -> str:
@@ -66,14 +59,7 @@ def decode_text(data: bytes, name: str, as_written: bool = False) -> str:
     for signature, kind in _DOCUMENTS.items():
         if data.startswith(signature):
             raise InputError(f"{name}: is {kind}; save it as plain UTF-8 text")
-    encoding = _wide_encoding(data)
-    if encoding:
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            raise InputError(f"{name}: damaged {encoding.upper()} text; save it as UTF-8") from None
-    else:
-        text = _decode_narrow(data.removeprefix(codecs.BOM_UTF8), name)
+    text = _decoded(data, name)
     # Marks also turn up inside files that were joined; Ctrl-Z ends a DOS file.
     text = text.replace("\ufeff", "\u2060" if as_written else "").rstrip("\x00\x1a")
     if "\x00" in text:
@@ -89,28 +75,26 @@ def _not_text(name: str) -> InputError:
     return InputError(f"{name}: holds binary data, not text; give a plain UTF-8 text file")
 
 
-def _wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # With no mark, UTF-16 shows in its high bytes, which in most alphabets are control codes.
-    head = data.rstrip(b"\x00")[:4096] + b"\x00"
-    if len(data) % 2 or len(head) < 2 or b"\x00" not in head[:-1]:
-        return None
-    even, odd = (sum(byte < 9 for byte in head[start::2]) for start in (0, 1))
-    if max(even, odd) < len(head) / 8 or min(even, odd) > max(even, odd) / 4:
-        return None
-    return "utf-16-le" if odd > even else "utf-16-be"
+def _decoded(data: bytes, name: str) -> str:
+    with suppress(UnicodeDecodeError):
+        if b"\x00" not in data.rstrip(b"\x00"):
+            return data.decode("utf-8-sig")
+    import chardet  # slow to start, so not asked about UTF-8
 
-
-def _decode_narrow(data: bytes, name: str) -> str:
+    # With old Mac and DOS pages among its choices, it misreads one short Western text in seven.
+    era = chardet.EncodingEra.MODERN_WEB
+    whole = data + b"\n" * 4  # or it would take a last accent for UTF-8 that is cut short
+    found = chardet.detect(whole, encoding_era=era, max_bytes=len(whole), prefer_superset=True)
+    if (encoding := found["encoding"]) is None:
+        raise _not_text(name)
     try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        if len(_CONTROL.findall(data[:4096].decode("latin-1"))) > min(len(data), 4096) / 100:
-            raise _not_text(name) from None
-    from hmmtts.files.code_pages import decode_legacy
-
-    text, encoding = decode_legacy(data, name)
-    warn(f"{name}: not UTF-8, so read as {encoding}; if that is wrong, save it as UTF-8")
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{name}: line {line} is damaged {encoding.upper()} text; save it as UTF-8"
+        ) from None
+    if not encoding.lower().startswith(("utf", "ascii")):
+        encoding = codecs.lookup(encoding).name
+        warn(f"{name}: not UTF-8, so read as {encoding}; if that is wrong, save it as UTF-8")
     return text

@@ -15,6 +15,7 @@ import numpy as np
 
 from hmmtts.arrays import Bools, Floats, Ints, Packed, Quantised
 from hmmtts.files.stored import StoredBytes
+from hmmtts.labels.context_features import ExtendedQuestions
 from hmmtts.labels.questions import QuestionSet, questions_from_data
 from hmmtts.text.language import Language, language_from_data
 
@@ -76,7 +77,9 @@ def from_record(record: Any, hint: Any, name: str, arrays: Arrays, exact: bool =
             return arrays.pop(record) if exact else _working_dtype(arrays.pop(record), hint, name)
     elif isinstance(record, dict):
         if hint is QuestionSet:
-            return questions_from_data(record)
+            return (ExtendedQuestions.from_data if "base" in record else questions_from_data)(
+                record
+            )
         if hint is Language:
             return language_from_data(record)
         if origin is dict:

@@ -14,6 +14,7 @@ from hmmtts.files.output import PathLike
 from hmmtts.files.text import unreadable
 from hmmtts.formats.container import is_packed, pack, unpack, unpack_file
 from hmmtts.formats.records import MALFORMED, Arrays, from_record, smallest_dtype, to_record
+from hmmtts.labels.context_features import ExtendedQuestions
 from hmmtts.voice.checks import check_voice
 from hmmtts.voice.model import VoiceModel
 
@@ -117,4 +118,5 @@ def _format_number(voice: VoiceModel) -> int:
         x.equaliser is not None or (x.gain_limit, x.voiced_threshold) != (1.0, 0.5)
         for x in voice.streams.values()
     )
-    return 2 if is_adapted or (voice.language and not voice.speaks_english) else 1
+    is_extended = isinstance(voice.questions, ExtendedQuestions)
+    return 2 if is_adapted or is_extended or (voice.language and not voice.speaks_english) else 1

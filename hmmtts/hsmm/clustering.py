@@ -181,9 +181,9 @@ def _log_likelihood(row: Floats, floor: Floats, spare: Floats) -> float:
     for column in range(width):
         mean = sums[column] * share
         spare[column] = max(squares[column] * share - mean * mean, floor[column])
-    for start in range(0, width, 32):  # one logarithm for a product that cannot underflow
+    for start in range(0, width, 24):  # one logarithm for a product that stays in range
         product = 1.0
-        for variance in spare[start : start + 32]:
+        for variance in spare[start : start + 24]:
             product *= variance
         total += math.log(product)
     return -0.5 * frames * total

@@ -36,6 +36,7 @@ class Contexts:
 
     phones: tuple[str, ...]
     source: Table | tuple[str, ...]
+    sentence: Sentence | None = None
 
     def __len__(self) -> int:
         return len(self.phones)
@@ -73,7 +74,7 @@ def sentence_contexts(sentence: Sentence) -> Contexts:
     phones = [PAUSE]
     for phrase in sentence.phrases:
         phones += [*(phone for word in phrase.words for phone in word.phones), PAUSE]
-    return Contexts(tuple(phones), _tabulate(sentence_rows(sentence)))
+    return Contexts(tuple(phones), _tabulate(sentence_rows(sentence)), sentence)
 
 
 def label_contexts(labels: Sequence[str]) -> Contexts:

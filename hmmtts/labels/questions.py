@@ -2,8 +2,8 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -29,10 +29,6 @@ class QuestionSet(ABC):
     @abstractmethod
     def answer(self, contexts: Contexts) -> Bools:
         """Return (phones, questions)."""
-
-    @abstractmethod
-    def subset(self, indices: Iterable[int]) -> "QuestionSet":
-        """Return these questions, in this order."""
 
     @abstractmethod
     def as_patterns(self) -> "PatternQuestions":
@@ -91,14 +87,6 @@ class FieldQuestions(QuestionSet):
         places = {symbol: other + 1 + i for i, symbol in enumerate(codes.symbols)}
         return places, other, bits.view(np.uint64)
 
-    def subset(self, indices: Iterable[int]) -> "FieldQuestions":
-        kept = list(indices)
-        return FieldQuestions(
-            tuple(self.names[i] for i in kept),
-            tuple(self.fields[i] for i in kept),
-            tuple(self.values[i] for i in kept),
-        )
-
     def as_patterns(self) -> "PatternQuestions":
         return PatternQuestions(self.names, tuple(map(field_patterns, self.fields, self.values)))
 
@@ -129,11 +117,6 @@ class PatternQuestions(QuestionSet):
     @cached_property
     def _wildcards(self) -> Wildcards:
         return Wildcards(self.patterns)
-
-    def subset(self, indices: Iterable[int]) -> "PatternQuestions":
-        kept = list(indices)
-        names = tuple(self.names[i] for i in kept)
-        return replace(self, names=names, patterns=tuple(self.patterns[i] for i in kept))
 
     def as_patterns(self) -> "PatternQuestions":
         return self

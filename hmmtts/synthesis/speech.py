@@ -21,7 +21,7 @@ from hmmtts.synthesis.word_controls import (
     render_words,
 )
 from hmmtts.text.options import DEFAULT_OPTIONS, TextOptions
-from hmmtts.vocoder.interface import SAMPLE_VOCODERS, default_vocoder
+from hmmtts.vocoder.interface import SAMPLE_VOCODERS, Vocoder, default_vocoder
 from hmmtts.voice.model import VoiceModel
 from hmmtts.voice.states import look_up_states
 
@@ -84,7 +84,7 @@ def speak(
     text: str | Iterable[str],
     voice: VoiceModel,
     controls: Controls = _NO_CONTROLS,
-    vocoder: str | None = None,
+    vocoder: Vocoder | None = None,
     seed: int = 0,
     ssml: bool = False,
     name: str = "the text",

@@ -12,7 +12,7 @@ from hmmtts.text.markup.parsing import parse_markup
 from hmmtts.text.markup.sentences import document_sentences
 from hmmtts.text.markup.ssml import Processor, parse_ssml
 from hmmtts.text.options import TextOptions
-from hmmtts.vocoder.interface import default_vocoder
+from hmmtts.vocoder.interface import Vocoder, default_vocoder
 from hmmtts.voice.model import VoiceModel
 
 
@@ -21,7 +21,7 @@ def read_document(
     name: str,
     voice: VoiceModel,
     controls: Controls,
-    vocoder: str | None,
+    vocoder: Vocoder | None,
     named_voices: Mapping[str, VoiceModel],
     options: TextOptions,
 ) -> Iterator[ControlledSentence | Mark | float]:
@@ -69,7 +69,7 @@ def read_document(
 
 
 def _word_controls(
-    settings: Settings, outer: Controls, vocoder: str | None, default: str = "straight"
+    settings: Settings, outer: Controls, vocoder: Vocoder | None, default: str = "straight"
 ) -> WordControls:
     """Rate, pitch and range build on the caller's controls, as far as their limits allow."""
     values = {key: CONTROLS[key].read(value) for key, value in settings.items() if key in CONTROLS}

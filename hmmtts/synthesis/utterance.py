@@ -19,9 +19,9 @@ from hmmtts.synthesis.generation import check_length, generate_states
 from hmmtts.voice.model import VoiceModel
 from hmmtts.voice.states import States, look_up_states
 
-_LEAD_STATE_FRAMES, _TAIL_STATE_FRAMES = 3, 6  # the most, in the first and the last pause
+_FIRST_PAUSE, _LAST_PAUSE = 0.075, 0.15  # seconds at the most, shared evenly among their states
 _ONSET_DB = 33  # below the loudest frame: quieter than this, speech has not begun
-_LEAD_FRAMES = 5  # kept before the onset: without them a first f, th or p is not heard
+_LEAD_SECONDS = 0.025  # kept before the onset: without them a first f, th or p is not heard
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,9 +39,9 @@ class GeneratedUtterance:
 def sentence_frames(voice: VoiceModel, states: States, rate: float) -> Ints:
     """Return each state's length, (phones, states), with short pauses at both ends."""
     frames = state_frames(voice, states).reshape(-1, voice.states)
-    frames[0] = np.minimum(frames[0], _LEAD_STATE_FRAMES)
-    frames[-1] = np.minimum(frames[-1], _TAIL_STATE_FRAMES)
-    frames[-1, -1] += _LEAD_FRAMES - _lead(rate)
+    frames[0] = np.minimum(frames[0], voice.settings.frames(_FIRST_PAUSE / voice.states))
+    frames[-1] = np.minimum(frames[-1], voice.settings.frames(_LAST_PAUSE / voice.states))
+    frames[-1, -1] += _lead(voice, 1) - _lead(voice, rate)
     return frames
 
 
@@ -59,14 +59,14 @@ def trim_and_retime(
     # before the generated one, so units keep it.
     if not is_recorded:
         onset = np.clip(_onset(features, voice.settings), onset, ends[1] - 1)
-    start = max(int(onset) - _lead(rates[0]), 0)
+    start = max(int(onset) - _lead(voice, rates[0]), 0)
     kept = np.diff(np.maximum(ends - start, 0), prepend=0)
     return _at_rate(voice, contexts, features[start:], kept, rates)
 
 
-def _lead(rate: float) -> int:
+def _lead(voice: VoiceModel, rate: float) -> int:
     """Slow speech starts as soon as other speech, and makes up the length at its end."""
-    return int(_LEAD_FRAMES * min(rate, 1))
+    return int(voice.settings.frames(_LEAD_SECONDS) * min(rate, 1))
 
 
 def label_utterance(

@@ -14,6 +14,7 @@ from hmmtts.controls.table import Controls
 from hmmtts.dsp.limiter import limit
 from hmmtts.labels.sentence import Sentence
 from hmmtts.synthesis.utterance import GeneratedUtterance
+from hmmtts.vocoder.interface import Vocoder
 from hmmtts.voice.model import VoiceModel
 
 _GLIDE_FRAMES = 7  # over which pitch moves from one word's setting to the next
@@ -24,7 +25,7 @@ _SEMITONE = np.log(2) / 12
 
 class WordControls(NamedTuple):
     controls: Controls
-    vocoder: str
+    vocoder: Vocoder
     volume: float = 1.0
 
 
@@ -109,7 +110,7 @@ def _control_spans(
             start = end
 
 
-def _without_prosody(own: WordControls, pitch: float) -> tuple[Controls, str]:
+def _without_prosody(own: WordControls, pitch: float) -> tuple[Controls, Vocoder]:
     controls = own.controls.for_speaker(pitch)
     return replace(controls, rate=1.0, pitch=0.0, mean_pitch=None, pitch_range=1.0), own.vocoder
 

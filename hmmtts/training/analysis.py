@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -17,8 +18,11 @@ from hmmtts.analysis.pitch.tracking import pitch_limit_warning, range_around, su
 from hmmtts.analysis.quality import SoundMeasures, measure_sound
 from hmmtts.arrays import Floats
 from hmmtts.corpus.manifest import Manifest, Utterance
-from hmmtts.dsp.features import AcousticFeatures, Settings
+from hmmtts.dsp.features import Settings
 from hmmtts.errors import InputError, warn
+from hmmtts.formats.streams import read_stream, stream_path
+from hmmtts.training.recipe import Recipe
+from hmmtts.training.recipe_values import OwnStream
 from hmmtts.training.runtime.run import Run
 from hmmtts.training.runtime.work_folder import WorkFolder, find_features, write_features
 
@@ -41,12 +45,12 @@ class AnalysedUtterance:
 
 
 def analyse_corpus(
-    manifest: Manifest, settings: Settings, run: Run, f0_range: tuple[float, float] | None = None
+    manifest: Manifest, recipe: Recipe, run: Run
 ) -> dict[str, AnalysedUtterance | str]:
     """Return, by id, what was found or why the recording cannot be used."""
-    groups = list(manifest.by_speaker().values())
+    groups, settings = list(manifest.by_speaker().values()), recipe.settings
     samples = [
-        (group[:: -(-len(group) // _RANGE_CLIPS)], settings.rate, f0_range, run.work)
+        (group[:: -(-len(group) // _RANGE_CLIPS)], settings.rate, recipe.f0_range, run.work)
         for group in groups
     ]
     tasks = []
@@ -56,7 +60,9 @@ def analyse_corpus(
             warn(f"speaker {group[0].speaker}: {problem}")
         count = min(math.ceil(sum(u.seconds for u in group) / _TASK_SECONDS), len(group))
         for part in np.array_split(np.arange(len(group)), max(count, 1)):
-            tasks.append(([group[i] for i in part], settings, found, run.work))
+            tasks.append(
+                ([group[i] for i in part], settings, found, recipe.topology.streams, run.work)
+            )
     return {
         name: x for part in run.map("analysing", _analyse_all, tasks) for name, x in part.items()
     }
@@ -84,55 +90,59 @@ def _pitch_range(
     return found
 
 
-def _analyse_all(
-    utterances: Sequence[Utterance],
-    settings: Settings,
-    pitch_range: tuple[float, float],
-    work: WorkFolder,
-) -> dict[str, AnalysedUtterance | str]:
+def _analyse_all(utterances: Sequence[Utterance], *how: Any) -> dict[str, AnalysedUtterance | str]:
     results: dict[str, AnalysedUtterance | str] = {}
     for utterance in utterances:
-        path = work.features / work.key(audio_identity(utterance), settings, pitch_range)
-        features, sound = find_features(path), work.fetch(path.name, SoundMeasures)
-        fresh = features is None or sound is None
-        if features is None or sound is None:
-            try:
-                samples = condition(audio := utterance.read(), settings.rate)
-            except InputError as error:
-                results[utterance.id] = str(error)
-                continue
-            features = analyse(samples, settings, pitch_range)
-            write_features(path, features)
-            work.store(path.name, sound := measure_sound(audio, samples, settings.rate))
-        fault = speech_fault(features, settings)
-        if fault:
-            results[utterance.id] = f"{utterance.audio}: {fault}; record it again"
-        else:
-            results[utterance.id] = _summarise(path, features, sound, fresh)
+        try:
+            results[utterance.id] = _analyse(utterance, *how)
+        except InputError as error:
+            results[utterance.id] = str(error)
     return results
 
 
-def _summarise(
-    path: Path, features: AcousticFeatures, sound: SoundMeasures, fresh: bool
+def _analyse(
+    utterance: Utterance,
+    settings: Settings,
+    pitch_range: tuple[float, float],
+    streams: Sequence[OwnStream],
+    work: WorkFolder,
 ) -> AnalysedUtterance:
+    files = {x: stream_path(utterance.audio, x.suffix) for x in streams}
+    inputs = audio_identity(utterance), *((x, _identity(file)) for x, file in files.items())
+    path = work.features / work.key(inputs, settings, pitch_range)
+    features, sound = find_features(path), work.fetch(path.name, SoundMeasures)
+    fresh = features is None or sound is None
+    if features is None or sound is None:
+        samples = condition(audio := utterance.read(), settings.rate)
+        features, offset = analyse(samples, settings, pitch_range), utterance.offset
+        first = None if offset is None else round(offset / settings.frame_seconds)
+        for stream, file in files.items():
+            features.streams[stream.name] = read_stream(file, stream.size, len(features), first)
+        write_features(path, features)
+        work.store(path.name, sound := measure_sound(audio, samples, settings.rate))
+    if fault := speech_fault(features, settings):
+        raise InputError(f"{utterance.audio}: {fault}; record it again")
     # A copy, so that sums round the same whether the features are fresh or read back.
     mcep = features.mcep.astype(np.float64, order="C")
     speech = speech_frames(mcep[:, 0])
     lf0 = features.lf0[features.voiced].astype(np.float64)
     pitch = np.array([len(lf0), lf0.sum(), lf0 @ lf0])
-    span = speech_span(mcep[:, 0])
+    span = speech_span(mcep[:, 0], settings)
     return AnalysedUtterance(
         path, len(features), span, fresh, int(speech.sum()), mcep[speech].mean(0), pitch, sound
     )
 
 
 def audio_identity(utterance: Utterance) -> tuple[object, ...]:
+    return _identity(utterance.audio), utterance.start, utterance.end, utterance.channel
+
+
+def _identity(path: Path) -> str:
     try:
-        status = utterance.audio.stat()
-        content = _content(utterance.audio, status.st_size, status.st_ctime_ns)
+        status = path.stat()
+        return _content(path, status.st_size, status.st_ctime_ns)
     except OSError:
-        content = ""  # reading it will say why
-    return content, utterance.start, utterance.end, utterance.channel
+        return ""  # reading it will say why
 
 
 @lru_cache(maxsize=16)

@@ -2,7 +2,8 @@
 
 import warnings
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -65,6 +66,7 @@ class Normalisation:
             (features.mcep if is_identity else features.mcep @ matrix.T) + bias.T,
             features.lf0 * np.float32(self.pitch_scale) + np.float32(self.pitch_bias),
             features.bap + self.aperiodicity_bias.astype(np.float32),
+            features.streams,
         )
 
 
@@ -74,7 +76,7 @@ class TrainingModel:
 
     voice: VoiceModel
     inventory: tuple[str, ...]  # the corpus's phones, sorted
-    floors: dict[str, Floats]  # of each stream's variances
+    floors: dict[str, Floats]  # of each stream's variances; at first, as parts of the corpus's
     monophone: bool = True  # its trees ask for the bits of a phone's place in the inventory
 
     def answers(self, utterance: TrainingUtterance) -> Bools:
@@ -129,6 +131,20 @@ class Checkpoint:
     set_aside: tuple[TrainingUtterance, ...] = ()  # skipped or suspect, for `prepare` to show
     verdicts: dict[str, Verdict] = field(default_factory=dict)  # by id, of the stage `screen`
     prior: Prior | None = None  # joins the statistics whenever they are untied
+
+    @property
+    def voice(self) -> VoiceModel:
+        return self.model.voice
+
+    def with_voice(self, voice: VoiceModel) -> "Checkpoint":
+        return replace(self, model=replace(self.model, voice=voice))
+
+    def alignments(self) -> Iterator[tuple[str, AcousticFeatures, Ints, Bools]]:
+        """Yield each utterance's id, normalised features, states' frames and phones' answers."""
+        for utterance, features in chain.from_iterable(self.shards()):
+            assert utterance.ends is not None
+            frames = np.diff(utterance.ends, prepend=0).reshape(-1, self.voice.states)
+            yield utterance.id, features, frames, self.model.answers(utterance)
 
     def by_speaker(
         self, utterances: Sequence[TrainingUtterance] | None = None

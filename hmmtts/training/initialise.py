@@ -13,7 +13,7 @@ from hmmtts.errors import InputError, warn
 from hmmtts.training.analysis import AnalysedUtterance
 from hmmtts.training.checkpoint import Checkpoint, Normalisation, TrainingModel, TrainingUtterance
 from hmmtts.training.recipe import Recipe
-from hmmtts.training.stages.monophones import STATES, blank_models
+from hmmtts.training.stages.monophones import blank_models
 from hmmtts.training.stages.speaker_space import LEAST_SPEAKERS
 from hmmtts.training.transcriptions import Transcription, Transcriptions
 from hmmtts.voice.model import VoiceModel
@@ -24,7 +24,7 @@ _PRIOR_VOICED_FRAMES = 200  # a speaker's pitch range is pulled to the usual one
 
 
 def faults(
-    transcriptions: Transcriptions, analysed: dict[str, AnalysedUtterance | str]
+    transcriptions: Transcriptions, analysed: dict[str, AnalysedUtterance | str], states: int
 ) -> dict[str, str]:
     """Return, by id, why an utterance cannot be trained on."""
     reasons = {}
@@ -36,7 +36,7 @@ def faults(
             reasons[name] = sound
         else:
             span, count = _span(transcription, sound), int((~transcription.optional).sum())
-            if STATES * count > span.stop - span.start:
+            if states * count > span.stop - span.start:
                 reasons[name] = (
                     f"the speech is too short for its {count} phones; check the transcript"
                 )
@@ -59,7 +59,7 @@ def first_checkpoint(
     for u in manifest.utterances:
         transcription, sound = said[u.id], sounds[u.id]
         phones = np.array([inventory[phone] for phone in transcription.phones], np.int16)
-        span, ends = _span(transcription, sound), _given_ends(transcription, sound, settings)
+        span, ends = _span(transcription, sound), _given_ends(transcription, sound, recipe)
         text = "" if transcription.labels else u.text
         optional = transcription.optional
         utterances.append(
@@ -78,7 +78,7 @@ def first_checkpoint(
                 ends,
             )
         )
-    streams, durations = blank_models(settings, len(inventory))
+    streams, durations = blank_models(settings, recipe.topology, len(inventory))
     voice = VoiceModel(
         settings,
         transcriptions.language,
@@ -87,11 +87,11 @@ def first_checkpoint(
         durations,
         transcriptions.pauses,
     )
-    groups = manifest.by_speaker()
+    groups, floor = manifest.by_speaker(), np.array(recipe.topology.variance_floor)
     prior = _prior_speakers(recipe, utterances)
     _warn_of_scarcity(manifest, counts, transcriptions)
     return Checkpoint(
-        TrainingModel(voice, tuple(inventory), {}),
+        TrainingModel(voice, tuple(inventory), dict.fromkeys(streams, floor)),
         tuple(x for x in utterances if x.speaker not in prior),
         _normalisations(
             {s: [sounds[u.id] for u in group] for s, group in groups.items()}, prior, settings
@@ -121,14 +121,15 @@ def _span(transcription: Transcription, sound: AnalysedUtterance) -> slice:
 
 
 def _given_ends(
-    transcription: Transcription, sound: AnalysedUtterance, settings: Settings
+    transcription: Transcription, sound: AnalysedUtterance, recipe: Recipe
 ) -> Ints | None:
     """Split each timed phone evenly among its states."""
     if transcription.times is None:
         return None
-    edges = np.concatenate(([0], transcription.times / settings.frame_seconds))
+    edges = np.concatenate(([0], transcription.times / recipe.settings.frame_seconds))
+    states = recipe.topology.states
     ends = np.interp(
-        np.arange(1, STATES * len(transcription.times) + 1) / STATES, range(len(edges)), edges
+        np.arange(1, states * len(transcription.times) + 1) / states, range(len(edges)), edges
     )
     return np.append(np.minimum(ends.round(), sound.frames)[:-1], sound.frames).astype(np.int32)
 

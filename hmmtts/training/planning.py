@@ -29,7 +29,8 @@ def plan_training(
     manifest = merge_sessions(
         manifest, lambda _, tasks: run.map("speakers", _voiceprint, [(*x, run.work) for x in tasks])
     )
-    recipe = named or default_recipe(manifest, front_end)
+    usual = default_recipe(manifest, front_end)
+    recipe = replace(named, stages=named.stages or usual.stages) if named else usual
     if rate is None and "rate" in recipe.analysis:
         return manifest, recipe
     if rate is None:

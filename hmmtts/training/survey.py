@@ -95,7 +95,7 @@ def _guessed_words(checkpoint: Checkpoint) -> dict[str, int]:
 
 
 def _phone_counts(checkpoint: Checkpoint) -> dict[str, int]:
-    voice, inventory = checkpoint.model.voice, checkpoint.model.inventory
+    voice, inventory = checkpoint.voice, checkpoint.model.inventory
     counts = Counter(inventory[phone] for x in checkpoint.utterances for phone in x.phones.tolist())
     known = {*counts, *(voice.language.phones if voice.language else ())} - {*voice.pauses}
     return {phone: counts[phone] for phone in sorted(known)}

@@ -1,8 +1,10 @@
 """Training from end to end, resuming after the last stage that the work folder holds."""
 
+import json
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -11,17 +13,18 @@ from hmmtts.analysis.conditioning import condition
 from hmmtts.analysis.glottal.source import fit_glottal_source
 from hmmtts.corpus.manifest import Manifest, Skipped, Utterance, in_order
 from hmmtts.dsp.features import Settings
+from hmmtts.entry_points import name_of
 from hmmtts.errors import InputError
 from hmmtts.progress import report_progress
 from hmmtts.text.language import load_language
 from hmmtts.training.analysis import AnalysedUtterance, analyse_corpus
 from hmmtts.training.checkpoint import Checkpoint
 from hmmtts.training.initialise import faults, first_checkpoint
-from hmmtts.training.recipe import Recipe
+from hmmtts.training.recipe import Recipe, Stage
 from hmmtts.training.runtime.run import Run
 from hmmtts.training.runtime.work_folder import digest, read_features
-from hmmtts.training.stages import STAGES
 from hmmtts.training.transcriptions import Transcriptions, transcribe_labels, transcribe_text
+from hmmtts.voice.checks import check_voice
 from hmmtts.voice.glottal import GlottalSource
 from hmmtts.voice.model import VoiceModel
 from hmmtts.voice.training_set import TrainingSet
@@ -108,11 +111,11 @@ def run_recipe(
     `when_screened` is called once no more utterances can be dropped, to start a task of its own.
     """
     timer = timer or _Timer()
-    transcriptions = read_transcriptions(manifest, front_end)
+    transcriptions = read_transcriptions(manifest, front_end, recipe)
     manifest = skip_faulty(manifest, transcriptions.faults, name)
     timer.finished("text")
-    analysed = analyse_corpus(manifest, recipe.settings, run, recipe.f0_range)
-    manifest = skip_faulty(manifest, faults(transcriptions, analysed), name)
+    analysed = analyse_corpus(manifest, recipe, run)
+    manifest = skip_faulty(manifest, faults(transcriptions, analysed, recipe.topology.states), name)
     checkpoint = first_checkpoint(manifest, recipe, transcriptions, analysed)
     fresh = any(x.fresh for x in analysed.values() if isinstance(x, AnalysedUtterance))
     timer.finished("analysis", cached=not fresh)
@@ -120,29 +123,44 @@ def run_recipe(
     keys = _keys(checkpoint, recipe, run)
     done, checkpoint = _resume(checkpoint, keys, run)
     screened = max([done, *(n for n, x in enumerate(recipe.stages, 1) if x.name == "screen")])
-    for place, (stage, key) in enumerate(zip(recipe.stages, keys, strict=True)):
+    for place, stage in enumerate(recipe.stages):
         if place < done:
             timer.finished(stage.name, cached=True)
             continue
         if place == screened:
             when_screened(checkpoint)
-        report_progress(f"{stage.name} (stage {place + 1} of {len(keys)})")
+        report_progress(f"{stage.name} (stage {place + 1} of {len(recipe.stages)})")
         # The recordings may have moved since the checkpoint was stored.
         given = replace(checkpoint, recordings={x.id: x for x in manifest.utterances})
-        checkpoint = replace(STAGES[stage.name](given, run, **stage.settings), recordings={})
-        run.work.store(key, checkpoint)
+        checkpoint = replace(_run_stage(stage, given, run), recordings={})
+        if place < len(keys):
+            run.work.store(keys[place], checkpoint)
         timer.finished(stage.name, likelihood=checkpoint.log_likelihood)
-    if screened == len(keys):
+    if screened == len(recipe.stages):
         when_screened(checkpoint)
     return manifest, checkpoint
 
 
-def read_transcriptions(manifest: Manifest, front_end: FrontEnd) -> Transcriptions:
+def _run_stage(stage: Stage, given: Checkpoint, run: Run) -> Checkpoint:
+    result = stage.function(given, run, **stage.settings)
+    if not isinstance(result, Checkpoint):
+        raise InputError(f"the stage {stage.name} must return a Checkpoint, as `with_voice` does")
+    try:
+        if not stage.is_built_in:
+            check_voice(result.voice)
+    except ValueError as fault:
+        raise InputError(f"the stage {stage.name} damages the voice: {fault}; mend it") from None
+    return result
+
+
+def read_transcriptions(manifest: Manifest, front_end: FrontEnd, recipe: Recipe) -> Transcriptions:
     texts = [utterance.text for utterance in manifest.utterances]
     language = load_language(front_end.language, front_end.lexicon, texts)
+    if front_end.labels and recipe.contexts:
+        raise InputError("context features need transcripts; put them into the labels instead")
     if front_end.labels:
         return transcribe_labels(manifest, front_end.labels, front_end.questions, language)
-    return transcribe_text(manifest, language, front_end.questions)
+    return transcribe_text(manifest, language, front_end.questions, recipe.contexts)
 
 
 def skip_faulty(manifest: Manifest, reasons: dict[str, str], name: str) -> Manifest:
@@ -154,8 +172,11 @@ def skip_faulty(manifest: Manifest, reasons: dict[str, str], name: str) -> Manif
 
 
 def _keys(checkpoint: Checkpoint, recipe: Recipe, run: Run) -> list[str]:
-    """A digest for each stage of its own settings and of everything before it."""
-    voice = checkpoint.model.voice
+    """A digest for each stage of its own settings and of everything before it.
+
+    An outsider's code may change unseen, so the keys end where it is first used.
+    """
+    voice = checkpoint.voice
     key = run.work.key(
         checkpoint.model.inventory,
         checkpoint.sexes,
@@ -175,9 +196,10 @@ def _keys(checkpoint: Checkpoint, recipe: Recipe, run: Run) -> list[str]:
             for x in (*checkpoint.utterances, *checkpoint.prior_utterances)
         ],
         recipe.prior_speakers,
+        recipe.topology,
     )
     keys = []
-    for stage in recipe.stages:
+    for stage in takewhile(lambda x: x.is_built_in and not recipe.contexts, recipe.stages):
         key = digest(key, stage, stage.name == "correct" and run.seed)
         keys.append(key)
     return keys
@@ -193,16 +215,17 @@ def _resume(first: Checkpoint, keys: list[str], run: Run) -> tuple[int, Checkpoi
 def finish_voice(
     checkpoint: Checkpoint, manifest: Manifest, recipe: Recipe, glottal: GlottalSource
 ) -> VoiceModel:
+    stages = [{"name": stage.name, **stage.settings} for stage in recipe.stages]
     history = {
         "recipe": recipe.name,
-        "stages": [{"name": stage.name, **stage.settings} for stage in recipe.stages],
+        "stages": json.loads(json.dumps(stages, default=name_of)),
         "speakers": len(manifest.speakers),
         "utterances": len(manifest.utterances),
         "audio_seconds": round(manifest.seconds, 1),
     }
     if recipe.credit:
         history["credit"] = recipe.credit
-    voice = checkpoint.model.voice
+    voice = checkpoint.voice
     readings = ((x.text, x.spoken[x.optional].tolist()) for x in checkpoint.utterances if x.text)
     language = voice.language and voice.language.with_pauses(readings)
     pitches = {name: x.mean_pitch for name, x in checkpoint.normalisations.items()}
@@ -214,7 +237,7 @@ def start_glottal_fit(
     checkpoint: Checkpoint, manifest: Manifest, run: Run
 ) -> Iterator[GlottalSource]:
     """Pulses cannot be averaged, so they come from the speaker nearest the average pitch."""
-    groups, settings = checkpoint.by_speaker(), checkpoint.model.voice.settings
+    groups, settings = checkpoint.by_speaker(), checkpoint.voice.settings
     pitches = np.log([checkpoint.normalisations[speaker].mean_pitch for speaker in groups])
     group = list(groups.values())[int(np.abs(pitches - pitches.mean()).argmin())]
     by_id = {utterance.id: utterance for utterance in manifest.utterances}

@@ -1,6 +1,7 @@
 """What each utterance says, as phones: from its transcript, or from HTS labels."""
 
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from hmmtts.alignment.pauses import optional_pauses
 from hmmtts.arrays import Bools, Floats
 from hmmtts.corpus.manifest import Manifest
 from hmmtts.errors import InputError, InputWarning, warn
+from hmmtts.labels.context_features import ContextFeature, ExtendedQuestions
 from hmmtts.labels.contexts import sentence_contexts
 from hmmtts.labels.label_files import read_label_set
 from hmmtts.labels.layout import SILENCES
@@ -41,15 +43,22 @@ class Transcriptions:
 
 
 def transcribe_text(
-    manifest: Manifest, language: Language, question_file: Path | None
+    manifest: Manifest,
+    language: Language,
+    question_file: Path | None,
+    features: Mapping[str, ContextFeature],
 ) -> Transcriptions:
     by_id = {u.id: _transcribe(language, u.id, u.text) for u in manifest.utterances}
     questions: QuestionSet = generate_questions(language.phones, language.tones)
+    usable = [u for u in manifest.utterances if isinstance(by_id[u.id], Transcription)]
+    sample = usable[:: len(usable) // 300 + 1] if question_file or features else []
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # given already
+        sentences = [language.sentence(language.words(u.text)) for u in sample]
     if question_file:
-        usable = [u for u in manifest.utterances if isinstance(by_id[u.id], Transcription)]
-        sample = usable[:: len(usable) // 300 + 1]
-        contexts = [sentence_contexts(language.sentence(language.words(u.text))) for u in sample]
+        contexts = list(map(sentence_contexts, sentences))
         questions = fit_to_labels(read_questions(question_file), contexts, str(question_file))
+    if features and sentences:
+        questions = ExtendedQuestions.fitted(questions, features, sentences)
     return Transcriptions(by_id, language, questions, (PAUSE,))
 
 

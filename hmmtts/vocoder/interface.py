@@ -1,10 +1,17 @@
 """What every vocoder is given, and the list of them."""
 
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from importlib import import_module
 from types import ModuleType
+from typing import Any
 
+import numpy as np
+
+from hmmtts.arrays import Floats
 from hmmtts.dsp.features import USUAL_PITCH, AcousticFeatures, Settings
+from hmmtts.entry_points import installed, load_installed, name_of
+from hmmtts.errors import InputError
 from hmmtts.voice.glottal import GlottalSource
 from hmmtts.voice.model import VoiceModel
 
@@ -54,6 +61,33 @@ def default_vocoder(voice: VoiceModel) -> str:
     return "straight" if voice.units is None else UNIT_VOCODER
 
 
+Vocoder = str | Callable[[VocoderInput], Iterable[Any]]  # ours by name, or an outsider's function
+
+
 def load_vocoder(name: str) -> ModuleType:
     """Only the vocoder that is used is imported."""
     return import_module(f"hmmtts.vocoder.{name}")
+
+
+def find_vocoder(given: Vocoder) -> Vocoder:
+    """Turn the name of an installed one into its function."""
+    if given in VOCODERS or callable(given):
+        return given
+    if (found := load_installed("vocoders", str(given))) is None:
+        names = ", ".join([*VOCODERS, *installed("vocoders")])
+        raise InputError(f"there is no vocoder {given!r}: give one of {names}")
+    return found
+
+
+def run_vocoder(vocoder: Vocoder, given: VocoderInput) -> Iterator[Floats]:
+    """Yield its blocks. An outsider's may be one array, and is cut or padded to its length."""
+    if isinstance(vocoder, str):
+        yield from load_vocoder(vocoder).vocode(given)
+        return
+    blocks, left = vocoder(given), len(given.features) * given.settings.period
+    for block in [blocks] if isinstance(blocks, np.ndarray) else blocks:
+        if np.ndim(block) != 1 or not np.isfinite(block).all():
+            raise InputError(f"the vocoder {name_of(vocoder)} must give arrays of finite samples")
+        yield np.asarray(block[:left], np.float32)
+        left -= min(len(block), left)
+    yield np.zeros(left, np.float32)

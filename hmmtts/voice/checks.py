@@ -1,5 +1,6 @@
 """Check that a voice's parts fit each other and stay within the limits. Faults raise ValueError."""
 
+import re
 from itertools import pairwise
 
 import numpy as np
@@ -18,6 +19,7 @@ MAX_VECTOR = 512
 MAX_WINDOWS = 5
 MAX_WINDOW_WIDTH = 9
 MAX_STATE_SECONDS = 30.0
+SUFFIX = r"[\w.-]{0,40}"
 _MAX_MEAN = 1e6
 
 
@@ -58,6 +60,7 @@ def _check_stream(name: str, stream: Stream, voice: VoiceModel) -> None:
     for window in stream.windows:
         _within(f"the width of a {name} window", len(window), 1, MAX_WINDOW_WIDTH)
         _within(f"a {name} window's largest weight", float(np.abs(window).max()), 1e-6, 1e6)
+    _require(re.fullmatch(SUFFIX, stream.suffix), f"the suffix of {name} is not part of a name")
     _within(f"the size of {name}", stream.size, 1, MAX_VECTOR)
     leaves = len(stream.means)
     _check_shape(f"{name} means", stream.means, leaves, stream.size * len(stream.windows))

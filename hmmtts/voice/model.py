@@ -57,6 +57,7 @@ class Stream(TiedGaussians):
     gain_limit: float = field(default=1.0, metadata={"stored_as": "headroom"})
     equaliser: Floats | None = None  # (size,) added to a trajectory after that scaling
     voiced_threshold: float = 0.5  # a state is spoken as voiced if its weight is above this
+    suffix: str = ""  # of the files beside the recordings, for a user's own stream
 
     @property
     def size(self) -> int:
@@ -112,8 +113,9 @@ class VoiceModel:
         durations = new.get(DURATIONS, self.durations)
         return replace(self, streams=self.streams | streams, durations=durations)
 
-    def with_spectrum(self, **changes: Any) -> Self:
-        return self.with_models({SPECTRUM: replace(self.spectrum, **changes)})
+    def with_stream(self, name: str, **changes: Any) -> Self:
+        """Return a voice in which that stream, or the durations, has these fields replaced."""
+        return self.with_models({name: replace(self.models[name], **changes)})
 
     def observe(self, features: AcousticFeatures) -> Tracks:
         """Return the statics and deltas of the streams that both the voice and `features` have."""

@@ -9,7 +9,7 @@ from hmmtts.labels.contexts import sentence_contexts
 from hmmtts.labels.question_generation import generate_questions
 from hmmtts.voice.correction import Correction, Head, Layer
 from hmmtts.voice.states import look_up_states
-from tests.voice.toy_voice import toy_voice
+from tests.voice.toy_voice import only, toy_voice
 
 
 @pytest.fixture(scope="module")
@@ -18,7 +18,7 @@ def corrected():
     voice = toy_voice(order=3)
     questions = generate_questions(voice.language.phones)
     names = (*voice.questions.names, "C-Syl_Stress", "C-vowel", "R-nasal")
-    questions = questions.subset(map(questions.names.index, names))
+    questions = only(questions, names)
 
     def head(question, model, trees, shift):
         weights = np.zeros((len(names), trees * model.means.shape[1]), np.float32)

@@ -68,12 +68,10 @@ def test_patterns_keep_the_kinds_of_question(questions):
     assert np.array_equal(patterns.current_phone, questions.current_phone)
 
 
-def test_subsets_survive_json(questions, contexts):
-    kept = [700, 3, 64, 63]
+def test_questions_survive_json(questions, contexts):
     for whole in questions, questions.as_patterns():
-        copy = questions_from_data(json.loads(json.dumps(whole.subset(kept).to_data())))
-        assert np.array_equal(copy.answer(contexts), questions.answer(contexts)[:, kept])
-        assert whole.subset([]).answer(contexts).shape == (len(contexts), 0)
+        copy = questions_from_data(json.loads(json.dumps(whole.to_data())))
+        assert np.array_equal(copy.answer(contexts), questions.answer(contexts))
 
 
 def test_phones_may_be_any_letters():

@@ -2,9 +2,9 @@ import re
 
 import numpy as np
 
+from hmmtts.formats.subtitles import format_subtitles, group_cues
 from hmmtts.labels.contexts import sentence_contexts
 from hmmtts.labels.label_files import read_labels
-from hmmtts.labels.subtitles import format_subtitles, group_cues
 from hmmtts.labels.textgrids import format_textgrid
 from hmmtts.labels.timing import Interval, format_labels, intervals, word_intervals
 from hmmtts.text.language import load_language

@@ -4,8 +4,14 @@ import numpy as np
 import pytest
 
 from hmmtts.training.estimation import network
-from hmmtts.training.estimation.network import Examples, Hyperparameters, backpropagate
+from hmmtts.training.estimation.backpropagation import forward
+from hmmtts.training.estimation.network import Examples, Hyperparameters
 from hmmtts.voice.correction import Correction, Layer
+
+
+def backpropagate(layers, inputs, targets, weights, masks):
+    outputs, back = forward(layers, inputs, masks)
+    return back(weights * (outputs - targets))[1]
 
 
 def test_gradients_agree_with_finite_differences():
@@ -91,15 +97,15 @@ def test_training_is_adam_with_a_warm_up_a_linear_fall_and_decay_of_the_weights_
 def test_replicas_share_out_each_example_once_and_dropout_keeps_the_mean(monkeypatch):
     examples, schedule = random_examples(1000), Hyperparameters((64, 8), 2, 0.25, 0.0)
     calls = []
-    monkeypatch.setattr(network, "backpropagate", lambda *x: calls.append(x) or backpropagate(*x))
+    monkeypatch.setattr(network, "forward", lambda *x: calls.append(x) or forward(*x))
     fit = network.initial_state(examples, schedule, seed=0)
 
     replicas = [network.run_epoch(fit, examples, schedule, 1, x, seed=0) for x in (0, 1)]
 
-    assert [len(targets) for _, _, targets, _, _ in calls] == [125] * 8
-    seen = np.concatenate([call[2][:, 0] for call in calls])
-    np.testing.assert_array_equal(np.sort(seen), np.sort(examples.targets[:, 0]))
-    masks = np.vstack([call[4][0] for call in calls])
+    assert [len(inputs) for _, inputs, _ in calls] == [125] * 8
+    seen = np.concatenate([inputs + fit.centre for _, inputs, _ in calls]).round()
+    assert sorted(seen.tolist()) == sorted(np.unpackbits(examples.answers, axis=1)[:, 4:].tolist())
+    masks = np.vstack([call[2][0] for call in calls])
     assert (masks.mean(), np.mean(masks == 0)) == pytest.approx((1, 0.25), abs=0.02)
     mean = np.mean([x.layers[0].weights for x in replicas], axis=0)
     np.testing.assert_allclose(network.average_states(replicas).layers[0].weights, mean)

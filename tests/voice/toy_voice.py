@@ -25,11 +25,17 @@ def forest(trees):
     return Forest(2 * first, np.tile([0, 1], trees), np.column_stack(nodes).reshape(-1, 2))
 
 
+def only(questions, names):
+    places = list(map(questions.names.index, names))
+    columns = questions.names, questions.fields, questions.values
+    return type(questions)(*(tuple(column[i] for i in places) for column in columns))
+
+
 def toy_voice(order=12):
     rng = np.random.default_rng(0)
     language = load_language()
     questions = generate_questions(language.phones)
-    questions = questions.subset(questions.names.index(name) for name in ("C==pau", "C-voiced"))
+    questions = only(questions, ("C==pau", "C-voiced"))
 
     def gaussians(centre, spread, trees):
         means = centre + spread * rng.normal(size=(3 * trees, len(centre)))

@@ -9,19 +9,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from hmmtts.adaptation.occupancies import find_occupancies
+from hmmtts.adaptation.speaker import NewSpeaker, SpectralAdaptation
 from hmmtts.adaptation.statistics import node_statistics, row_statistics, with_bias
 from hmmtts.adaptation.transforms.linear import (
-    SpectralAdaptation,
-    Start,
     transform_classes,
     transformed,
 )
 from hmmtts.adaptation.warps.methods import refined
-from hmmtts.alignment.forced import AlignedRecording
 from hmmtts.arrays import Floats, Ints
 from hmmtts.dsp.features import SPECTRUM
-from hmmtts.voice.model import VoiceModel
 from hmmtts.vtln import RowStatistics, warping_matrix
 
 PRIOR_FRAMES = 1000.0  # the strength of the prior on a transform's matrix
@@ -29,26 +25,14 @@ _SWEEPS = 6
 _LEAST_CLASS_FRAMES = 50  # a class with fewer would hardly leave its prior
 
 
-def cmllr(
-    voice: VoiceModel, recordings: Sequence[AlignedRecording], start: Start
-) -> SpectralAdaptation:
-    return _constrained(voice, recordings, start, structural=False)
+def csmaplr(speaker: NewSpeaker) -> SpectralAdaptation:
+    return cmllr(refined(speaker), structural=True)
 
 
-def csmaplr(
-    voice: VoiceModel, recordings: Sequence[AlignedRecording], start: Start
-) -> SpectralAdaptation:
-    return _constrained(voice, recordings, refined(voice, recordings, start), structural=True)
-
-
-def _constrained(
-    voice: VoiceModel, recordings: Sequence[AlignedRecording], start: Start, structural: bool
-) -> SpectralAdaptation:
-    stream, tree = voice.spectrum, voice.regression_tree
-    assert tree is not None
-    occupancies = find_occupancies(voice, recordings, start.transform)
+def cmllr(speaker: NewSpeaker, structural: bool = False) -> SpectralAdaptation:
+    stream, tree, occupancies = speaker.voice.spectrum, speaker.tree, speaker.occupancies
     # The transform is estimated after the warp, whose inverse is ill-conditioned.
-    matrix, unwarp = start.transform[:, :-1], warping_matrix(-start.alpha, stream.size - 1)
+    matrix, unwarp = speaker.transform[:, :-1], warping_matrix(-speaker.alpha, stream.size - 1)
     warped = [
         replace(part, observations={SPECTRUM: transformed(part.observations[SPECTRUM], matrix)})
         for part in occupancies
@@ -63,7 +47,7 @@ def _constrained(
     matrices = unwarp @ np.linalg.inv(transforms[:, :, :-1])
     moved = transform_classes(stream, tree, matrices, -(matrices @ transforms[:, :, -1:])[:, :, 0])
     return SpectralAdaptation(
-        moved, matrices[0], occupancies, start.warp, bias=transforms[0, :, -1]
+        moved, matrices[0], speaker.warp, occupancies, bias=transforms[0, :, -1]
     )
 
 

@@ -14,10 +14,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hmmtts.adaptation.occupancies import residual_occupancies
+from hmmtts.adaptation.speaker import NewSpeaker, SpectralAdaptation
 from hmmtts.adaptation.statistics import Occupancies, leaf_sums
 from hmmtts.adaptation.transforms.linear import (
-    SpectralAdaptation,
-    Start,
     transformed,
     transformed_variances,
     with_model,
@@ -74,35 +73,33 @@ class RegressionStatistics:
         return replace(self, moments=self.moments - (self.gram @ theta.T[:, :, None])[:, :, 0])
 
 
-def eigenvoice(
-    voice: VoiceModel, recordings: Sequence[AlignedRecording], start: Start
-) -> SpectralAdaptation:
-    if voice.speaker_space is None:
+def eigenvoice(speaker: NewSpeaker) -> SpectralAdaptation:
+    if speaker.voice.speaker_space is None:
         raise InputError(
             "eigenvoice needs a voice trained on four speakers or more, such as average; "
             "use that voice, or the method auto"
         )
-    return regression(voice, recordings, start)
+    return regression(speaker)
 
 
-def regression(
-    voice: VoiceModel, recordings: Sequence[AlignedRecording], start: Start
-) -> SpectralAdaptation:
+def regression(speaker: NewSpeaker) -> SpectralAdaptation:
     """Warp the voice, then add the speaker's most probable offsets.
 
     The first E-step takes some of the speaker's ways for other phones, most of all with no text. A
     second one, under the adapted voice, corrects much of that.
     """
-    size, start = voice.spectrum.size, refined(voice, recordings, start)
-    unwarp = warping_matrix(-start.alpha, size - 1)
-    child = child_probability(voice, recordings, start.alpha)
-    occupancies = residual_occupancies(voice, recordings, start.transform, unwarp)
-    found = _maximise(voice, occupancies, start, child)
+    voice, recordings, speaker = speaker.voice, speaker.recordings, refined(speaker)
+    size = voice.spectrum.size
+    unwarp = warping_matrix(-speaker.alpha, size - 1)
+    child = child_probability(voice, recordings, speaker.alpha)
+    occupancies = residual_occupancies(voice, recordings, speaker.transform, unwarp)
+    found = _maximise(speaker, occupancies, child)
     if sum(len(x.features) for x in recordings) > _AMPLE_FRAMES:
         return found
+    assert found.matrix is not None
     adapted, same = with_model(voice, SPECTRUM, found.stream, found.matrix), np.eye(size, size + 1)
     occupancies = residual_occupancies(adapted, recordings, same, same[:, :-1])
-    return _maximise(voice, occupancies, start, child)
+    return _maximise(speaker, occupancies, child)
 
 
 def child_probability(
@@ -120,11 +117,11 @@ def child_probability(
 
 
 def _maximise(
-    voice: VoiceModel, occupancies: list[Occupancies], start: Start, child: float
+    speaker: NewSpeaker, occupancies: list[Occupancies], child: float
 ) -> SpectralAdaptation:
-    stream, tree, size = voice.spectrum, voice.regression_tree, voice.spectrum.size
-    assert tree is not None
-    unwarp = warping_matrix(-start.alpha, size - 1)
+    voice, stream, tree = speaker.voice, speaker.voice.spectrum, speaker.tree
+    size = stream.size
+    unwarp = warping_matrix(-speaker.alpha, size - 1)
     warped = stream.statics @ unwarp.T
     counts, sums = (part[:, :size] for part in leaf_sums(occupancies, SPECTRUM, stream))
     regressors = describe(stream, tree)
@@ -147,7 +144,7 @@ def _maximise(
         variances=np.where(speech, variances, stream.variances),
     )
     networks = _speaker_networks(voice, regressors, vector)
-    return SpectralAdaptation(moved, kept * matrix, occupancies, start.warp, corrections=networks)
+    return SpectralAdaptation(moved, kept * matrix, speaker.warp, occupancies, corrections=networks)
 
 
 def _speaker_networks(

@@ -1,21 +1,17 @@
 """Applying a linear transform to a voice's Gaussians, and to its network with them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from hmmtts.adaptation.occupancies import find_occupancies
+from hmmtts.adaptation.speaker import NewSpeaker, SpectralAdaptation
 from hmmtts.adaptation.statistics import (
-    Occupancies,
     with_bias,
 )
-from hmmtts.alignment.forced import AlignedRecording
 from hmmtts.arrays import Floats
-from hmmtts.voice.correction import Correction, Head, Layer, round_to_float16
+from hmmtts.voice.correction import Head, Layer, round_to_float16
 from hmmtts.voice.model import Stream, TiedGaussians, VoiceModel
 from hmmtts.voice.regression_tree import RegressionTree
-from hmmtts.vtln import Warp, WarpSettings
 
 
 def transformed(values: Floats, matrix: Floats) -> Floats:
@@ -41,51 +37,16 @@ def with_model(voice: VoiceModel, name: str, model: TiedGaussians, matrix: Float
     return replace(voice, corrections=tuple(corrections)).with_models({name: model})
 
 
-@dataclass(frozen=True)
-class Start:
-    """What every method is given besides the voice and the aligned recordings."""
-
-    transform: Floats  # [A | b], (size, size + 1), under which they were aligned
-    warp: Warp | None = None  # the one in A
-    settings: WarpSettings | None = None  # for estimating a warp by the paper's EM
-
-    @property
-    def alpha(self) -> float:
-        return self.warp.alpha if self.warp else 0.0
+def identity(speaker: NewSpeaker) -> SpectralAdaptation:
+    return SpectralAdaptation(speaker.voice.spectrum)
 
 
-@dataclass(frozen=True)
-class SpectralAdaptation:
-    """What every method returns."""
-
-    stream: Stream
-    matrix: Floats  # the linear part of the change, at the root
-    occupancies: list[Occupancies]
-    warp: Warp | None = None
-    leaf_warps: Floats | None = None  # (leaves,), for the methods that only warp
-    class_warps: Floats | None = None  # (classes in use,), if each has its own
-    bias: Floats | None = None  # of the constrained transform at the root
-    corrections: tuple[Correction, ...] | None = None  # the networks, if it changes them
-
-
-def identity(
-    voice: VoiceModel, recordings: Sequence[AlignedRecording], start: Start
-) -> SpectralAdaptation:
-    stream = voice.spectrum
-    occupancies = find_occupancies(voice, recordings, start.transform)
-    return SpectralAdaptation(stream, np.eye(stream.size), occupancies)
-
-
-def cepstral_bias(
-    voice: VoiceModel, recordings: Sequence[AlignedRecording], start: Start
-) -> SpectralAdaptation:
+def cepstral_bias(speaker: NewSpeaker) -> SpectralAdaptation:
     """Add one vector to every mean: the speaker's mean less that of the aligned leaves."""
-    found, tree = identity(voice, recordings, start), voice.regression_tree
-    assert tree is not None
-    bias = with_bias(found.matrix, found.occupancies, found.stream)[:, -1]
-    stream = replace(found.stream, means=found.stream.means.copy())
-    stream.statics[tree.classes >= 0] -= bias
-    return replace(found, stream=stream, bias=bias)
+    stream = replace(speaker.voice.spectrum, means=speaker.voice.spectrum.means.copy())
+    bias = with_bias(np.eye(stream.size), speaker.occupancies, stream)[:, -1]
+    stream.statics[speaker.tree.classes >= 0] -= bias
+    return SpectralAdaptation(stream, bias=bias)
 
 
 def transform_classes(

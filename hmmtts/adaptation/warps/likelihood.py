@@ -7,12 +7,12 @@ With no transcript, a first pass under the measured warp gives each frame a few 
 path picks among those. Free to pick any leaf, it would explain a short tract as other vowels.
 """
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from hmmtts.adaptation.occupancies import find_occupancies, pause_phones
+from hmmtts.adaptation.speaker import NewSpeaker
 from hmmtts.adaptation.statistics import Occupancies, row_statistics, with_bias
 from hmmtts.adaptation.warps.measure import measure_warp
 from hmmtts.alignment.forced import AlignedRecording, first_transform, realign, scoring_model
@@ -22,22 +22,17 @@ from hmmtts.dsp.features import SPECTRUM
 from hmmtts.hsmm.segmentations import BAND, forward_backward
 from hmmtts.voice.model import VoiceModel
 from hmmtts.voice.states import look_up_states
-from hmmtts.vtln import RowStatistics, WarpSettings, warping_matrix
+from hmmtts.vtln import RowStatistics, warping_matrix
 
 _MOST_FRAMES = 40_000  # one number needs no more
 
 
 class WarpLikelihood:
-    def __init__(
-        self,
-        voice: VoiceModel,
-        recordings: Sequence[AlignedRecording],
-        transform: Floats,
-        settings: WarpSettings,
-    ) -> None:
+    def __init__(self, speaker: NewSpeaker) -> None:
+        voice, recordings, transform = speaker.voice, speaker.recordings, speaker.transform
+        assert speaker.settings is not None
+        self.settings, self.size = speaker.settings, speaker.settings.size(voice.spectrum.size)
         recordings = recordings[:: sum(len(x.features) for x in recordings) // _MOST_FRAMES + 1]
-        self._scale = settings.likelihood_scale
-        self.size = settings.size(voice.spectrum.size)
         if bare := [x for x in recordings if not x.transcript]:
             features, bands = zip(
                 *((x.recording.features, x.recording.band) for x in bare), strict=True
@@ -55,7 +50,7 @@ class WarpLikelihood:
 
     def __call__(self, transform: Floats) -> tuple[float, RowStatistics]:
         """Return the log likelihood under the transform [A | b], and the statistics there."""
-        found = [part(transform, self._scale) for part in self._parts]
+        found = [part(transform, self.settings.likelihood_scale) for part in self._parts]
         statistics = row_statistics([x for _, x in found], self._stream, self.size)
         frames = float(sum(part.speech.sum() for part in self._parts))
         return sum(likelihood for likelihood, _ in found), replace(statistics, frames=frames)

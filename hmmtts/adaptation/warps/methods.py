@@ -5,55 +5,48 @@ from dataclasses import replace
 
 import numpy as np
 
-from hmmtts.adaptation.occupancies import find_occupancies
+from hmmtts.adaptation.speaker import NewSpeaker, SpectralAdaptation
 from hmmtts.adaptation.statistics import Occupancies, node_statistics
-from hmmtts.adaptation.transforms.linear import SpectralAdaptation, Start, transform_classes
+from hmmtts.adaptation.transforms.linear import transform_classes
 from hmmtts.adaptation.warps.likelihood import WarpLikelihood
 from hmmtts.adaptation.warps.prior import warp_priors
-from hmmtts.alignment.forced import AlignedRecording
 from hmmtts.arrays import Floats
 from hmmtts.voice.model import VoiceModel
 from hmmtts.vtln import WarpSettings, best_warp, em_warp, warping_matrix
 from hmmtts.vtln.em import grid_warp
 
-Recordings = Sequence[AlignedRecording]
-
 _LEAST_CLASS_FRAMES = 400  # a class with less speech takes its parent's warp
 
 
-def global_warp(voice: VoiceModel, recordings: Recordings, start: Start) -> SpectralAdaptation:
+def global_warp(speaker: NewSpeaker) -> SpectralAdaptation:
     """The measured warp, or by EM if VTLN settings are given."""
-    return _warped(voice, recordings, refined(voice, recordings, start, biased=False))
+    return _warped(refined(speaker, biased=False))
 
 
-def grid_search(voice: VoiceModel, recordings: Recordings, start: Start) -> SpectralAdaptation:
-    assert start.settings is not None
-    expect = WarpLikelihood(voice, recordings, start.transform, start.settings)
-    warp = grid_warp(expect, expect.first, start.settings, warp_priors(voice)[0])
-    return _warped(voice, recordings, Start(expect.full_transform(warp.alpha), warp))
+def grid_search(speaker: NewSpeaker) -> SpectralAdaptation:
+    expect = WarpLikelihood(speaker)
+    warp = grid_warp(expect, expect.first, expect.settings, warp_priors(speaker.voice)[0])
+    return _warped(replace(speaker, transform=expect.full_transform(warp.alpha), warp=warp))
 
 
-def multiple_warps(voice: VoiceModel, recordings: Recordings, start: Start) -> SpectralAdaptation:
+def multiple_warps(speaker: NewSpeaker) -> SpectralAdaptation:
     """One M-step for each regression class, from the alignment under the global warp."""
-    tree = voice.regression_tree
-    assert tree is not None and start.settings is not None
-    found = global_warp(voice, recordings, start)
-    warps = class_warps(voice, found.occupancies, start.settings)
-    used = np.unique(tree.classes[tree.classes >= 0])
-    return replace(_with_warps(voice, found, warps), class_warps=warps[used])
+    speaker, classes = refined(speaker, biased=False), speaker.tree.classes
+    assert speaker.settings is not None
+    warps = class_warps(speaker.voice, speaker.occupancies, speaker.settings)
+    return replace(_warped(speaker, warps), class_warps=warps[np.unique(classes[classes >= 0])])
 
 
-def refined(voice: VoiceModel, recordings: Recordings, start: Start, biased: bool = True) -> Start:
+def refined(speaker: NewSpeaker, biased: bool = True) -> NewSpeaker:
     """If VTLN settings are given, estimate the warp by EM.
 
     With `biased`, its bias covers all the cepstra, for the methods that go on to learn a bias.
     """
-    if start.settings is None:
-        return start
-    expect = WarpLikelihood(voice, recordings, start.transform, start.settings)
-    rows = expect.size if biased else 1
-    warp = em_warp(expect, expect.first, start.settings, warp_priors(voice)[0], rows)
-    return Start(expect.full_transform(warp.alpha), warp)
+    if speaker.settings is None:
+        return speaker
+    expect, prior = WarpLikelihood(speaker), warp_priors(speaker.voice)[0]
+    warp = em_warp(expect, expect.first, speaker.settings, prior, expect.size if biased else 1)
+    return replace(speaker, transform=expect.full_transform(warp.alpha), warp=warp)
 
 
 def class_warps(
@@ -72,21 +65,13 @@ def class_warps(
     return warps
 
 
-def _warped(voice: VoiceModel, recordings: Recordings, start: Start) -> SpectralAdaptation:
-    stream, tree = voice.spectrum, voice.regression_tree
-    assert tree is not None
-    occupancies = find_occupancies(voice, recordings, start.transform)
-    found = SpectralAdaptation(stream, np.eye(stream.size), occupancies, start.warp)
-    return _with_warps(voice, found, np.full(len(tree.parents), start.alpha))
-
-
-def _with_warps(voice: VoiceModel, found: SpectralAdaptation, warps: Floats) -> SpectralAdaptation:
-    """`warps` has one for each regression node."""
-    stream, tree = voice.spectrum, voice.regression_tree
-    assert tree is not None
+def _warped(speaker: NewSpeaker, warps: Floats | None = None) -> SpectralAdaptation:
+    """`warps` has one for each regression node; without it all have the speaker's."""
+    stream, tree = speaker.voice.spectrum, speaker.tree
+    warps = np.full(len(tree.parents), speaker.alpha) if warps is None else warps
     # A(-alpha) stands for the inverse, which is ill-conditioned at this order (equation 21).
     inverses = {x: warping_matrix(-x, stream.size - 1) for x in set(warps)}
     matrices = np.array([inverses[x] for x in warps])
     moved = transform_classes(stream, tree, matrices, np.zeros(matrices.shape[:2]))
     leaf_warps = np.where(tree.classes < 0, 0, warps[tree.classes])
-    return replace(found, stream=moved, matrix=matrices[0], leaf_warps=leaf_warps)
+    return SpectralAdaptation(moved, matrices[0], speaker.warp, speaker.occupancies, leaf_warps)

@@ -124,7 +124,7 @@ def _read_times(path: Path, text: str, audio: Path) -> tuple[dict[str, list[Inte
     """Return the intervals by speaker, which may be unnamed, and whether their times are loose."""
     kind = path.suffix.lower()
     if kind in SUBTITLES:
-        from hmmtts.labels.subtitles import parse_subtitles
+        from hmmtts.corpus.layouts.subtitles import parse_subtitles
 
         return {"": parse_subtitles(text, str(path))}, True
     if kind == ".textgrid":

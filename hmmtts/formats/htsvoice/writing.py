@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hmmtts.arrays import Floats
+from hmmtts.dsp.features import APERIODICITY
 from hmmtts.errors import InputError
 from hmmtts.files.output import PathLike, write_atomically
 from hmmtts.formats.htsvoice.distilling import can_distil, distil
@@ -28,12 +29,14 @@ def export_htsvoice(voice: VoiceModel, path: PathLike) -> list[str]:
 
 def export_losses(voice: VoiceModel) -> list[str]:
     correction = "the correction of the trees' means from the full context"
+    own = [name for name, stream in voice.streams.items() if stream.suffix]
     losses = {
         "the recordings, so that it speaks through a vocoder and not by units": voice.units,
         f"part of {correction}, as larger trees stand in for it": can_distil(voice),
         correction: voice.corrections and not can_distil(voice),
-        "the aperiodicity's movement within a state": "bap" in voice.streams,
+        "the aperiodicity's movement within a state": APERIODICITY in voice.streams,
         "the mel-generalised cepstra, which become mel-cepstra": voice.settings.gamma,
+        f"the streams {', '.join(own)}, for which the engine has no place": own,
         "the glottal source": voice.glottal,
         "the speaker space for adaptation": voice.speaker_space,
         "the front end and its lexicon": voice.language and not voice.imported,
@@ -99,6 +102,12 @@ def _global_lines(voice: VoiceModel, kinds: list[str]) -> list[str]:
         "GV_OFF_CONTEXT:" + ",".join(f'"*-{phone}+*"' for phone in voice.pauses),
         "COMMENT:",
     ]
+
+
+def question_lines(questions: QuestionSet) -> list[str]:
+    written = _writable(questions)
+    pairs = zip(written.names, written.patterns, strict=True)
+    return [f'QS "{name}" {{{",".join(patterns)}}}' for name, patterns in pairs]
 
 
 def _writable(questions: QuestionSet) -> PatternQuestions:

@@ -19,7 +19,7 @@ from hmmtts.training.estimation.untying import UntiedStatistics
 from hmmtts.voice.correction import VOICED
 from hmmtts.voice.model import DURATIONS
 
-_LONGEST = 12.0  # frames: a long pause must not outweigh many phones
+_LONGEST = 0.3  # seconds that a phone counts for at most, so that no pause outweighs many
 _EMPHASIS = {PITCH: 1.0, DURATIONS: 1.0}  # the spectrum has its own, and the rest 0.5
 _LEAST_ANSWERS = 4  # a question with fewer of either answer teaches nothing
 
@@ -69,7 +69,7 @@ def store_examples(
     for place, (name, shape) in enumerate(shapes.items()):
         columns = slice(bounds[place], bounds[place + 1])
         values = targets[:, columns].reshape(-1, *shape)
-        own = _read_targets(untied, name, values)
+        own = _read_targets(untied, name, values, longest_state(model))
         outputs[name] = Output(columns, *_standardise(values, own))
         first = sum(part.shape[1] for part in weights)
         places = first + np.arange(own[0].size).reshape(own.shape[1:])
@@ -91,6 +91,11 @@ def store_examples(
     )
 
 
+def longest_state(model: TrainingModel) -> int:
+    """The most frames that a state counts for, as an example."""
+    return model.voice.settings.frames(_LONGEST / model.voice.states)
+
+
 def _informative(answers: Packed, questions: Ints) -> Ints:
     sample = np.unpackbits(answers[:: len(answers) // 30_000 + 1], axis=1)[:, questions]
     said = sample.sum(axis=0, dtype=np.int64)
@@ -103,17 +108,17 @@ def leaf_values(model: TrainingModel, name: str) -> Floats:
     return voiced if name == VOICED else model.voice.models[name].means
 
 
-def _read_targets(untied: UntiedStatistics, name: str, values: Floats) -> Floats:
+def _read_targets(untied: UntiedStatistics, name: str, values: Floats, longest: int) -> Floats:
     """Fill `values`, (phones, trees, width), with each state's own mean, and return the weights."""
     weights, done = [], 0
     for part in untied.parts(PITCH if name == VOICED else name):
         pair = (part.frames, part.counts) if name == VOICED else (part.counts, part.sums)
         counts, sums = (x.swapaxes(0, 1) for x in pair)
         values[done : done + len(sums)] = sums / np.maximum(counts, 1e-6)
-        weights.append(np.minimum(counts, _LONGEST))
+        weights.append(np.minimum(counts, longest))
         done += len(sums)
     if name == DURATIONS:  # pauses vary so much that they would take all the network's attention
-        np.minimum(values, 3 * _LONGEST, out=values)
+        np.minimum(values, 3 * longest, out=values)
     return np.concatenate(weights)
 
 

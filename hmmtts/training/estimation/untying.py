@@ -69,7 +69,7 @@ def untie(
         if checkpoint.prior:
             folders, speakers = (*folders, scratch / "prior"), (*speakers, "")  # it is nobody's
             checkpoint.prior.write(folders[-1])
-        streams = checkpoint.model.voice.streams
+        streams = checkpoint.voice.streams
         multi_space = frozenset(name for name, x in streams.items() if x.voiced is not None)
         report_progress(f"  untied: log likelihood {likelihood:.3f} a frame")
         yield (

@@ -125,20 +125,16 @@ class WorkFolder:
 
 
 def write_features(path: Path, features: AcousticFeatures) -> None:
-    assert features.bap is not None
-    header = np.array([len(features), features.mcep.shape[1]], "<i4")
-    matrix = np.column_stack([features.mcep, features.lf0, features.bap]).astype("<f4")
-    write_entry(path, header.tobytes() + matrix.tobytes())
+    tracks = features.tracks.items()
+    write_entry(path, save({name: np.ascontiguousarray(x, "<f4") for name, x in tracks}))
 
 
 def find_features(path: Path) -> AcousticFeatures | None:
     """Return None if the entry is missing or damaged."""
-    data = read_entry(path)
-    if data is None:
+    try:
+        return AcousticFeatures.of(load(bytes(read_entry(path) or b"")))
+    except (SafetensorError, *MALFORMED):
         return None
-    frames, size = np.frombuffer(data, "<i4", 2)
-    matrix = np.frombuffer(data, "<f4", offset=8).reshape(frames, -1)
-    return AcousticFeatures(matrix[:, :size], matrix[:, size], matrix[:, size + 1 :])
 
 
 def read_features(path: Path) -> AcousticFeatures:

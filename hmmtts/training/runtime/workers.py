@@ -9,7 +9,6 @@ import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager, nullcontext
-from importlib import import_module
 from typing import Any, Protocol, TypeVar
 from weakref import WeakSet
 
@@ -33,12 +32,19 @@ def in_this_process(function: Callable[..., T], tasks: Sequence[tuple[Any, ...]]
 
 
 @contextmanager
-def local_workers(jobs: int | None) -> Iterator[Workers]:
-    """`jobs` defaults to all the cores. Each job gets one BLAS thread."""
+def local_workers(jobs: int | None, preload: object = None) -> Iterator[Workers]:
+    """`jobs` defaults to all the cores. Each job gets one BLAS thread.
+
+    `preload` is sent to each worker as it starts, so that it imports what the tasks will need.
+    """
     import joblib
 
     jobs = jobs or joblib.cpu_count()
-    setup = {"inner_max_num_threads": 1, "initializer": _start_worker, "initargs": (os.getpid(),)}
+    setup = {
+        "inner_max_num_threads": 1,
+        "initializer": _start_worker,
+        "initargs": (os.getpid(), preload),
+    }
     maps: WeakSet[Generator[Any, None, None]] = WeakSet()
     started = False
 
@@ -85,7 +91,7 @@ def _ignoring_ctrl_c() -> Iterator[None]:
         signal.signal(signal.SIGINT, previous)
 
 
-def _start_worker(parent: int) -> None:
+def _start_worker(parent: int, _: object) -> None:
     """Leave Ctrl-C to the parent, and end with it even if it is killed outright."""
 
     def watch() -> None:
@@ -96,7 +102,4 @@ def _start_worker(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
     # joblib collects garbage every second, which takes a tenth of that if it walks the modules.
-    gc.disable()
-    import_module("hmmtts.training.train")
     gc.freeze()
-    gc.enable()

@@ -28,10 +28,9 @@ STAGES: dict[str, Callable[..., Checkpoint]] = {
     "speaker-space": speaker_space,
     "units": units,
 }
-# What must have run before a stage.
+# What must have run before a stage, if not `contexts`.
 NEEDS = {
     "contexts": "monophones",
-    **dict.fromkeys(("screen", "normalise", "prior", "cluster", "reestimate"), "contexts"),
     **dict.fromkeys(("correct", "global-variance", "speaker-space", "units"), "cluster"),
 }
 # These describe the finished trees, so nothing that changes the trees' leaves may follow them.

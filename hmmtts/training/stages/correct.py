@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hmmtts.dsp.features import PITCH
+from hmmtts.dsp.features import APERIODICITY, PITCH, SPECTRUM
 from hmmtts.training.checkpoint import Checkpoint, TrainingModel
 from hmmtts.training.estimation import network
 from hmmtts.training.estimation.examples import StoredExamples, leaf_values, store_examples
@@ -17,6 +17,7 @@ from hmmtts.voice.correction import VOICED, Correction, Head, Layer, round_to_fl
 from hmmtts.voice.model import DURATIONS
 
 _MOST_PHONES = 200_000  # bounds memory; networks this small gain little from more
+_HEADS = (SPECTRUM, APERIODICITY), (PITCH, VOICED, DURATIONS)  # a user's streams keep their leaves
 # Examples between averagings. A small corpus's epoch takes little longer than sending the network.
 _ROUND_PHONES = 28_000
 
@@ -48,9 +49,8 @@ def correct(
     )
     with untie(checkpoint, run, _MOST_PHONES) as (checkpoint, untied):
         model = checkpoint.model
-        heads = [name for name in model.voice.streams if name != PITCH], (PITCH, VOICED, DURATIONS)
         stored = list(
-            run.map("examples", store_examples, [(model, untied, x, names) for x in heads])
+            run.map("examples", store_examples, [(model, untied, x, names) for x in _HEADS])
         )
         states = _train_networks(list(zip(stored, schedules, strict=True)), epochs, phones, run)
     shares = spectrum_share, prosody_share
@@ -58,7 +58,7 @@ def correct(
         _correction(model, len(names), *x) for x in zip(stored, states, shares, strict=True)
     )
     voice = replace(model.voice, corrections=corrections)
-    return replace(checkpoint, model=replace(model, voice=voice))
+    return checkpoint.with_voice(voice)
 
 
 def _train_networks(jobs: list[Job], epochs: int, phones: int, run: Run) -> list[NetworkState]:

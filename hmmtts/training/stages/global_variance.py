@@ -18,7 +18,7 @@ _LEAST_UTTERANCES = 20  # in a leaf
 
 def global_variance(checkpoint: Checkpoint, run: Run, *, mdl: float = 1.0) -> Checkpoint:
     """Fit Gaussians to the utterances' variances, tied by the questions on an utterance's size."""
-    voice = checkpoint.model.voice
+    voice = checkpoint.voice
     tasks = [(checkpoint.model, shard) for shard in checkpoint.shards()]
     measured = [entry for part in run.map("variances", _measure, tasks) for entry in part]
     answers = np.array([first for first, _ in measured])
@@ -32,9 +32,7 @@ def global_variance(checkpoint: Checkpoint, run: Run, *, mdl: float = 1.0) -> Ch
         forest, leaves = grow_packed(statistics, answers, questions, mdl, floor, _LEAST_UTTERANCES)
         model = TiedGaussians(forest, values[:1], values[:1]).estimated(leaves, floor)
         streams[name] = replace(streams[name], global_variance=model)
-    return replace(
-        checkpoint, model=replace(checkpoint.model, voice=replace(voice, streams=streams))
-    )
+    return checkpoint.with_voice(voice.with_models(streams))
 
 
 def _measure(model: TrainingModel, shard: Shard) -> list[tuple[Packed, dict[str, Floats]]]:

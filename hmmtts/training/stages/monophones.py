@@ -14,7 +14,7 @@ from hmmtts.alignment.speech_and_pause import find_speech
 from hmmtts.alignment.trellis import build_trellis
 from hmmtts.arrays import Bools, Floats, Ints
 from hmmtts.dsp.features import PITCH, Settings
-from hmmtts.hsmm import WINDOWS, Forest, Posterior, Statistics, forward_backward
+from hmmtts.hsmm import Forest, Posterior, Statistics, forward_backward
 from hmmtts.progress import report_progress
 from hmmtts.training.checkpoint import (
     Checkpoint,
@@ -30,21 +30,22 @@ from hmmtts.training.estimation.embedded import (
     maximise_model,
     sum_tied,
 )
+from hmmtts.training.recipe_values import Topology
 from hmmtts.training.runtime.run import Run
 from hmmtts.voice.model import DURATIONS, Stream, TiedGaussians
 from hmmtts.voice.states import look_up_states
 
-STATES = 5
 _COEFFICIENTS = 13
-_VARIANCE_FLOOR = 0.01  # of the corpus's variance, as in HTS
 _DURATION_FLOOR = 0.5  # frames squared
-_FIRST_DURATION = 3.5, 6.0  # mean and variance, in frames
-_FIRST_PAUSE_DURATION = 8.0, 100.0
+# A phone's mean duration in seconds, and each state's deviation as a part of its own mean.
+_FIRST_DURATION, _FIRST_PAUSE_DURATION = (0.0875, 0.7), (0.2, 1.25)
 _PASS_FRAMES = 36_000  # three minutes
 _EARLY_SCALE = 0.1  # of the acoustic log likelihood, in the first half of the passes
 
 
-def blank_models(settings: Settings, phones: int) -> tuple[dict[str, Stream], TiedGaussians]:
+def blank_models(
+    settings: Settings, topology: Topology, phones: int
+) -> tuple[dict[str, Stream], TiedGaussians]:
     """Return streams and durations with a leaf for every phone and state, and no values yet."""
 
     def blank(trees: int, width: int) -> tuple[Forest, Floats, Floats]:
@@ -52,10 +53,14 @@ def blank_models(settings: Settings, phones: int) -> tuple[dict[str, Stream], Ti
         shape = forest.leaf_count, width
         return forest, np.zeros(shape, np.float32), np.ones(shape, np.float32)
 
-    sizes = settings.stream_sizes
-    streams = {name: Stream(*blank(STATES, size * len(WINDOWS))) for name, size in sizes.items()}
+    def stream(size: int, suffix: str = "") -> Stream:
+        return Stream(*blank(states, size * len(windows)), windows, suffix=suffix)
+
+    states, windows = topology.states, topology.windows
+    streams = {name: stream(size) for name, size in settings.stream_sizes.items()}
+    streams |= {own.name: stream(own.size, own.suffix) for own in topology.streams}
     streams[PITCH] = replace(streams[PITCH], voiced=streams[PITCH].variances / 2)
-    return streams, TiedGaussians(*blank(1, STATES))
+    return streams, TiedGaussians(*blank(1, states))
 
 
 def monophones(
@@ -101,10 +106,10 @@ def search_shard(
         trellis = build_trellis(
             table.of_phones(utterance.phones), observations, _COEFFICIENTS, tempo
         )
-        chosen = choose_pauses(trellis, utterance.optional)
+        chosen = choose_pauses(trellis, utterance.optional, model.voice.settings)
         assert chosen is not None  # preparation skips what is too short for its phones
         spoken, ends = chosen
-        trellis = trellis.of_states(np.repeat(spoken, STATES)).scaled(scale)
+        trellis = trellis.of_states(np.repeat(spoken, model.voice.states)).scaled(scale)
         posterior = forward_backward(*trellis, near=ends, band=12)
         utterance = replace(utterance, spoken=spoken, ends=posterior.ends)
         yield AlignedUtterance(
@@ -124,7 +129,7 @@ def _shortest(checkpoint: Checkpoint, minutes: float) -> list[TrainingUtterance]
         for rank, utterance in enumerate(sorted(group, key=lambda utterance: utterance.frames))
     ]
     utterances = [entry[-1] for entry in sorted(ranked)]
-    limit = minutes * 60 / checkpoint.model.voice.settings.frame_seconds
+    limit = minutes * 60 / checkpoint.voice.settings.frame_seconds
     count = 1 + np.searchsorted(np.cumsum([utterance.frames for utterance in utterances]), limit)
     return sorted(
         utterances[:count], key=lambda utterance: utterance.id
@@ -138,7 +143,8 @@ def _speech(checkpoint: Checkpoint, utterances: list[TrainingUtterance]) -> dict
         [utterance for utterance in utterances if utterance.ends is None]
     ).values():
         speech = find_speech(
-            np.concatenate([utterance.features().mcep[:, 0].copy() for utterance in group])
+            np.concatenate([utterance.features().mcep[:, 0].copy() for utterance in group]),
+            checkpoint.voice.settings.frame_seconds,
         )
         parts = np.split(speech, np.cumsum([utterance.frames for utterance in group])[:-1])
         found.update(zip((utterance.id for utterance in group), parts, strict=True))
@@ -151,7 +157,7 @@ def _seed(model: TrainingModel, shard: Shard, speech: list[Bools | None]) -> Acc
             states = look_up_states(model.voice, model.answers(utterance))
             count = len(states.durations.means)
             if marks is not None:
-                placed = spread_states(marks, model.pauses(utterance))
+                placed = spread_states(marks, model.pauses(utterance), model.voice.states)
             else:
                 assert utterance.ends is not None  # the labels came with times
                 placed = np.searchsorted(utterance.ends, np.arange(utterance.frames), side="right")
@@ -163,12 +169,12 @@ def _seed(model: TrainingModel, shard: Shard, speech: list[Bools | None]) -> Acc
     return sum_tied(model, guesses(), 1.0)
 
 
-def spread_states(speech: Bools, pauses: Bools) -> Ints:
+def spread_states(speech: Bools, pauses: Bools, per_phone: int) -> Ints:
     """Give each frame a state: the phones' evenly through the speech, and the pauses' elsewhere.
 
     `speech` is by frame, and `pauses` by phone.
     """
-    states = np.arange(len(pauses) * STATES).reshape(-1, STATES)
+    states = np.arange(len(pauses) * per_phone).reshape(-1, per_phone)
     if pauses.all() or not pauses.any() or not speech.any():
         return np.arange(len(speech)) * states.size // len(speech)
     placed = np.empty(len(speech), np.int64)
@@ -180,9 +186,17 @@ def spread_states(speech: Bools, pauses: Bools) -> Ints:
 
 def _first_model(model: TrainingModel, statistics: dict[str, Statistics]) -> TrainingModel:
     variances = {name: statistics[name].pooled().moments()[1] for name in model.voice.streams}
-    floors = {name: np.maximum(_VARIANCE_FLOOR * x, 1e-7) for name, x in variances.items()}
-    floors[DURATIONS] = np.full(STATES, _DURATION_FLOOR)
+    floors = {
+        name: np.maximum(model.floors[name] * x, _least_variance(x))
+        for name, x in variances.items()
+    }
+    floors[DURATIONS] = np.full(model.voice.states, _DURATION_FLOOR)
     return share_variances(maximise_model(replace(model, floors=floors), statistics), statistics)
+
+
+def _least_variance(corpus: Floats) -> Floats:
+    """A floor that holds for a constant column too, whatever the scale of its stream."""
+    return np.clip(1e-4 * corpus, 1e-12, 1e-7) + 1e-7 * (corpus < 1e-12)
 
 
 def share_variances(model: TrainingModel, statistics: dict[str, Statistics]) -> TrainingModel:
@@ -192,11 +206,11 @@ def share_variances(model: TrainingModel, statistics: dict[str, Statistics]) -> 
         counts = np.broadcast_to(statistics[name].counts, stream.variances.shape)
         pooled = np.average(stream.variances, axis=0, weights=counts + 1e-9).astype(np.float32)
         parts[name] = replace(stream, variances=np.tile(pooled, (len(counts), 1)))
-    durations = model.voice.durations
-    means, variances = (np.full_like(durations.means, value) for value in _FIRST_DURATION)
-    pauses = [i for i, phone in enumerate(model.inventory) if phone in model.voice.pauses]
-    means[pauses], variances[pauses] = _FIRST_PAUSE_DURATION
-    parts[DURATIONS] = replace(durations, means=means, variances=variances)
+    voice, durations = model.voice, model.voice.durations
+    first = np.tile(_FIRST_DURATION, (len(durations.means), 1))
+    first[np.flatnonzero(np.isin(model.inventory, voice.pauses))] = _FIRST_PAUSE_DURATION
+    means = np.tile(first[:, :1] / voice.settings.frame_seconds / voice.states, voice.states)
+    parts[DURATIONS] = replace(durations, means=means, variances=(first[:, 1:] * means) ** 2)
     return replace(model, voice=model.voice.with_models(parts))
 
 

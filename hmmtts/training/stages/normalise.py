@@ -68,7 +68,7 @@ def speaker_tract(shard: Shard, settings: Settings) -> float:
 
 def _measured_warps(checkpoint: Checkpoint, samples: dict[str, Shard], run: Run) -> list[float]:
     """The voice's tract is the mean of its speakers', each weighed by their speech."""
-    settings = checkpoint.model.voice.settings
+    settings = checkpoint.voice.settings
     tracts = list(run.map("warps", speaker_tract, [(x, settings) for x in samples.values()]))
     frames = [sum(item.frames for item in group) for group in checkpoint.by_speaker().values()]
     centre = float(np.average(tracts, weights=frames))

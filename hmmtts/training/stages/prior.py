@@ -21,6 +21,7 @@ from hmmtts.labels.sentence import Sentence, Syllable, Word
 from hmmtts.text.defined.phone_set import in_english
 from hmmtts.text.language import Language
 from hmmtts.training.checkpoint import Checkpoint, state_questions
+from hmmtts.training.estimation.examples import longest_state
 from hmmtts.training.estimation.prior import Prior
 from hmmtts.training.estimation.untying import untie
 from hmmtts.training.runtime.run import Run
@@ -29,7 +30,6 @@ from hmmtts.voice.model import DURATIONS
 from hmmtts.voice.states import look_up_states
 
 _MOST_PHONES = 20_000  # that the regression is fitted to
-_LONGEST = 12.0  # frames: a long pause must not outweigh many phones
 _MEAN_PENALTY, _ANSWER_PENALTY = 100.0, 30.0  # in phones
 _LEAST_ANSWERS = 4
 _POOLED_FRAMES = 30.0  # pull a phone's variances towards those of all phones
@@ -56,6 +56,9 @@ def prior(
     average = _average_means(model.voice.language, sentences) / _MEAN_PENALTY**0.5
     asked = answers[:, state_questions(model)]
     own = asked[:, asked[:count].sum(0) >= _LEAST_ANSWERS] / np.float32(_ANSWER_PENALTY**0.5)
+    nearest = (
+        (np.arange(model.voice.states) + 0.5) * average.shape[1] / model.voice.states
+    ).astype(int)
     means: dict[str, Floats] = {}
     variances: dict[str, Floats] = {}
     voiced = []
@@ -63,11 +66,11 @@ def prior(
         for name, part in model.voice.models.items():
             fits = []
             for tree in range(len(part.forest.roots)):
-                known = average.mean(axis=1) if name == DURATIONS else average[:, tree]
+                known = average.mean(axis=1) if name == DURATIONS else average[:, nearest[tree]]
                 statistics, inputs = untied.of_tree(name, tree), np.hstack([known, own])
-                fits.append(_fit(statistics, inputs, names))
+                fits.append(_fit(statistics, inputs, names, longest_state(model)))
                 if statistics.multi_space:
-                    voiced.append(_voicing(statistics, inputs))
+                    voiced.append(_voicing(statistics, inputs, longest_state(model)))
             means[name] = np.array([mean[count:] for mean, _ in fits], np.float32)
             variances[name] = np.array([variance for _, variance in fits], np.float32)
     means[DURATIONS] = np.maximum(means[DURATIONS], 1)
@@ -135,13 +138,15 @@ def _ridge(inputs: Floats, targets: Floats, weights: Floats) -> Floats:
     return centre + inputs @ np.linalg.solve(gram, weighted @ (targets - centre).astype(np.float32))
 
 
-def _fit(statistics: Statistics, inputs: Floats, phones: Ints) -> tuple[Floats, Floats]:
+def _fit(
+    statistics: Statistics, inputs: Floats, phones: Ints, longest: int
+) -> tuple[Floats, Floats]:
     """Return the means for all contexts, and each phone's variance of frames about them."""
     counts, sums, squares = (
         x.astype(np.float64) for x in (statistics.counts, statistics.sums, statistics.squares)
     )
     targets = sums / np.maximum(counts, 1e-6)
-    means = _ridge(inputs, targets, np.minimum(counts.min(axis=1), _LONGEST))
+    means = _ridge(inputs, targets, np.minimum(counts.min(axis=1), longest))
     fitted, own = means[: len(sums)], phones[: len(sums)]
     errors = np.maximum(squares - 2 * fitted * sums + counts * fitted**2, 0)
     members = (own == np.arange(phones.max() + 1)[:, None]).astype(np.float64)
@@ -149,7 +154,7 @@ def _fit(statistics: Statistics, inputs: Floats, phones: Ints) -> tuple[Floats, 
     return means, (members @ errors + _POOLED_FRAMES * pooled) / (members @ counts + _POOLED_FRAMES)
 
 
-def _voicing(statistics: Statistics, inputs: Floats) -> Floats:
+def _voicing(statistics: Statistics, inputs: Floats, longest: int) -> Floats:
     frames = np.maximum(statistics.frames[:, 0], 1e-6)
     shares = statistics.counts / frames[:, None]
-    return np.clip(_ridge(inputs, shares, np.minimum(frames, _LONGEST)), 0, 1)
+    return np.clip(_ridge(inputs, shares, np.minimum(frames, longest)), 0, 1)

@@ -42,7 +42,7 @@ def screen(
     tasks = [(checkpoint.model, shard, usual) for shard in checkpoint.shards()]
     takes = {id: x for part in run.map("measuring", measure_takes, tasks) for id, x in part.items()}
     speakers = [[x.id for x in group] for group in checkpoint.by_speaker().values()]
-    verdicts = judge_takes(takes, speakers, mismatched, checkpoint.model.voice.settings.rate)
+    verdicts = judge_takes(takes, speakers, mismatched, checkpoint.voice.settings.rate)
     skipped = {id: verdicts[id].reason for id in mismatched}
     suspect = {id: x.reason for id, x in verdicts.items() if x.reason and id not in skipped}
     left_out = {id: f"suspect: {reason}" for id, reason in suspect.items() if skip_suspect}

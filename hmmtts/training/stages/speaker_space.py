@@ -71,7 +71,7 @@ def _align_prior_speakers(checkpoint: Checkpoint, voice_tract: float, run: Run) 
     if not checkpoint.prior_utterances:
         return {}
     checkpoint = replace(checkpoint, utterances=checkpoint.prior_utterances)
-    voice, samples = checkpoint.model.voice, checkpoint.samples(_SAMPLE_FRAMES)
+    voice, samples = checkpoint.voice, checkpoint.samples(_SAMPLE_FRAMES)
     assert voice.regression_tree is not None
     mean = voice.regression_tree.shares @ voice.spectrum.statics
     tracts = run.map("warps", speaker_tract, [(x, voice.settings) for x in samples.values()])
@@ -89,7 +89,7 @@ def _align_prior_speakers(checkpoint: Checkpoint, voice_tract: float, run: Run) 
 
 def _with_regression_tree(checkpoint: Checkpoint, run: Run) -> VoiceModel:
     """The voice's prosody statistics are measured alongside."""
-    model, stream = checkpoint.model, checkpoint.model.voice.spectrum
+    model, stream = checkpoint.model, checkpoint.voice.spectrum
     sample = list(checkpoint.samples(_PROSODY_FRAMES // len(checkpoint.by_speaker()) + 1).values())
     counting = run.map("occupancies", _count_frames, [(model, x) for x in checkpoint.shards()])
     measuring = run.map("prosody", _prosody, [(sample,)])

@@ -86,7 +86,7 @@ def units(
         np.cumsum([0, *(part.lengths.sum() for part in parts)]),
     )
     report_progress(f"  {len(kept)} of {len(checkpoint.utterances)} recordings kept")
-    return replace(checkpoint, model=replace(model, voice=replace(model.voice, units=inventory)))
+    return checkpoint.with_voice(replace(model.voice, units=inventory))
 
 
 def _covering(checkpoint: Checkpoint, frames: float) -> list[TrainingUtterance]:

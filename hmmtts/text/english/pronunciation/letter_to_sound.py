@@ -54,14 +54,14 @@ class Network:
     weights: tuple[Matrix, ...]
     biases: tuple[Matrix, ...]
 
-    def activations(self, rows: NDArray[np.integer]) -> list[Matrix]:
-        """Run (batch, INPUTS) through the layers; the last holds log probabilities of sounds."""
-        layers = [self.embedding[rows].reshape(len(rows), -1)]
+    def log_probabilities(self, rows: NDArray[np.integer]) -> Matrix:
+        """Return those of the sounds, (batch, sounds), from (batch, INPUTS)."""
+        hidden = self.embedding[rows].reshape(len(rows), -1)
         for weight, bias in zip(self.weights[:-1], self.biases, strict=False):
-            layers.append(np.maximum(layers[-1] @ weight + bias, 0))
-        scores = layers[-1] @ self.weights[-1] + self.biases[-1]
+            hidden = np.maximum(hidden @ weight + bias, 0)
+        scores = hidden @ self.weights[-1] + self.biases[-1]
         scores -= scores.max(axis=1, keepdims=True)
-        return [*layers, scores - np.log(np.exp(scores).sum(axis=1, keepdims=True))]
+        return scores - np.log(np.exp(scores).sum(axis=1, keepdims=True))
 
     def read(self, word: str) -> Pronunciation:
         """Pronounce a word of a to z and apostrophes. The result is empty if all is silent."""
@@ -69,7 +69,7 @@ class Network:
         scores = np.zeros(1, np.float32)
         for _ in word:
             rows = np.array([inputs(word, *reading) for reading in beam])
-            totals = (scores[:, None] + self.activations(rows)[-1]).ravel()
+            totals = (scores[:, None] + self.log_probabilities(rows)).ravel()
             best = np.argsort(-totals, kind="stable")[:_BEAM]
             steps = [divmod(int(index), len(self.sounds)) for index in best]
             beam = [([s, *beam[i][0]], self.sounds[s] + beam[i][1]) for i, s in steps]

@@ -83,8 +83,7 @@ def _decoded(data: bytes, name: str) -> str:
 
     # With old Mac and DOS pages among its choices, it misreads one short Western text in seven.
     era = chardet.EncodingEra.MODERN_WEB
-    whole = data + b"\n" * 4  # or it would take a last accent for UTF-8 that is cut short
-    found = chardet.detect(whole, encoding_era=era, max_bytes=len(whole), prefer_superset=True)
+    found = chardet.detect(data, encoding_era=era, max_bytes=len(data), prefer_superset=True)
     if (encoding := found["encoding"]) is None:
         raise _not_text(name)
     try:

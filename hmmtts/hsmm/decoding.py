@@ -61,7 +61,7 @@ def decode(
 def _search(table: Floats | LogLikelihoods, graph: Graph, beam: float) -> tuple[Ints, float, float]:
     """Also return by how much, at most, a node that was too late beat those that were in time."""
     frames, count = table.shape[0], len(graph.columns)
-    sources, columns = np.ascontiguousarray(graph.sources, np.int64), graph.columns
+    sources, columns = np.ascontiguousarray(graph.sources % (count + 1), np.uint32), graph.columns
     weights, is_null = np.ascontiguousarray(graph.weights, np.float64), columns == NO_OUTPUT
     is_pruned, step = beam < np.inf, _BLOCK if beam < np.inf else _UNPRUNED_BLOCK
     reach, remaining = _horizons(graph) if is_pruned else (np.full(count + 1, count), columns)
@@ -69,7 +69,9 @@ def _search(table: Floats | LogLikelihoods, graph: Graph, beam: float) -> tuple[
     low, high, shortfall, blocks = 0, START, 0.0, []
     for first in range(0, frames, step):
         high = reach[high]
-        scores = np.ascontiguousarray(table[first : first + step, columns[low:high]], np.float32)
+        rows, own = slice(first, first + step), columns[low:high]
+        scores = table[rows].take(own, 1) if isinstance(table, np.ndarray) else table[rows, own]
+        scores = scores.astype(np.float32, copy=False)
         choices = np.zeros(scores.shape, np.min_scalar_type(sources.shape[1]))
         _advance(totals, scores, sources, weights, is_null, low, choices)
         blocks.append((first, low, choices))
@@ -138,21 +140,24 @@ def _advance(
     choices: Ints,
 ) -> None:
     """Take `totals` through the frames of `scores`, whose columns are the nodes from `low` on."""
-    new, width = np.empty(scores.shape[1]), scores.shape[1]
+    window, new = is_null[low : low + scores.shape[1]], np.empty(scores.shape[1])
+    order = np.concatenate((np.flatnonzero(window), np.flatnonzero(~window))).astype(np.uint32)
+    ways = np.full(len(new), sources.shape[1], np.uint32)
+    for place in order:
+        while ways[place] and weights[low + place, ways[place] - 1] == -np.inf:
+            ways[place] -= 1
+    own, own_sources, own_weights = totals[low:], sources[low:], weights[low:]
     for frame in range(len(scores)):
-        for nulls in range(int(is_null[low : low + width].any()), -1, -1):  # those go first
-            for place in range(width):
-                node = low + place
-                if is_null[node] == nulls:
-                    best, choice = -np.inf, 0
-                    for way in range(sources.shape[1]):
-                        total = totals[sources[node, way]] + weights[node, way]
-                        best, choice = (total, way) if total > best else (best, choice)
-                    choices[frame, place], new[place] = choice, best + scores[frame, place]
-                    if nulls:
-                        totals[node] = best
-        for place in range(width):
-            totals[low + place] = new[place]
+        for place in order:
+            best, choice = -np.inf, 0
+            for way in range(ways[place]):
+                total = totals[own_sources[place, way]] + own_weights[place, way]
+                choice, best = way if total > best else choice, max(total, best)
+            choices[frame, place], new[place] = choice, best
+            if window[place]:
+                own[place] = best
+        for place in range(len(new)):
+            own[place] = new[place] + scores[frame, place]
         totals[START] = -np.inf
 
 
@@ -162,9 +167,9 @@ def _trace_in_python(
     """Fill a block's `path` back from `node`, and return the node before it."""
     for frame in range(len(path) - 1, -1, -1):
         path[frame] = node
-        node = sources[node, choices[frame, node - low]]
-        while node != START and is_null[node]:
-            node = sources[node, choices[frame, node - low]]
+        node = int(sources[node, choices[frame, node - low]])
+        while node < len(is_null) and is_null[node]:
+            node = int(sources[node, choices[frame, node - low]])
     return node
 
 

@@ -9,8 +9,9 @@ import pytest
 from hmmtts.adaptation.adapt import _recorded, _warn_of_faults
 from hmmtts.adaptation.methods import METHODS
 from hmmtts.adaptation.occupancies import find_occupancies, residual_occupancies
+from hmmtts.adaptation.speaker import NewSpeaker
 from hmmtts.adaptation.transforms import eigenvoices
-from hmmtts.adaptation.transforms.linear import Start, transform_classes, transformed, with_model
+from hmmtts.adaptation.transforms.linear import transform_classes, transformed, with_model
 from hmmtts.adaptation.warps.likelihood import WarpLikelihood
 from hmmtts.analysis.quality import RecordingQuality
 from hmmtts.errors import InputWarning
@@ -59,8 +60,11 @@ def test_the_networks_shifts_are_transformed_with_the_means(average, speech):
 def test_a_known_bias_moves_the_voices_leaves_by_as_much(average, speech, method):
     def adapted(bias):
         features = replace(speech.features, mcep=speech.features.mcep + bias)
-        start = Start(np.column_stack([np.eye(40), -bias]))
-        found = METHODS[method].adapt_spectrum(average, [replace(speech, features=features)], start)
+        heard, transform = (
+            [replace(speech, features=features)],
+            np.column_stack([np.eye(40), -bias]),
+        )
+        found = METHODS[method].function(NewSpeaker(average, heard, transform))
         return average.regression_tree.shares @ found.stream.statics
 
     bias = 0.5 * np.cos(np.arange(40)) / np.arange(1, 41)
@@ -125,7 +129,7 @@ def test_the_equations_are_those_of_weighted_least_squares(average):
 def test_with_much_speech_the_regression_finds_a_change_of_contrast(average, child):
     stream, tree = average.spectrum, average.regression_tree
     frames = [drawn(average, 20000, 1.2 * np.eye(40), 0.05)]
-    found = eigenvoices._maximise(average, frames, Start(SAME), child)
+    found = eigenvoices._maximise(NewSpeaker(average, (), SAME), frames, child)
     contrast = found.matrix.diagonal()[:13] / (1 - eigenvoices._CHILD_SHRINKAGE * child)
     np.testing.assert_allclose(contrast, 1.2, atol=0.1)  # the classes take the rest
     errors = found.stream.statics - (1.2 * stream.statics + 0.05)
@@ -186,7 +190,7 @@ def test_in_the_mixture_alone_the_pauses_together_weigh_a_quarter_of_the_speech(
 @pytest.mark.parametrize("has_text", [True, False])
 def test_the_warp_is_estimated_from_the_speech_and_not_the_pauses(average, speech, has_text):
     heard = speech if has_text else replace(speech, alignment=None)
-    objective = WarpLikelihood(average, [heard], SAME, METHODS["t6"].warp)
+    objective = WarpLikelihood(NewSpeaker(average, [heard], SAME, None, METHODS["t6"].warp))
     first, last = speech.alignment.ends[[4, -6]]
     share = objective(np.eye(13, 14))[1].frames / (last - first)
     assert (0.95 if has_text else 0.7) < share < 1.05  # with no text, a closure is a pause

@@ -13,8 +13,10 @@ def test_weak_sounds_and_closures_are_speech_and_silences_are_not(gain):
     levels, lengths = np.array(runs).T
     truth = np.repeat((levels > PAUSE) | (lengths < 20), lengths.astype(int))
     noise = np.random.default_rng(0).normal(0, 0.3, len(truth))
-    assert (find_speech(np.repeat(levels, lengths.astype(int)) + noise + gain) == truth).all()
+    assert (
+        find_speech(np.repeat(levels, lengths.astype(int)) + noise + gain, 0.005) == truth
+    ).all()
 
 
 def test_a_steady_level_is_all_speech():
-    assert find_speech(np.zeros(50)).tolist() == [True] * 50
+    assert find_speech(np.zeros(50), 0.005).tolist() == [True] * 50

@@ -13,16 +13,18 @@ PARAMETERS = {
     "adapt": f"voice recordings text method spectrum_only f0_range {VTLN} raw_rate",
     "align": "corpus out_dir voice format part lexicon raw_rate force",
     "analyse": "audio raw_rate",
+    "estimate_warp": f"voice recordings text method f0_range {VTLN} raw_rate",
     "evaluate": f"corpus voice method adapt_on transcripts recipe part report {VTLN} "
     "raw_rate force",
     "export": "voice output engine force",
     "generate": "text voice rate markup punctuation",
     "label": "text voice words guessed pronunciations markup punctuation language lexicon",
     "listen": "inputs output test reference question trials seed key report raw_rate force",
-    "load": "voice lexicon",
+    "load": "voice lexicon contexts",
     "mcd": "reference synthetic raw_rate",
     "prepare": "corpus output recipe part language lexicon labels questions jobs work "
     "report skip_suspect f0_range sample_rate raw_rate force",
+    "questions": "voice language",
     "say": "text voice ssml markup punctuation vocoder seed sample_rate controls",
     "stream": "text voice ssml markup punctuation vocoder seed sample_rate controls",
     "train": "corpus recipe part language lexicon labels questions jobs work dask seed "

@@ -92,3 +92,19 @@ def test_with_no_transcript_the_warp_lands_near_that_with_one(cli, shared, speed
         found = cli.json(*command, method)
         assert found["alpha"] == pytest.approx(told["alpha"], abs=0.02)
         assert found["converged"] is converged
+
+
+@pytest.mark.parametrize("method", ["t6", "t2", "grid", "warp"])
+@pytest.mark.parametrize("has_text", [True, False])
+def test_the_estimated_warp_is_adapts_and_the_peak_of_its_objective(cli, clip, method, has_text):
+    text = ("--text", clip[1]) if has_text else ()
+    warp = hmmtts.estimate_warp("average", clip[0], *text[1:], method=method)
+    told = cli.json("adapt", clip[0], *text, "--method", method, "-o", "a.voice")
+    assert warp.alpha == told["alpha"] and warp.converged is True
+    best = max((warp.alpha + x / 100 for x in range(-3, 4)), key=warp.objective)
+    assert abs(best - warp.alpha) < 0.015 or abs(warp.alpha) > 0.099
+
+
+def test_a_method_with_no_warp_has_none_to_estimate(clip):
+    with pytest.raises(hmmtts.InputError, match="has no warp"):
+        hmmtts.estimate_warp("average", clip[0], method="cmllr")

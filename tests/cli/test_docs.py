@@ -38,6 +38,7 @@ INPUTS = {
     "mcd": ("reference", "synthetic"),
     "export": ("voice",),
     "label": ("text_file", "voice", "language", "lexicon"),
+    "questions": ("voice", "language"),
     "info": ("voice",),
     "prepare": CORPUS,
     "train": CORPUS,

@@ -39,6 +39,7 @@ FLAGS = {
     "export": "-o --output --for --force --json",
     "label": "--text-file --words --guessed --pronunciations --markup --punctuation --voice "
     "--language --lexicon --json",
+    "questions": "--voice --language --json",
     "info": "--json",
     "studio": "--port --host --voice --allow-host",
     "wyoming": "--port --host --voice",

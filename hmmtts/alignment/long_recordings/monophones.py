@@ -1,13 +1,14 @@
 """Quick features, and monophones that are trained on the very recording that they align.
 
-A frame is 10 ms: 13 mel-cepstra with two deltas, each standardised over the speech. A state is one
-Gaussian with a full covariance. The searches see only losses: how much less likely a frame is under
-a state than under its best one.
+A frame is 10 ms: 13 mel-cepstra with two deltas, each standardised over the speech. A state is a
+diagonal Gaussian, after a whitening that all share. The searches see only losses: how much less
+likely a frame is under a state than under its best one.
 """
 
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import starmap
 
 import numpy as np
 
@@ -27,7 +28,7 @@ from hmmtts.audio.reading import resample
 from hmmtts.dsp.cepstrum import spectrum_to_cepstra
 from hmmtts.dsp.features import Settings
 from hmmtts.errors import InputWarning
-from hmmtts.hsmm import add_deltas
+from hmmtts.hsmm import Gaussians, Statistics, add_deltas, log_likelihoods
 from hmmtts.labels.contexts import sentence_contexts
 from hmmtts.voice.model import VoiceModel
 from hmmtts.voice.states import look_up_states
@@ -37,12 +38,12 @@ _ORDER = 12
 _WIDTH = 3 * (_ORDER + 1)
 _WINDOWS = ((1.0,), (-0.2, -0.1, 0.0, 0.1, 0.2), (0.25, 0.0, -0.5, 0.0, 0.25))
 _BLOCK = 1024  # frames
-_MOST_STANDARDISED = 30_000  # frames
+_MOST_STANDARDISED, _MOST_SUMMED = 30_000, 100_000  # frames
 _MOST_LOSS = 25.0  # so that a click does not outweigh a word
 _SEED_WORDS = 800
 _SEED_VARIANCE = 0.8
-# Frames that the earlier mean, and the covariance of all states, count for in a state's estimate.
-_MEAN_PRIOR, _COVARIANCE_PRIOR = 5.0, 150.0
+# Frames that the earlier mean, and the variance of all states, count for in a state's estimate.
+_MEAN_PRIOR, _VARIANCE_PRIOR = 5.0, 150.0
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ class Frames:
         """Return (len(frames), 39). Only the statics are stored, for hours must fit in memory."""
         around = np.clip(frames[:, None] + np.arange(-2, 3), 0, len(self) - 1)
         values = _WINDOW_MATRIX @ self.cepstra[around]
-        return (values.reshape(len(frames), -1) - self.centre) / self.spread
+        return (values.reshape(len(frames), _WIDTH) - self.centre) / self.spread
 
 
 _WINDOW_MATRIX = np.array([(0, 0, 1, 0, 0), *_WINDOWS[1:]], np.float32)
@@ -93,27 +94,25 @@ def analyse_blocks(blocks: Iterable[Audio], settings: Settings) -> Frames:
     return Frames.of(cepstra, find_speech(cepstra[:, 0], 1 / FRAMES_IN_SECOND))
 
 
+@dataclass(frozen=True)
 class Monophones:
-    def __init__(self, means: Floats, covariances: Floats) -> None:
-        """`means` is (states, 39) and `covariances` is (states, 39, 39)."""
-        self.means = means
-        precisions = np.linalg.inv(covariances)
-        linear = np.einsum("sij,sj->si", precisions, means)
-        # ln N(x) is linear in x's products and in x, so one matrix product scores all the states.
-        quadratic = -(precisions * (1 - np.eye(_WIDTH) / 2))[:, _UPPER[0], _UPPER[1]]
-        constant = -(np.sum(linear * means, 1) + np.linalg.slogdet(covariances)[1]) / 2
-        self._weights = np.column_stack([quadratic, linear, constant]).T.astype(np.float32)
+    means: Floats  # (states, 39)
+    whitening: Floats  # (39, 39)
+    variances: Floats  # (states, 39), of the whitened observations
 
     @classmethod
     def flat(cls, states: int) -> "Monophones":
-        return cls(np.zeros((states, _WIDTH)), np.tile(np.eye(_WIDTH), (states, 1, 1)))
+        return cls(np.zeros((states, _WIDTH)), np.eye(_WIDTH), np.ones((states, _WIDTH)))
 
     def losses(self, recording: Frames, frames: Ints) -> Floats:
         """Return (len(frames), states). Column 0 stands for all the pause states."""
         losses = np.empty((len(frames), len(self.means)), np.float32)
+        whitening = self.whitening.astype(np.float32)
+        gaussians = Gaussians(self.means.astype("f") @ whitening, self.variances.astype("f"))
         for start in range(0, len(frames), _BLOCK):
             block = slice(start, start + _BLOCK)
-            scores = _expanded(recording.observations(frames[block])) @ self._weights
+            whitened = recording.observations(frames[block]) @ whitening
+            scores = np.asarray(log_likelihoods([(whitened, gaussians)]))
             losses[block] = np.minimum(scores.max(axis=1, keepdims=True) - scores, _MOST_LOSS)
         losses[:, 0] = losses[:, :PAUSE_STATES].min(axis=1) * recording.speech[frames]
         return losses
@@ -123,39 +122,40 @@ class Monophones:
     ) -> "Monophones":
         """The MAP estimate from each recording's state by frame: 0 is a pause, and -1 unknown.
 
-        With `shared`, all states have one covariance, which learns less of a wrong alignment.
+        With `shared`, all states have one variance, which learns less of a wrong alignment.
         """
-        counts, sums = np.zeros(len(self.means)), np.zeros_like(self.means)
-        squares = np.zeros((len(counts), _WIDTH, _WIDTH))
-        for recording, states in aligned:
-            states = states.copy()
-            if len(pauses := np.flatnonzero(states == 0)):  # silence, the room, and breaths
-                ranks = recording.cepstra[pauses, 0].argsort().argsort()
-                states[pauses] = ranks * PAUSE_STATES // len(pauses)
-            for state in np.unique(states[states >= 0]):
-                frames = np.flatnonzero(states == state)
-                x = recording.observations(frames[:: len(frames) // _MOST_STANDARDISED + 1])
-                counts[state] += len(x)
-                sums[state] += x.sum(0)
-                squares[state] += x.T @ x
-        scatter = squares - np.einsum("si,sj,s->sij", sums, sums, 1 / np.maximum(counts, 1))
-        pooled = scatter[PAUSE_STATES:].sum(0) + _COVARIANCE_PRIOR * np.eye(_WIDTH)
-        pooled /= counts[PAUSE_STATES:].sum() + _COVARIANCE_PRIOR
-        prior = 1e9 if shared else _COVARIANCE_PRIOR
+        x, states = map(np.concatenate, zip(*starmap(_labelled, aligned), strict=True))
+
+        def summed(values: Floats) -> Statistics:
+            totals = Statistics.zeros(len(self.means), _WIDTH)
+            totals.add_weighted(values, np.arange(len(x)), np.ones(len(x)), states)
+            return totals
+
+        plain = summed(x)
+        errors = (x - plain.moments()[0][states].astype("f"))[states >= PAUSE_STATES]
+        pooled = (errors.T @ errors + _VARIANCE_PRIOR * np.eye(_WIDTH)) / (
+            len(errors) + _VARIANCE_PRIOR
+        )
+        powers, axes = np.linalg.eigh(pooled)
+        whitening = axes / np.sqrt(powers) @ axes.T  # each column stays nearest its own cepstrum
+        counts, prior = plain.counts, 1e9 if shared else _VARIANCE_PRIOR
         return Monophones(
-            (sums + _MEAN_PRIOR * self.means) / (counts + _MEAN_PRIOR)[:, None],
-            (scatter + prior * pooled) / (counts + prior)[:, None, None],
+            (plain.sums + _MEAN_PRIOR * self.means) / (counts + _MEAN_PRIOR),
+            whitening,
+            (counts * summed(x @ whitening.astype("f")).moments()[1] + prior) / (counts + prior),
         )
 
 
-_UPPER = np.triu_indices(_WIDTH)
-
-
-def _expanded(x: Floats) -> Floats:
-    """Return the products x_i x_j for i <= j, then x, then 1."""
-    columns = np.ascontiguousarray(x.T)
-    rows = [columns[i] * columns[i:] for i in range(_WIDTH)]
-    return np.concatenate([*rows, columns, np.ones((1, len(x)), np.float32)]).T
+def _labelled(recording: Frames, states: Ints) -> tuple[Floats, Ints]:
+    """Return some of the known frames' observations, and their states."""
+    states = states.copy()
+    if len(pauses := np.flatnonzero(states == 0)):  # silence, the room, and breaths
+        states[pauses] = (
+            recording.cepstra[pauses, 0].argsort().argsort() * PAUSE_STATES // len(pauses)
+        )
+    known = np.flatnonzero(states >= 0)
+    known = known[:: len(known) // _MOST_SUMMED + 1]
+    return recording.observations(known), states[known]
 
 
 def monophones_of_voice(voice: VoiceModel, text: RunningText) -> Monophones:
@@ -177,9 +177,6 @@ def monophones_of_voice(voice: VoiceModel, text: RunningText) -> Monophones:
     step = max(round(1 / FRAMES_IN_SECOND / voice.settings.frame_seconds), 1)
     cepstra = add_deltas(np.concatenate(means), ((0.25, 0.5, 0.25),))[::step]
     placed = np.concatenate(labels)[::step]
-    fitted = Monophones.flat(state_count(language)).reestimated(
-        [(Frames.of(cepstra, placed > 0), placed)]
-    )
-    return Monophones(
-        fitted.means, np.tile(_SEED_VARIANCE * np.eye(_WIDTH), (len(fitted.means), 1, 1))
-    )
+    flat = Monophones.flat(state_count(language))
+    fitted = flat.reestimated([(Frames.of(cepstra, placed > 0), placed)])
+    return replace(flat, means=fitted.means, variances=_SEED_VARIANCE * flat.variances)

@@ -29,9 +29,12 @@ import pytest
 from coverage import CoverageData
 
 ROOT = Path(__file__).resolve().parents[1]
-PACKAGES = ("alignment", "adaptation", "training/estimation", "synthesis")
+PACKAGES = ("hsmm", "vtln", "alignment", "adaptation", "training/estimation", "synthesis")
 TESTS = (
-    *(f"tests/{name}" for name in ("alignment", "adaptation", "training", "synthesis")),
+    *(
+        f"tests/{name}"
+        for name in ("hsmm", "vtln", "alignment", "adaptation", "training", "synthesis")
+    ),
     "tests/test_kernels.py",
     "tests/formats/test_htsvoice_reading.py",
 )

@@ -52,7 +52,7 @@ class _Branches:
 
     def __init__(self, features: AcousticFeatures, settings: Settings) -> None:
         self.features, self.settings = features, settings
-        self.size = 1 << int(_FFT_SECONDS * settings.rate).bit_length()
+        self.size = 1 << max(int(_FFT_SECONDS * settings.rate), 3 * settings.period).bit_length()
         self.hz = np.fft.rfftfreq(self.size, 1 / settings.rate)
         self.band = int(np.sum(self.hz <= CASCADE_HZ))
         self.top = float(self.hz[self.band - 1])

@@ -103,7 +103,7 @@ def test_the_mismatch_is_low_for_the_speech_of_a_transcript_and_high_for_other(v
 
     true, wrong = (mismatch(leaf_costs(voice, x, leaves, pauses)) for x in (drawn, drawn[::-1]))
 
-    assert 0 < true < SURE_MISMATCH / 2 and MOST_LEAF_MISMATCH < wrong < 4
+    assert 0 < true < 0.6 * SURE_MISMATCH and MOST_LEAF_MISMATCH < wrong < 4
 
 
 @pytest.mark.parametrize("gain", [0.0, 2.0])

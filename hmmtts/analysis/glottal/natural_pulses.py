@@ -39,7 +39,7 @@ def inverse_filter(
     regions = [marks[1:-1] for marks in regions if len(marks) >= _FEWEST_LOOP_PERIODS + 2]
     if not regions:
         return []
-    size = 1 << int(_FILTER_SECONDS * settings.rate).bit_length()
+    size = 1 << max(int(_FILTER_SECONDS * settings.rate), 3 * settings.period).bit_length()
 
     def inverses(frames: Ints) -> Complexes:
         level, phase = log_spectrum(features.mcep.take(frames, 0, mode="clip"), settings, size)

@@ -19,8 +19,8 @@ import numpy as np
 from hmmtts.extend import SpectralAdaptation
 
 def slower(checkpoint, run, *, factor=1.0):
-    voice = checkpoint.voice
-    return checkpoint.with_voice(voice.with_stream("durations", means=factor * voice.durations.means))
+    means = factor * checkpoint.voice.durations.means
+    return checkpoint.with_voice(checkpoint.voice.with_stream("durations", means=means))
 
 def duller(speaker):
     stream = speaker.voice.streams["mcep"]
@@ -127,7 +127,7 @@ def test_a_vocoder_serves_every_way_to_sound(cli, outsider, clip):
         hmmtts.say("Hello.", vocoder=lambda given: np.full(9, np.nan))
     install()
     cli.ok("say", "Hello.", "--vocoder", "hum", "-o", "hum.wav")
-    assert np.median(hmmtts.transform("hum.wav").samples) == 0.25
+    assert np.median(hmmtts.transform("hum.wav").samples) == pytest.approx(0.25)
 
 
 def test_the_trees_ask_of_a_context_feature_wherever_it_is_installed(cli, outsider, clip):

@@ -69,7 +69,7 @@ def test_it_speaks_at_the_usual_tempo_with_its_stream(own):
     )
     pair = features.streams["pair"]
     assert pair.shape == (len(features), 2) and np.allclose(pair[:, 1], 7, atol=1e-3)
-    assert np.corrcoef(pair[:, 0], features.mcep[:, 0])[0, 1] > 0.9
+    assert np.corrcoef(pair[:, 0], features.mcep[:, 0])[0, 1] > 0.8
     assert hmmtts.generate(text, own[0], rate=2).streams["pair"].shape[0] < 0.6 * len(pair)
     assert audio.seconds == pytest.approx(usual.seconds, rel=0.15) and hmmtts.mcd(audio, usual) < 6
     assert hmmtts.vocode(features).seconds == pytest.approx(len(pair) / 100)

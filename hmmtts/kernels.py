@@ -45,6 +45,11 @@ def kernel(
     return decorate
 
 
+def either_form(loop: Function) -> Function:
+    """A kernel that is quick enough as plain Python for one short recording."""
+    return kernel(loop)(loop)
+
+
 class _Kernel:
     def __init__(
         self, loop: Callable[..., Any], in_numpy: Callable[..., Any] | None, options: dict[str, Any]

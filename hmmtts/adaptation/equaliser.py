@@ -42,7 +42,7 @@ _LARGEST_GAIN = 1.0  # nepers
 def match_long_term_spectrum(
     voice: VoiceModel, recordings: Sequence[AlignedRecording]
 ) -> VoiceModel:
-    """A voice that cannot say what the speaker said, or add cepstra, stays as it is."""
+    """Set the equaliser. A voice gets none if it is imported, has a gamma or knows no phones."""
     settings, voice = voice.settings, voice.with_stream(SPECTRUM, equaliser=None)
     if settings.gamma or voice.imported:
         return voice

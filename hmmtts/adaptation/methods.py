@@ -105,7 +105,7 @@ def _find(given: MethodLike) -> Method:
 
 
 def _name_with(name: str, settings: WarpSettings, own: WarpSettings | None) -> str:
-    """Other settings make another method, which must not pass for the paper's in a table."""
+    """Append the changed settings to the name, so that a table does not show it as the paper's."""
     usual = asdict(own or _T6)
     changes = [
         f"{key.replace('_', '-')}={value:g}"

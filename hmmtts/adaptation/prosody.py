@@ -109,7 +109,7 @@ def match_own_streams(
 
 
 def _speaker_prosody(recordings: Sequence[AlignedRecording]) -> ProsodyStatistics:
-    """Measure it, and undo what a room has done to the pace and the pitch range."""
+    """Measure the speaker's prosody, without the slowing and flattening that echo adds."""
     heard = measure_prosody(x.features for x in recordings)
     echoes = [x.recording.quality.echo_db for x in recordings]
     frames = [len(x.features) for x in recordings]

@@ -73,7 +73,7 @@ def alignment_fault(
 def recognised_fault(
     fault: str | None, mcep: Floats, settings: Settings, words: Sequence[Word], start: float
 ) -> str | None:
-    """Confirm, dismiss or add to the fault of an English transcript, by the phone network."""
+    """Return `fault` as the phone network judges it: dismissed, kept, or with a place added."""
     excess, seconds = worst_words(mcep, settings, words)
     if excess < SURELY_UNSAID:
         return fault if excess > SURELY_SAID else None

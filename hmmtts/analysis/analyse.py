@@ -8,8 +8,10 @@ from hmmtts.analysis.pitch.tracking import track_pitch
 from hmmtts.arrays import Floats
 from hmmtts.dsp.cepstrum import spectrum_to_cepstra
 from hmmtts.dsp.features import USUAL_PITCH, AcousticFeatures, Settings
+from hmmtts.dsp.frames import interpolate_frames
 
 _BLOCK_FRAMES = 128  # keeps a block's spectra in the cache, and memory flat
+_APERIODICITY_SECONDS = 0.01  # between its measurements, each of which spans four periods
 _LONGEST_WINDOW = 0.06  # seconds: three periods at 50 Hz
 
 
@@ -26,14 +28,17 @@ def analyse(
     if voiced.any():
         continuous_f0 = np.interp(centres, centres[voiced], f0[voiced])
     fft_size = 1 << int(_LONGEST_WINDOW * settings.rate).bit_length()
+    step = 2 if settings.frame_seconds < _APERIODICITY_SECONDS / 1.9 else 1
     mcep = np.empty((len(f0), settings.order + 1), np.float32)
     bap = np.empty((len(f0), len(settings.band_edges) - 1), np.float32)
     for start in range(0, len(f0), _BLOCK_FRAMES):
         block = slice(start, start + _BLOCK_FRAMES)
         envelope = log_envelope(samples, settings.rate, centres[block], f0[block], fft_size)
         mcep[block] = spectrum_to_cepstra(envelope, settings)
-        bap[block] = band_aperiodicity(
-            samples, settings, centres[block], continuous_f0[block], envelope
+        measured = slice(start, block.stop, step)
+        bap[measured] = band_aperiodicity(
+            samples, settings, centres[measured], continuous_f0[measured], envelope[::step]
         )
+    bap = interpolate_frames(bap[::step], np.arange(len(f0)) / step).astype(np.float32)
     mcep[:, 0] += np.log(settings.full_scale)
     return AcousticFeatures(mcep, np.log(np.where(voiced, f0, np.nan)).astype(np.float32), bap)

@@ -44,8 +44,9 @@ def usable_band(audio: Audio, noisy: bool = False) -> tuple[float, float]:
     power = _short_time_power(np.nan_to_num(audio.samples, posinf=0, neginf=0), width)
     hertz = np.fft.rfftfreq(width, 1 / audio.rate)
     middle = (hertz >= _MIDDLE_HZ[0]) & (hertz <= _MIDDLE_HZ[1])
-    smooth = sliding_window_view(np.pad(power, ((0, 0), (4, 4)), "edge"), 9, axis=1).mean(axis=2)
-    quiet, level = 10 * np.log10([np.quantile(smooth, 0.2, axis=0), smooth.mean(axis=0)])
+    padded = np.pad(power.T, ((4, 4), (0, 0)), "edge")
+    smooth = np.sort(sum(padded[i : i + len(hertz)] for i in range(9)) / 9, axis=1)
+    quiet, level = 10 * np.log10([smooth[:, len(power) // 5], smooth.mean(axis=1)])
     swing = level - quiet
     carries = level > np.median(level[middle]) - _MISSING_DB
     if not noisy and np.median(swing[middle]) > 1.5 * _LEAST_SWING_DB:
@@ -65,14 +66,14 @@ def _short_time_power(samples: Floats, width: int) -> Floats:
     sounding = np.flatnonzero(np.ptp(windows, axis=1) > 0)
     if len(sounding):
         windows = windows[sounding[:: len(sounding) // _MOST_WINDOWS + 1]]
-    windows = windows[:_MOST_WINDOWS].astype(np.float64)
-    windows -= windows.mean(axis=1, keepdims=True)
-    return np.abs(np.fft.rfft(windows * np.blackman(width))) ** 2 + 1e-30
+    windows = windows[:_MOST_WINDOWS]
+    windows = (windows - windows.mean(axis=1, keepdims=True)) * np.blackman(width).astype("f")
+    return np.abs(np.fft.rfft(windows, norm="ortho")) ** 2 + 1e-30
 
 
 def _low_edge(power: Floats, hertz: Floats) -> float:
     power = power[:, hertz <= 1000]
-    level = power.mean(axis=0) - np.quantile(power, 0.2, axis=0)  # less any steady hum
+    level = power.mean(axis=0) - np.sort(power, axis=0)[len(power) // 5]  # less any steady hum
     edge = float(hertz[np.argmax(level >= level.max() * 10 ** (-_EDGE_DB / 10))])
     return edge if edge > _LOWEST_FUNDAMENTAL else 0.0
 

@@ -86,7 +86,8 @@ def _remove_rumble(samples: Floats, rate: int) -> Floats:
     # A size that is a small multiple of a power of two keeps the FFT quick.
     step = 1 << max((len(samples) + 2 * margin).bit_length() - 4, 0)
     size = -(-(len(samples) + 2 * margin) // step) * step
-    spectrum = np.fft.rfft(np.pad(samples, (margin, size - len(samples) - margin), "reflect"))
+    padded = np.pad(samples, (margin, size - len(samples) - margin), "reflect")
+    spectrum = np.fft.rfft(padded, norm="ortho")  # with no norm, it is in doubles
     hertz = np.arange(int(_RUMBLE_HZ[1] * size / rate) + 1) * rate / size
     spectrum[: len(hertz)] *= np.sin(np.interp(hertz, _RUMBLE_HZ, [0, np.pi / 2])) ** 2
-    return np.fft.irfft(spectrum, size)[margin : margin + len(samples)]
+    return np.fft.irfft(spectrum, size, norm="ortho")[margin : margin + len(samples)]

@@ -26,7 +26,7 @@ def stft_blocks(samples: Floats, rate: int) -> Iterator[tuple[slice, Complexes]]
     frames = sliding_window_view(padded, 2 * hop)[::hop]
     for start in range(0, len(frames), _BLOCK_FRAMES):
         block = slice(start, min(start + _BLOCK_FRAMES, len(frames)))
-        yield block, np.fft.rfft(frames[block] * (_window(hop) / hop**0.5))
+        yield block, np.fft.rfft(frames[block] * (_window(hop) * 2**0.5), norm="ortho")
 
 
 def apply_gains(samples: Floats, rate: int, gains: Callable[[slice, Complexes], Floats]) -> Floats:
@@ -34,7 +34,9 @@ def apply_gains(samples: Floats, rate: int, gains: Callable[[slice, Complexes], 
     hop = stft_hop(rate)
     output = np.zeros((len(samples) // hop + 3, hop), np.float32)
     for block, spectra in stft_blocks(samples, rate):
-        frames = np.fft.irfft(spectra * gains(block, spectra)) * (_window(hop) * hop**0.5)
+        frames = np.fft.irfft(spectra * gains(block, spectra), norm="ortho") * (
+            _window(hop) / 2**0.5
+        )
         output[block] += frames[:, :hop]
         output[block.start + 1 : block.stop + 1] += frames[:, hop:]
     return output.ravel()[hop : hop + len(samples)]

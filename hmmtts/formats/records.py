@@ -35,13 +35,15 @@ _field_hints = cache(get_type_hints)
 
 def to_record(value: Any, name: str, arrays: Arrays) -> Any:
     """Return JSON data in which each array is replaced by its name in `arrays`."""
+    if value is None or type(value) in (str, int, float, bool):
+        return value
+    if isinstance(value, np.ndarray):
+        arrays[name] = value
+        return name
     if isinstance(value, QuestionSet | Language):
         return value.to_data()
     if isinstance(value, StoredBytes):
         arrays[name] = np.frombuffer(value.read(), np.uint8)
-        return name
-    if isinstance(value, np.ndarray):
-        arrays[name] = value
         return name
     if isinstance(value, Path | slice):
         return str(value) if isinstance(value, Path) else [int(value.start), int(value.stop)]

@@ -13,7 +13,7 @@ import numpy as np
 
 from hmmtts.arrays import Bools, Floats, Ints
 from hmmtts.hsmm.gaussians import LogLikelihoods
-from hmmtts.kernels import kernel
+from hmmtts.kernels import either_form, kernel
 
 START = NO_OUTPUT = -1
 _BLOCK = 32  # frames between prunings; a power of two
@@ -64,7 +64,11 @@ def _search(table: Floats | LogLikelihoods, graph: Graph, beam: float) -> tuple[
     sources, columns = np.ascontiguousarray(graph.sources % (count + 1), np.uint32), graph.columns
     weights, is_null = np.ascontiguousarray(graph.weights, np.float64), columns == NO_OUTPUT
     is_pruned, step = beam < np.inf, _BLOCK if beam < np.inf else _UNPRUNED_BLOCK
-    reach, remaining = _horizons(graph) if is_pruned else (np.full(count + 1, count), columns)
+    reach, remaining = (
+        _horizons(graph.sources[:, 2].copy(), graph.finals)
+        if is_pruned
+        else (np.full(count + 1, count), columns)
+    )
     totals = np.append(np.full(count, -np.inf), 0.0)  # the last is START's
     low, high, shortfall, blocks = 0, START, 0.0, []
     for first in range(0, frames, step):
@@ -76,16 +80,11 @@ def _search(table: Floats | LogLikelihoods, graph: Graph, beam: float) -> tuple[
         _advance(totals, scores, sources, weights, is_null, low, choices)
         blocks.append((first, low, choices))
         if is_pruned:
-            active = totals[low:high]
-            best, is_late = active.max(), remaining[low:high] > frames - first - len(scores)
-            active[is_late] = -np.inf
-            if active[leader := active.argmax()] == -np.inf:
+            low, high, behind = _prune(
+                totals, low, high, remaining, frames - first - len(scores), beam
+            )
+            if (shortfall := max(shortfall, behind)) == np.inf:
                 break
-            shortfall = max(shortfall, best - active[leader])
-            kept = np.flatnonzero(active >= active[leader] - beam)
-            start, last = kept[np.abs(kept - leader) <= _MOST_NODES // 2][[0, -1]]
-            active[:start] = active[last + 1 :] = -np.inf
-            low, high = low + start, low + last
     node = int(graph.finals[totals[graph.finals].argmax()])
     path, total = np.zeros(frames, np.int64), float(totals[node])
     for first, low, choices in reversed(blocks if total > -np.inf else []):
@@ -93,18 +92,39 @@ def _search(table: Floats | LogLikelihoods, graph: Graph, beam: float) -> tuple[
     return path, total, shortfall
 
 
-def _horizons(graph: Graph) -> tuple[Ints, Ints]:
+@either_form
+def _horizons(skipped: Ints, finals: Ints) -> tuple[Ints, Ints]:
     """For a chain: the node past those within a block of each, and each one's steps to the end."""
-    nodes, skipped = np.arange(len(graph.columns)), graph.sources[:, 2]
-    onward = np.append(np.minimum(nodes + 1, nodes[-1]), 0)  # the last is START's
-    np.maximum.at(onward, skipped, nodes)
-    reach, steps = onward.copy(), np.ones_like(onward)
-    onward[graph.finals], steps[graph.finals] = graph.finals, 0
-    for doubling in range(len(nodes).bit_length()):  # follow 1, 2, 4... links at once
-        steps, onward = steps + steps[onward], onward[onward]
-        if 1 << doubling < _BLOCK:
-            reach = reach[reach]
-    return np.append(np.maximum.accumulate(reach[:-1]), reach[-1]) + 1, steps[:-1]
+    count = len(skipped)
+    onward, steps = np.arange(1, count + 2), np.zeros(count, np.int64)
+    onward[count - 1], onward[START] = count - 1, 0
+    for target in np.flatnonzero(skipped != np.arange(count)):
+        onward[skipped[target]] = target
+    for node in range(finals[0] - 1, -1, -1):
+        steps[node] = steps[onward[node]] + 1
+    steps[finals[0] + 1 :] = np.arange(count - finals[0] - 1)[::-1]
+    for _ in range(int(np.log2(_BLOCK))):
+        onward = onward[onward]
+    for node in range(1, count):
+        onward[node] = max(onward[node], onward[node - 1])
+    return onward + 1, steps
+
+
+@either_form
+def _prune(
+    totals: Floats, low: int, high: int, remaining: Ints, frames: int, beam: float
+) -> tuple[int, int, float]:
+    """Return the first and last nodes that are kept, and how far behind a late one the best is."""
+    active = totals[low:high]
+    best = active.max()
+    active[remaining[low:high] > frames] = -np.inf
+    leader = active.argmax()
+    if active[leader] == -np.inf:
+        return low, high, np.inf
+    kept = np.flatnonzero(active >= active[leader] - beam)
+    kept = kept[np.abs(kept - leader) <= _MOST_NODES // 2]
+    active[: kept[0]] = active[kept[-1] + 1 :] = -np.inf
+    return low + kept[0], low + kept[-1], best - active[leader]
 
 
 def _advance_in_numpy(
@@ -161,9 +181,8 @@ def _advance(
         totals[START] = -np.inf
 
 
-def _trace_in_python(
-    node: int, sources: Ints, is_null: Bools, low: int, choices: Ints, path: Ints
-) -> int:
+@either_form
+def _trace(node: int, sources: Ints, is_null: Bools, low: int, choices: Ints, path: Ints) -> int:
     """Fill a block's `path` back from `node`, and return the node before it."""
     for frame in range(len(path) - 1, -1, -1):
         path[frame] = node
@@ -171,6 +190,3 @@ def _trace_in_python(
         while node < len(is_null) and is_null[node]:
             node = int(sources[node, choices[frame, node - low]])
     return node
-
-
-_trace = kernel(_trace_in_python)(_trace_in_python)

@@ -1,8 +1,6 @@
 """Dynamic features (Furui, 1986): the deltas that tie a frame to its neighbours."""
 
 from collections.abc import Sequence
-from functools import reduce
-from operator import iadd
 
 import numpy as np
 
@@ -31,9 +29,10 @@ def add_deltas(statics: Floats, windows: Windows = WINDOWS) -> Floats:
     frames, size = statics.shape
     reach = max(len(window) for window in windows) // 2
     padded = np.concatenate([statics[:1]] * reach + [statics] + [statics[-1:]] * reach)
-    result = np.empty((frames, len(windows), size), np.result_type(statics, 0.0))
-    for column, window in enumerate(windows):
-        taps = enumerate(map(float, window), reach - len(window) // 2)
-        terms = (weight * padded[offset : offset + frames] for offset, weight in taps)
-        result[:, column] = reduce(iadd, terms)
-    return result.reshape(frames, len(windows) * size)
+    result = np.empty((len(windows), frames, size), np.result_type(statics, 0.0))
+    for own, window in zip(result, windows, strict=True):
+        first = reach - len(window) // 2
+        np.multiply(float(window[0]), padded[first : first + frames], out=own)
+        for offset, weight in enumerate(window[1:], first + 1):
+            own += float(weight) * padded[offset : offset + frames]
+    return np.hstack(list(result))

@@ -41,7 +41,7 @@ def restore_variance(
 def restore_generalised_variance(
     trajectory: Floats, active: Bools, target: Floats, settings: Settings, gain_limit: float = 1.0
 ) -> Floats:
-    """Each mel-cepstrum is given the variance that the coefficient of its order lacks."""
+    """Convert to mel-cepstra, scale each by its own order's target / variance, and go back."""
     if active.sum() < 2:
         return trajectory
     plain_settings = replace(settings, gamma=0.0)

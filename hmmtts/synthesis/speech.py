@@ -111,7 +111,3 @@ def speak(
         sentences = voice.language.sentences(text, options)
         items = (ControlledSentence(x, voice, (plain,) * len(x.words)) for x in sentences)
     return synthesise(items, voice.settings.rate, seed, name)
-
-
-def samples_of(segments: Iterable[Segment]) -> Iterator[Floats]:
-    return (block for segment in segments for block in segment.blocks if len(block))

@@ -65,7 +65,7 @@ def trim_and_retime(
 
 
 def _lead(voice: VoiceModel, rate: float) -> int:
-    """Slow speech starts as soon as other speech, and makes up the length at its end."""
+    """The frames kept before the onset: fewer for slow speech, which then starts no later."""
     return int(voice.settings.frames(_LEAD_SECONDS) * min(rate, 1))
 
 

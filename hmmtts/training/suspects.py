@@ -50,7 +50,7 @@ class TakeMeasures(NamedTuple):
 
 
 def measure_takes(model: TrainingModel, shard: Shard, cost: float) -> dict[str, TakeMeasures]:
-    """`cost` is the corpus's median."""
+    """Measure each take, by id. `cost` is the corpus's median `alignment_cost`."""
     found = [(take, _measure_alignment(model, take, features, cost)) for take, features in shard]
     covariances = [x.covariance for _, x in found if x]
     pooled = np.sum(covariances, axis=0) / max(len(covariances), 1)

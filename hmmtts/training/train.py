@@ -236,7 +236,7 @@ def finish_voice(
 def start_glottal_fit(
     checkpoint: Checkpoint, manifest: Manifest, run: Run
 ) -> Iterator[GlottalSource]:
-    """Pulses cannot be averaged, so they come from the speaker nearest the average pitch."""
+    """Fit the source to the speaker nearest the mean pitch, since pulses cannot be averaged."""
     groups, settings = checkpoint.by_speaker(), checkpoint.voice.settings
     pitches = np.log([checkpoint.normalisations[speaker].mean_pitch for speaker in groups])
     group = list(groups.values())[int(np.abs(pitches - pitches.mean()).argmin())]

@@ -1,6 +1,6 @@
 """The Gaussians that a voice gives to a sequence of phones."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -39,7 +39,7 @@ class States:
         rows = np.arange(len(self.durations.means)).reshape(count, -1)[phones].ravel()
 
         def picked(part: StateGaussians, leaves: Ints) -> StateGaussians:
-            return replace(part, **vars(part[rows]), leaves=part.leaves[leaves])
+            return StateGaussians(**vars(part[rows]), leaves=part.leaves[leaves], size=part.size)
 
         streams = {name: picked(part, rows) for name, part in self.streams.items()}
         return States(streams, picked(self.durations, phones))

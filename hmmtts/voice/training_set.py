@@ -49,7 +49,7 @@ class TrainingSet:
 
 
 def _bare(name: str) -> str:
-    """ann-train and ann-test are ann."""
+    """Return a name without its part, so that ann-train and ann-test are both ann."""
     return re.sub(r"[-_ ](train|test|dev)$|^(train|test|dev)[-_ ]", "", name.casefold())
 
 

@@ -7,7 +7,7 @@ from hmmtts.synthesis.trace import trace_speech
 
 def speak(text, voice, *arguments, **options):
     segments = speech.speak(text, voice, *arguments, named_voices=BundledVoices(), **options)
-    return speech.samples_of(segments)
+    return (block for segment in segments for block in segment.blocks if len(block))
 
 
 def trace(text, voice, *arguments, **options):

@@ -105,7 +105,7 @@ def regression(speaker: NewSpeaker) -> SpectralAdaptation:
 def child_probability(
     voice: VoiceModel, recordings: Sequence[AlignedRecording], alpha: float
 ) -> float:
-    """From the warp and the pitch, by each training speaker's nearness in both."""
+    """Return P(child | warp, pitch), by a kernel density estimate over the training speakers."""
     space = voice.speaker_space
     if space is None or space.child_mean is None:
         return 0.0

@@ -86,7 +86,7 @@ def cut_clip(clip: Clip, language: Language, voice: VoiceModel) -> list[Clip]:
 
 
 def with_doubtful_pieces(cuts: Cuts) -> Cuts:
-    """Keep the words that differ from the speech, for subtitles are better loose than missing."""
+    """Keep faulty pieces as suspect ones: in subtitles, a badly timed word beats a missing one."""
     return {id: x if isinstance(x, str) or is_lost(x) else _kept(x) for id, x in cuts.items()}
 
 

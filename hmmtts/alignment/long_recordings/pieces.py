@@ -62,7 +62,7 @@ def cut_pieces(
     """
     phrases = _judged(list(_phrases(found, cuts, hints)), text, found)
     if is_said:
-        phrases = list(_acquitted(phrases, text, is_said))
+        phrases = list(_rechecked(phrases, text, is_said))
     stretches = [part for run in _sentences(phrases, cuts) for part in _shortened(run, found)]
     heard = [x for x in stretches if x.end > x.start]
     margins = np.full((len(heard), 2), float(_MARGIN))
@@ -116,7 +116,7 @@ def _unwritten(states: Ints) -> Ints:
 
 
 def _judged(phrases: list[_Stretch], text: RunningText, found: WordAlignment) -> list[_Stretch]:
-    """Fault the phrases with a word that does not fit, or no clean edge beside a fault."""
+    """Mark as faulty a phrase that has a costly word, or no pause between it and a faulty one."""
     heard = [x for x in phrases if x.end > x.start]
     faults = {}
     for left, right in pairwise(heard):
@@ -141,10 +141,10 @@ def _judged(phrases: list[_Stretch], text: RunningText, found: WordAlignment) ->
     return [replace(x, fault=x.fault or faults.get(x)) for x in phrases]
 
 
-def _acquitted(
+def _rechecked(
     phrases: Sequence[_Stretch], text: RunningText, is_said: Callable[[slice, str], bool]
 ) -> Iterator[_Stretch]:
-    """Models from a minute of speech know a rare sound poorly, so each run of faults is retried."""
+    """Clear each run of faults that `is_said` accepts: a minute's monophones err on rare sounds."""
     for is_faulty, group in groupby(phrases, lambda phrase: bool(phrase.fault)):
         run = list(group)
         if is_faulty and (heard := [x for x in run if x.end > x.start]):

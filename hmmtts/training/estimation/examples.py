@@ -135,7 +135,7 @@ def _standardise(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
 
 
 def _emphasis(name: str, scale: Floats, windows: int) -> Floats:
-    """Weigh each standardised cepstrum by its deviation, as those that vary most are heard most."""
+    """Return each output's weight in the loss: for cepstra, their deviation over the mean one."""
     if name != SPECTRUM:
         return np.full(len(scale), _EMPHASIS.get(name, 0.5))
     by_window = scale.reshape(windows, -1)

@@ -77,7 +77,7 @@ def monophones(
     totals = add_accumulators(run.map("seed", _seed, seeds))
     model = _first_model(model, totals.statistics)
     # A few minutes are enough to improve an alignment, so parts take turns in all but two passes.
-    turns = max(sum(utterance.frames for utterance in utterances) // _PASS_FRAMES, 1)
+    turns = max(round(sum(utterance.frames for utterance in utterances) / _PASS_FRAMES), 1)
     for number in range(1, passes + 1):
         # Soft alignments and shared variances at first let later passes undo a mistake.
         early = number <= passes // 2
@@ -122,7 +122,7 @@ def _search_and_sum(model: TrainingModel, shard: Shard, scale: float) -> Accumul
 
 
 def _shortest(checkpoint: Checkpoint, minutes: float) -> list[TrainingUtterance]:
-    """Take turns among the speakers, so that each is heard."""
+    """Return so many minutes: each speaker's shortest utterance, then their next, and so on."""
     ranked = [
         (rank, utterance.frames, utterance.id, utterance)
         for group in checkpoint.by_speaker().values()

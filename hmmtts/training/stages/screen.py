@@ -94,7 +94,7 @@ def _mismatched(checkpoint: Checkpoint, cost: float, run: Run) -> list[str]:
 def _ratios(
     model: TrainingModel, shard: Shard, totals: dict[str, Statistics], counted: frozenset[str]
 ) -> dict[str, float]:
-    """Judge each by monophones trained without it, for a small corpus learns its faults."""
+    """Return each mismatch under leave-one-out monophones, which cannot have learnt its text."""
 
     def ratio(utterance: TrainingUtterance) -> float:
         alone, others = replace(shard, utterances=(utterance,)), totals

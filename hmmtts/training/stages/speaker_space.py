@@ -145,7 +145,7 @@ def _with_speaker_space(
 
 
 def _network_voices(voice: VoiceModel, regressors: Regressors, checkpoint: Checkpoint) -> Floats:
-    """Regress on the regressors what each element of the speaker vector adds to the statics."""
+    """Return each speaker-vector element's effect on the statics, as a least-squares theta."""
     utterances, stream = checkpoint.utterances, voice.spectrum
     step = sum(int(x.spoken.sum()) for x in utterances) // _NETWORK_PHONES + 1
     answers = np.concatenate(
@@ -184,7 +184,7 @@ def _count_frames(model: TrainingModel, shard: Shard) -> Floats:
 
 
 def _describe_speaker(model: TrainingModel, shard: Shard, voice_tract: float) -> _SpeakerStatistics:
-    """Treat a training speaker as adaptation would a new one."""
+    """Estimate a training speaker's warps and regression statistics, as adaptation would."""
     settings, stream, tree = (
         model.voice.settings,
         model.voice.spectrum,

@@ -4,70 +4,50 @@ from importlib import import_module
 
 TYPE_CHECKING = False  # type checkers take it for typing's, which is slow to import
 
-__all__ = [
-    "Audio",
-    "Features",
-    "InputError",
-    "InputWarning",
-    "Voice",
-    "adapt",
-    "align",
-    "analyse",
-    "estimate_warp",
-    "evaluate",
-    "export",
-    "generate",
-    "label",
-    "listen",
-    "load",
-    "mcd",
-    "prepare",
-    "questions",
-    "say",
-    "stream",
-    "train",
-    "transform",
-    "vocode",
-]
-
 if TYPE_CHECKING:
     from hmmtts.api.adapting import adapt, estimate_warp
-    from hmmtts.api.aligning import align
+    from hmmtts.api.describing import info
+    from hmmtts.api.experiments.aligning import align
+    from hmmtts.api.experiments.evaluating import evaluate
+    from hmmtts.api.experiments.listening import listen
+    from hmmtts.api.experiments.scoring import mcd, score
+    from hmmtts.api.experiments.warping import warp
     from hmmtts.api.features import Features, analyse, generate, vocode
     from hmmtts.api.labelling import label, questions
-    from hmmtts.api.listening import listen
-    from hmmtts.api.measuring import evaluate, mcd
-    from hmmtts.api.speaking import say, stream, transform
+    from hmmtts.api.speaking import AudioStream, say, stream, transform
+    from hmmtts.api.speaking_voice import interpolate
     from hmmtts.api.training import prepare, train
     from hmmtts.api.voices import Voice, export, load
     from hmmtts.audio.audio import Audio
     from hmmtts.errors import InputError, InputWarning
+    from hmmtts.labels.timing import Interval
+    from hmmtts.synthesis.timings import TimedAudio, TimedMark, TimedWord
+    from hmmtts.version import __version__
+    from hmmtts.vtln import Warp
 else:
-    _HOMES = {
-        "Audio": "audio.audio",
-        "Features": "api.features",
-        "InputError": "errors",
-        "InputWarning": "errors",
-        "Voice": "api.voices",
-        "adapt": "api.adapting",
-        "align": "api.aligning",
-        "analyse": "api.features",
-        "estimate_warp": "api.adapting",
-        "evaluate": "api.measuring",
-        "export": "api.voices",
-        "generate": "api.features",
-        "label": "api.labelling",
-        "listen": "api.listening",
-        "load": "api.speaking",  # so that a loaded voice's first sound waits for no imports
-        "mcd": "api.measuring",
-        "prepare": "api.training",
-        "questions": "api.labelling",
-        "say": "api.speaking",
-        "stream": "api.speaking",
-        "train": "api.training",
-        "transform": "api.speaking",
-        "vocode": "api.features",
+    _MODULES = {
+        "api.adapting": "adapt estimate_warp",
+        "api.describing": "info",
+        "api.experiments.aligning": "align",
+        "api.experiments.evaluating": "evaluate",
+        "api.experiments.listening": "listen",
+        "api.experiments.scoring": "mcd score",
+        "api.experiments.warping": "warp",
+        "api.features": "Features analyse generate vocode",
+        "api.labelling": "label questions",
+        "api.speaking": "AudioStream say stream transform",
+        "api.speaking_voice": "interpolate",
+        "api.training": "prepare train",
+        "api.voices": "Voice export load",
+        "audio.audio": "Audio",
+        "errors": "InputError InputWarning",
+        "labels.timing": "Interval",
+        "synthesis.timings": "TimedAudio TimedMark TimedWord",
+        "vtln": "Warp",
     }
+    _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
+    __all__ = sorted(_HOMES)
+    _HOMES["__version__"] = "version"
 
     def __getattr__(name: str) -> object:
         """Import on first use, so that speaking never pays for what training needs."""
@@ -75,6 +55,8 @@ else:
             return import_module(f"hmmtts.{name}")
         if name not in _HOMES:
             raise AttributeError(f"module 'hmmtts' has no attribute {name!r}")
+        if name == "load":  # so that a loaded voice's first sound waits for no imports
+            import_module("hmmtts.api.speaking")
         return getattr(import_module(f"hmmtts.{_HOMES[name]}"), name)
 
     def __dir__() -> list[str]:

@@ -15,6 +15,7 @@ import parselmouth
 import pyworld
 
 import hmmtts
+from hmmtts.api.adaptation_input import AdaptationInput
 from hmmtts.api.adapting import run_adaptation
 from hmmtts.corpus.load import load_corpus
 from hmmtts.corpus.manifest import Utterance
@@ -68,7 +69,9 @@ def main() -> None:
     warnings.simplefilter("ignore", hmmtts.InputWarning)
 
     def warp(samples: np.ndarray) -> float:
-        report = run_adaptation(voice, samples, None, options.method, spectrum_only=True)[1]
+        report = run_adaptation(
+            voice, AdaptationInput(samples), options.method, spectrum_only=True
+        )[1]
         return report["alpha"]
 
     slopes, falls, warps, formants, sexes = [], [], [], [], []

@@ -116,7 +116,7 @@ def _with_spectrum(
 
 def _warn_of_faults(voice: VoiceModel, recordings: Sequence[AlignedRecording]) -> None:
     for aligned in recordings:
-        if aligned.recording.words and not aligned.transcript:
+        if aligned.recording.is_transcribed and not aligned.transcript:
             warn(f"{aligned.recording.name}: {aligned.recording.mismatch}, so the text is not used")
 
 

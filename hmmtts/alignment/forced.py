@@ -4,22 +4,23 @@ The speaker's cepstra are first taken towards the voice's by a transform [A | b]
 (size, size + 1). It starts as a warp, if one is known, with the bias that matches the mean cepstra.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hmmtts.alignment.missing_band import fill_missing_band
-from hmmtts.alignment.pauses import place_words
+from hmmtts.alignment.pauses import place_labels, place_words
 from hmmtts.alignment.phone_posteriors import MOST_MISMATCH, knows_phones, network_costs
 from hmmtts.alignment.recordings import Recording
 from hmmtts.alignment.transcript_check import leaf_costs, mismatch
-from hmmtts.alignment.trellis import Trellis, build_trellis
+from hmmtts.alignment.trellis import Trellis, build_trellis, states_within
 from hmmtts.analysis.activity import speech_frames, speech_span
 from hmmtts.analysis.prosody import measure_prosody, voice_prosody
 from hmmtts.arrays import Bools, Floats, Ints
 from hmmtts.dsp.features import SPECTRUM, AcousticFeatures, Tracks
-from hmmtts.errors import InputError
+from hmmtts.errors import InputError, warn
 from hmmtts.hsmm import Posterior, forward_backward, viterbi
 from hmmtts.labels.contexts import Contexts
 from hmmtts.labels.sentence import Sentence
@@ -37,10 +38,11 @@ _RETRIED_FRAMES = 6000  # a longer recording leaves little to chance, and is slo
 
 @dataclass(frozen=True)
 class ForcedAlignment:
-    sentence: Sentence  # phrased as it was read
+    sentence: Sentence | None  # phrased as it was read; None from labels
     contexts: Contexts
     ends: Ints  # (states,) the frame after each state's last
     fits: bool  # false if the transcript plainly belongs to other speech
+    log_likelihood: float = math.nan  # a frame, in nats; only `align_recording` gives it
 
 
 @dataclass(frozen=True)
@@ -58,18 +60,52 @@ class AlignedRecording:
         return self.alignment if self.alignment and self.alignment.fits else None
 
 
-def align_recording(voice: VoiceModel, recording: Recording) -> ForcedAlignment:
-    """Align one recording with its transcript, in frames of the whole recording."""
-    if not recording.words:
+def align_recording(
+    voice: VoiceModel, recording: Recording, keep_times: bool = False
+) -> ForcedAlignment:
+    """Align one recording with its transcript or labels, in frames of the whole recording.
+
+    With `keep_times`, the phones end where the labels say, and only their states are placed.
+    """
+    if not recording.is_transcribed:
         raise InputError(f"{recording.name}: has no transcript to align; give its text")
     voice = voice.with_regression_tree()
     (aligned,), transform = align_speaker(voice, [recording])
     if aligned.alignment is None:
         raise InputError(f"{recording.name}: is too short for its transcript; check the text")
-    lengths = viterbi(*_trellis(voice, aligned, transform)[1], near=aligned.alignment.ends)
-    ends = aligned.span.start + lengths.cumsum()
+    trellis, near = _trellis(voice, aligned, transform)[1], aligned.alignment.ends
+    likelihood = forward_backward(*trellis, near=near).log_likelihood / near[-1]
+    ends = aligned.span.start + viterbi(*trellis, near=near).cumsum()
     ends[-1] = len(recording.features)
-    return replace(aligned.alignment, ends=ends)
+    if keep_times and recording.labels and aligned.alignment.fits:
+        whole = replace(
+            aligned,
+            features=fill_missing_band(voice, recording.features, recording.band),
+            speech=speech_frames(recording.features.mcep[:, 0]),
+        )
+        phones = _given_ends(voice, recording, ends[voice.states - 1 :: voice.states])
+        ends = states_within(_trellis(voice, whole, transform)[1], phones)
+    return replace(aligned.alignment, ends=ends, log_likelihood=float(likelihood))
+
+
+def _given_ends(voice: VoiceModel, recording: Recording, found: Ints) -> Ints:
+    """Return the frames at which the labels end their phones. `found` are the aligner's own."""
+    labels, frames = recording.labels, len(recording.features)
+    assert labels is not None
+    if labels.times is None:
+        raise InputError(f"{labels.name}: has no times to keep; give labels with times")
+    ends = labels.times[:, 1] / voice.settings.frame_seconds
+    if difference := labels.length_difference(recording.seconds):
+        # Only what was trimmed from the start moves the times.
+        low, high = sorted((0, frames - ends[-1]))
+        shift = np.clip(np.median(found - ends), low, high).round()
+        seconds = shift * voice.settings.frame_seconds
+        warn(f"{labels.name}: {difference}, so its times are moved by {seconds:+.2f} s")
+        ends = np.append(ends[:-1] + shift, frames)
+    # A phone that is too short for its states takes frames from the next.
+    least = voice.states * np.arange(1, len(ends) + 1)
+    spare = np.maximum.accumulate(np.floor(ends + 0.5).astype(int) - least)
+    return least + spare.clip(0, frames - least[-1])
 
 
 def align_speaker(
@@ -146,12 +182,16 @@ def _first_alignment(
 ) -> ForcedAlignment | None:
     """Return None with no transcript, or with too few frames for its states."""
     recording = aligned.recording
-    if not recording.words:
+    if not recording.is_transcribed:
         return None
     tries = []
     for attempt in _transforms(voice, aligned, transform):
         model, observations = scoring_model(voice, aligned, attempt)
-        placed = place_words(model, recording.words, observations)
+        placed = (
+            place_labels(model, recording.labels, observations)
+            if recording.labels
+            else place_words(model, recording.words, observations)
+        )
         if placed is None:
             return None
         leaves = voice.spectrum.forest.leaves(voice.questions.answer(placed[1]))
@@ -162,7 +202,7 @@ def _first_alignment(
             break
     score, (sentence, contexts, ends) = min(tries, key=lambda x: x[0])
     fits = score < MOST_LEAF_MISMATCH
-    if score > SURE_MISMATCH and knows_phones(voice):
+    if score > SURE_MISMATCH and recording.words and knows_phones(voice):
         costs = network_costs(aligned.features.mcep, voice.settings, recording.words)
         fits = mismatch(costs) < MOST_MISMATCH
     return ForcedAlignment(sentence, contexts, ends, fits)

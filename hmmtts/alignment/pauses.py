@@ -8,6 +8,7 @@ from hmmtts.alignment.trellis import Trellis, build_trellis, search
 from hmmtts.arrays import Bools, Ints
 from hmmtts.dsp.features import Settings, Tracks
 from hmmtts.labels.contexts import Contexts, sentence_contexts
+from hmmtts.labels.label_files import Labels, check_dialect
 from hmmtts.labels.sentence import Sentence, Word
 from hmmtts.voice.model import VoiceModel
 from hmmtts.voice.states import look_up_states
@@ -58,3 +59,15 @@ def place_words(
     spoken, ends = chosen
     sentence = voice.language.sentence(words, [*spoken[optional].tolist(), True])
     return sentence, sentence_contexts(sentence), ends
+
+
+def place_labels(
+    voice: VoiceModel, labels: Labels, observations: Tracks
+) -> tuple[None, Contexts, Ints] | None:
+    """As `place_words`, for labels, whose pauses are given."""
+    contexts = labels.contexts
+    answers = voice.questions.answer(contexts)
+    check_dialect(voice.questions, labels, answers)
+    trellis = build_trellis(look_up_states(voice, answers, corrected=False), observations)
+    lengths = search(trellis, np.zeros(len(contexts), bool))
+    return None if lengths is None else (None, contexts, lengths.cumsum())

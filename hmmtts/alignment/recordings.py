@@ -23,6 +23,7 @@ from hmmtts.audio.audio import Audio
 from hmmtts.dsp.features import AcousticFeatures, Tracks
 from hmmtts.errors import InputError, warn
 from hmmtts.formats.streams import read_stream, stream_path
+from hmmtts.labels.label_files import Labels
 from hmmtts.labels.sentence import Word
 from hmmtts.voice.model import VoiceModel
 
@@ -44,6 +45,7 @@ class Clip:
     text: str | None = None
     path: Path | None = None  # of its file, beside which a user's streams may lie
     start: float | None = None  # seconds, if it is only a part of that file
+    labels: Labels | None = None  # in place of the text
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,11 @@ class Recording:
     words: tuple[Word, ...]  # empty without a transcript
     quality: RecordingQuality  # before any enhancement
     enhanced: bool = False  # then it is partly a guess, and adaptation trusts it less
+    labels: Labels | None = None  # in place of the words
+
+    @property
+    def is_transcribed(self) -> bool:
+        return bool(self.words or self.labels)
 
     @property
     def band(self) -> tuple[float, float]:
@@ -65,7 +72,7 @@ class Recording:
         """What to say if the transcript does not fit: a masking sound is the likelier cause."""
         if masking := [x for x in quality_findings(self.quality, 0) if x.is_masking]:
             return f"it {masking[0].description}, and its transcript could not be aligned with it"
-        return "the transcript does not match the recording"
+        return f"the {'labels do' if self.labels else 'transcript does'} not match the recording"
 
     @property
     def has_echo(self) -> bool:
@@ -115,7 +122,9 @@ def prepare_recordings(
         quality = measure_quality(clip.audio, levels, np.exp(np.nanmedian(features.lf0)))
         seconds, words = clip.audio.seconds, _words(voice, clip)
         changed = excerpt is not None
-        recordings.append(Recording(clip.name, seconds, samples, features, words, quality, changed))
+        recordings.append(
+            Recording(clip.name, seconds, samples, features, words, quality, changed, clip.labels)
+        )
     if enhanced:
         _warn_of_quality(recordings, rate)
     if recordings and (problem := pitch_limit_warning(lf0, pitch_range)):
@@ -160,7 +169,7 @@ def _warn_of_quality(recordings: Sequence[Recording], rate: int) -> None:
 
 
 def _words(voice: VoiceModel, clip: Clip) -> tuple[Word, ...]:
-    if not clip.text:
+    if not clip.text or clip.labels:
         return ()
     if voice.language is None:
         warn(f"{clip.name}: the voice has no front end for text, so the transcript is not used")

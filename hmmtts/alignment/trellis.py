@@ -1,12 +1,13 @@
 """An utterance's frames against a chain of a voice's states: what alignment scores."""
 
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hmmtts.arrays import Bools, Floats, Ints
 from hmmtts.dsp.features import PITCH, SPECTRUM, Tracks
-from hmmtts.hsmm import Gaussians, LogLikelihoods, log_likelihoods
+from hmmtts.hsmm import Gaussians, LogLikelihoods, log_likelihoods, viterbi
 from hmmtts.hsmm.decoding import decode, left_to_right
 from hmmtts.voice.states import States
 
@@ -75,3 +76,14 @@ def search(trellis: Trellis, optional: Bools, penalty: float = 0.0) -> Ints | No
     enter[:: count // len(optional)] -= penalty * optional
     chain = left_to_right(np.arange(count), skippable, np.log1p(-leave), enter)
     return np.bincount(decode(trellis.log_likelihoods, chain, _BEAM)[0], minlength=count)
+
+
+def states_within(trellis: Trellis, phone_ends: Ints) -> Ints:
+    """Return the likeliest end of every state, given the frame at which each phone ends."""
+    table, means, variances = trellis
+    states = np.arange(len(means)).reshape(len(phone_ends), -1)
+    ends = []
+    for own, (start, end) in zip(states, pairwise([0, *phone_ends]), strict=True):
+        scores = table.terms[start:end] @ table.weights[own].T
+        ends.append(start + viterbi(scores, means[own], variances[own]).cumsum())
+    return np.concatenate(ends)

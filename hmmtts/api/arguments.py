@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from numbers import Integral
-from typing import Any, Self
+from typing import Any, Self, TypedDict
 
 from hmmtts.audio.audio import Audio
 from hmmtts.controls.table import CONTROLS, Control, Controls, choose_vocoder
@@ -17,7 +17,18 @@ __all__ = ["CONTROLS", "VOCODERS", "Control", "Controls", "choose_vocoder", "def
 
 MAX_SEED = 2**32 - 1
 
-VtlnSettings = tuple[bool | None, float | None, float | None, int | None, bool | None]
+
+class VtlnSettings(TypedDict, total=False):
+    """Keywords that replace a method's own settings; None leaves one as it is."""
+
+    jacobian: bool | None
+    prior_scale: float | None
+    likelihood_scale: float | None
+    coefficients: int | None
+    prior_per_frame: bool | None
+
+
+VTLN_SETTINGS = tuple(VtlnSettings.__annotations__)
 
 
 class NamedText(str):

@@ -1,31 +1,58 @@
 """The steps on either side of the speech parameters: analyse or generate, then vocode."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hmmtts.api.arguments import as_controls, as_seed, choose_vocoder, raw_files_at, reads_pulses
-from hmmtts.api.speaking import segments
-from hmmtts.api.voices import SPEAKING_VOICE, Voice, VoiceLike, load
+from hmmtts.api.arguments import (
+    as_controls,
+    as_rate,
+    as_seed,
+    choose_vocoder,
+    raw_files_at,
+    reads_pulses,
+    text_name,
+    whole_number,
+)
+from hmmtts.api.labelling import text_options
+from hmmtts.api.speaking_voice import Voices, speaking_voice, take_voice_options
+from hmmtts.api.voices import Voice, VoiceLike, load
 from hmmtts.arrays import Floats
 from hmmtts.audio.audio import Audio
 from hmmtts.controls.rate import change_rate
 from hmmtts.controls.render import render_blocks
-from hmmtts.dsp.features import LOWPASS, PITCH, AcousticFeatures, Settings, join_features
-from hmmtts.errors import InputError
-from hmmtts.files.output import PathLike
+from hmmtts.dsp.bands import from_world_bands, world_bands
+from hmmtts.dsp.features import (
+    APERIODICITY,
+    LOWPASS,
+    PITCH,
+    SPECTRUM,
+    AcousticFeatures,
+    Settings,
+    Tracks,
+    join_features,
+)
+from hmmtts.errors import InputError, warn
+from hmmtts.files.output import PathLike, write_atomically
+from hmmtts.files.replacing import FEATURES, check_output, check_own_outputs
 from hmmtts.formats import sptk
+from hmmtts.formats.features import StoredFeatures
+from hmmtts.formats.voices import BundledVoices
 from hmmtts.kernels import kernels_for
-from hmmtts.labels.label_files import Labels, read_label_set
+from hmmtts.labels.label_files import Labels, parse_labels, read_labels
+from hmmtts.synthesis.speech import speak
 from hmmtts.synthesis.utterance import label_utterance
 from hmmtts.vocoder.interface import SAMPLE_VOCODERS, UNIT_VOCODER, Vocoder
 from hmmtts.voice.glottal import GlottalSource
 
 if TYPE_CHECKING:
     from hmmtts.audio.reading import AudioLike
+
+LabelsLike = PathLike | Sequence[str] | Labels  # a file, or its lines
 
 _PITCH_LIMITS = (10.0, 20_000.0)  # Hz
 _LARGEST_VALUE = 1e3
@@ -40,9 +67,10 @@ class _Origin:
     pitch: float | None = None  # the voice's median, in Hz
     recording: tuple[Floats, AcousticFeatures] | None = None  # to fit a glottal source to
     with_units: Callable[[], AcousticFeatures] | None = None  # the same labels, spoken by units
+    world_bands: bool = False  # `bap` is WORLD's coded aperiodicity
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Features(AcousticFeatures):
     """Speech parameters, one row a frame. Change them as you like, and `vocode` them.
 
@@ -55,6 +83,93 @@ class Features(AcousticFeatures):
     @property
     def frame_seconds(self) -> float:
         return self._origin.settings.frame_seconds
+
+    def save(self, path: PathLike, *, force: bool = False) -> None:
+        """Write SPTK's files for a name that ends in .mgc, and otherwise one file that has all."""
+        if is_sptk(path):
+            check_output(path, FEATURES, force=force)
+            check_own_outputs(sptk.feature_files(path)[1:], force=force)
+            return write_features(self, path)
+        check_output(path, "a file of features", force=force)
+        origin = self._origin
+        stored = StoredFeatures(
+            self.tracks, origin.settings, origin.glottal, origin.pitch, origin.world_bands
+        )
+        write_atomically(path, stored.encode())
+
+    @classmethod
+    def load(
+        cls,
+        path: PathLike,
+        voice: VoiceLike | None = None,
+        *,
+        feature_rate: int | None = None,
+        alpha: float | None = None,
+    ) -> "Features":
+        """Read what `save`, SPTK or Merlin wrote.
+
+        SPTK's files do not state their sample rate or all-pass constant. They take those given,
+        or else the voice's, or else those of `analyse`.
+        """
+        if not is_sptk(path):
+            x = StoredFeatures.read(path)
+            origin = _Origin(x.settings, x.glottal, x.pitch, world_bands=x.world_bands)
+            return cls(**vars(AcousticFeatures.of(x.tracks)), _origin=origin)
+        voice = None if voice is None else load(voice)
+        usual = voice.settings if voice else Settings()
+        tracks, settings, is_world = read_sptk(path, usual, feature_rate, alpha)
+        if PITCH not in tracks:
+            raise InputError(
+                f"{Path(path).with_suffix('.lf0')}: no such file; put it beside the .mgc"
+            )
+        if settings.order != usual.order and alpha is None:
+            warn(
+                f"features of the order {settings.order} are taken to have {settings.rate} Hz and "
+                f"the all-pass constant {settings.alpha}; --feature-rate and --alpha give others"
+            )
+        glottal = voice.glottal if voice and settings == usual else None
+        origin = _Origin(settings, glottal, world_bands=is_world)
+        return cls(**vars(AcousticFeatures.of(tracks)), _origin=origin)
+
+    def __repr__(self) -> str:
+        sizes = ", ".join(f"{name} {track.shape[1]}" for name, track in self.tracks.items())
+        return f"<Features: {len(self)} frames of {1000 * self.frame_seconds:g} ms; {sizes}>"
+
+    def _repr_html_(self) -> str:
+        from hmmtts.evaluation.pictures import features_picture
+
+        return features_picture(self, self._origin.settings, repr(self))
+
+
+def is_sptk(path: object) -> bool:
+    return isinstance(path, str | os.PathLike) and Path(path).suffix.lower() == ".mgc"
+
+
+def read_sptk(
+    path: PathLike, usual: Settings, rate: int | None, alpha: float | None, order: int | None = None
+) -> tuple[Tracks, Settings, bool]:
+    """Return the streams that are there, their settings, and whether `bap` is WORLD's."""
+    settings = usual
+    if as_rate("the features' rate", rate, 96000) not in (None, usual.rate) and rate:
+        settings = replace(Settings.for_rate(rate, usual.order), full_scale=usual.full_scale)
+    if alpha is not None:
+        if not -0.9 <= alpha <= 0.9:
+            raise InputError(f"--alpha cannot be {alpha}: give a number from -0.9 to 0.9")
+        settings = replace(settings, alpha=alpha)
+    if order is not None:
+        whole_number("--order", order, 1, sptk.MAX_WIDTH - 1)
+    tracks = sptk.read_features(path, settings, order)
+    settings = replace(settings, order=tracks[SPECTRUM].shape[1] - 1)
+    own, world = settings.stream_sizes[APERIODICITY], world_bands(settings.rate)
+    bands = tracks[APERIODICITY].shape[1] if APERIODICITY in tracks else own
+    if bands not in (own, world):
+        raise InputError(
+            f"{path}: its .bap file has {bands} bands, and at {settings.rate} Hz ours has {own} "
+            f"and WORLD's {world}; give the features' rate, or leave that file out"
+        )
+    # At 44.1 and 48 kHz both have five, and only the order tells whose the files are.
+    is_world = APERIODICITY in tracks and bands == world
+    return tracks, settings, is_world and (own != world or settings.order != usual.order)
 
 
 def analyse(audio: "AudioLike", *, raw_rate: int | None = None) -> Features:
@@ -73,20 +188,63 @@ def analyse(audio: "AudioLike", *, raw_rate: int | None = None) -> Features:
 
 
 def generate(
-    text: str | Iterable[str],
-    voice: VoiceLike = SPEAKING_VOICE,
+    text: str | Iterable[str] | None = None,
+    voice: Voices = None,
     *,
+    labels: LabelsLike | None = None,
+    keep_times: bool = False,
     rate: float | None = None,
     markup: str | None = None,
     punctuation: str | None = None,
+    **options: Any,
 ) -> Features:
-    """Return the features that a voice generates for a text, sentence after sentence."""
-    voice = load(voice)
-    spoken = segments(
-        text, voice, vocoder="straight", rate=rate, markup=markup, punctuation=punctuation
-    )
+    """Return the features that a voice generates for a text or for labels.
+
+    The `options` are those of `say` that choose the voice, such as `like` and `global_variance`.
+    """
+    check_one_input(text, labels, None, keep_times)
+    voice_options = take_voice_options(options)
+    if options:
+        raise TypeError(f"generate() got an unexpected keyword argument {next(iter(options))!r}")
+    controls, voice = as_controls({"rate": rate}, None)[0], speaking_voice(voice, **voice_options)
+    if labels is not None:
+        return generate_labels(as_labels(labels), voice, controls.rate, keep_times)
+    assert text is not None
+    name, reading = text_name(text), text_options(markup, punctuation)
+    spoken = speak(text, voice, controls, "straight", 0, False, name, BundledVoices(), reading)
     parts = [x.utterance.features for x in spoken if x.utterance]
     return _of_voice(join_features(parts), voice, voice.median_pitch)
+
+
+def check_one_input(text: object, labels: object, features: object, keep_times: bool) -> None:
+    if (count := sum(x is not None for x in (text, labels, features))) != 1:
+        raise InputError(
+            "more than one of text, --labels and --features was given; keep one"
+            if count
+            else "there is nothing to say; give a text, or labels"
+        )
+    if keep_times and labels is None:
+        raise InputError("--keep-times is for labels; give them with --labels")
+
+
+def as_labels(given: LabelsLike) -> Labels:
+    if isinstance(given, str | os.PathLike):
+        return read_labels(given)
+    return given if isinstance(given, Labels) else parse_labels(enumerate(given, 1), "the labels")
+
+
+def transform_features(
+    audio: "AudioLike", *, vocoder: Vocoder | None = None, seed: int = 0, **controls: Any
+) -> Features:
+    """Return a recording's features under the controls. Only those of the source need a vocoder."""
+    from hmmtts.audio.reading import as_audio
+    from hmmtts.controls.transform import control_features, transform
+
+    checked, named = as_controls(controls, vocoder)
+    if named or not checked.acts_on_features:
+        with kernels_for((audio := as_audio(audio)).seconds):
+            return analyse(transform(audio, checked, named, as_seed(seed)))
+    return Features(**vars(control_features(analyse(audio), Settings(), checked)))
 
 
 def vocode(
@@ -105,6 +263,8 @@ def vocode_stream(
     if not isinstance(features, Features):
         raise TypeError(f"features come from analyse or generate, not {type(features).__name__}")
     origin, (checked, vocoder) = features._origin, as_controls(controls, vocoder)
+    if origin.world_bands and features.bap is not None:
+        features = replace(features, bap=from_world_bands(features.bap, origin.settings))
     frames, glottal = _checked(features, origin.settings), origin.glottal
     if origin.recording and reads_pulses(controls, vocoder):
         from hmmtts.analysis.glottal.source import fit_glottal_source
@@ -120,11 +280,6 @@ def vocode_stream(
     return (Audio(block, settings.rate) for block in blocks)
 
 
-def read_labels(path: PathLike) -> Mapping[str, Labels]:
-    """Return the utterances of a label file, a folder or an MLF by stem, each read when asked."""
-    return read_label_set(path)
-
-
 def generate_labels(
     labels: Labels, voice: Voice, rate: float = 1.0, keep_times: bool = False
 ) -> Features:
@@ -134,11 +289,6 @@ def generate_labels(
     features = _of_voice(generated(units=False), voice, voice.median_pitch)
     origin = replace(features._origin, with_units=generated if voice.units else None)
     return replace(features, _origin=origin)
-
-
-def read_features(stem: Path, voice: Voice) -> Features:
-    """SPTK's files state neither their order nor their rate, so they take the voice's."""
-    return _of_voice(sptk.read_features(stem, voice.settings), voice, None)
 
 
 def write_features(features: Features, path: PathLike, own: bool = False) -> None:

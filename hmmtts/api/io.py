@@ -6,11 +6,12 @@ from hmmtts.files.output import PathLike, is_stream, make_folder, write_atomical
 from hmmtts.files.replacing import FEATURES, Input, check_output, check_own_outputs, remove_stale
 from hmmtts.files.text import MAX_TEXT_BYTES, decode_text, read_text, read_text_stream
 from hmmtts.formats.sptk import feature_files
+from hmmtts.labels.label_files import read_label_set
 from hmmtts.text.passages import IDLE
 
 __all__ = [
     "FEATURES", "FORMATS", "IDLE", "MAX_TEXT_BYTES", "Audio", "Input", "PathLike", "check_output",
     "check_own_outputs", "decode_text", "encode_audio", "feature_files", "is_stream", "make_folder",
-    "output_format", "read_text", "read_text_stream", "remove_stale", "resampled", "save_stream",
-    "stream_header", "to_pcm16", "write_atomically", "write_wav_stream",
+    "output_format", "read_label_set", "read_text", "read_text_stream", "remove_stale", "resampled",
+    "save_stream", "stream_header", "to_pcm16", "write_atomically", "write_wav_stream",
 ]  # fmt: skip

@@ -1,13 +1,32 @@
 """Speaking text, and changing a recording, under the same controls."""
 
+import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from threading import Event
 from typing import TYPE_CHECKING, Any
 
-from hmmtts.api.arguments import as_controls, as_rate, as_seed, raw_files_at, text_name
+from hmmtts.api.arguments import (
+    as_controls,
+    as_rate,
+    as_seed,
+    raw_files_at,
+    reads_pulses,
+    text_name,
+)
+from hmmtts.api.features import (
+    Features,
+    LabelsLike,
+    as_labels,
+    check_one_input,
+    generate_labels,
+    vocode_stream,
+)
 from hmmtts.api.labelling import text_options
-from hmmtts.api.voices import SPEAKING_VOICE, Voice, VoiceLike, load
+from hmmtts.api.speaking_voice import Voices, speaking_voice, take_voice_options
+from hmmtts.api.voices import Voice
 from hmmtts.audio.audio import Audio, resampled
+from hmmtts.errors import InputError
 from hmmtts.files.output import PathLike
 from hmmtts.formats.voices import BundledVoices
 from hmmtts.kernels import kernels_for
@@ -20,49 +39,79 @@ if TYPE_CHECKING:
     from hmmtts.audio.reading import AudioLike
 
 
-def say(
-    text: str | Iterable[str],
-    voice: VoiceLike = SPEAKING_VOICE,
-    *,
-    ssml: bool = False,
-    markup: str | None = None,
-    punctuation: str | None = None,
-    vocoder: Vocoder | None = None,
-    seed: int = 0,
-    sample_rate: int | None = None,
-    **controls: Any,
-) -> TimedAudio:
-    """Speak text. The controls are those of `hmmtts say`, such as rate=1.5 or mean_pitch=120.
+class AudioStream(Iterator[TimedAudio]):
+    """Speech in chunks, each made as it is asked for."""
 
-    The result is an `Audio` that also has the times of its `words`, `marks` and `phones`.
+    def __init__(self, chunks: Iterator[TimedAudio], rate: int) -> None:
+        self.rate, self._chunks, self._stopped = rate, chunks, Event()
+
+    def __next__(self) -> TimedAudio:
+        if not self._stopped.is_set() and (chunk := next(self._chunks, None)) is not None:
+            return chunk
+        raise StopIteration
+
+    def close(self) -> None:
+        """End the stream after the chunk that is being made. Any thread may call this."""
+        self._stopped.set()
+
+    stop = close
+
+
+def say(
+    text: str | Iterable[str] | None = None, voice: Voices = None, **options: Any
+) -> TimedAudio:
+    """Speak text, labels or features, as `stream` does and with its keywords, all in one piece.
+
+    The result is an `Audio` that also has the times of a text's `words`, `marks` and `phones`.
     """
-    voice = load(voice)
-    reading: dict[str, Any] = {"ssml": ssml, "markup": markup, "punctuation": punctuation}
-    chunks = stream(
-        text, voice, **reading, vocoder=vocoder, seed=seed, sample_rate=sample_rate, **controls
-    )
-    return join_chunks(chunks, sample_rate or voice.settings.rate)
+    chunks = stream(text, voice, **options)
+    return join_chunks(chunks, chunks.rate)
 
 
 def stream(
-    text: str | Iterable[str],
-    voice: VoiceLike = SPEAKING_VOICE,
+    text: str | Iterable[str] | None = None,
+    voice: Voices = None,
     *,
     ssml: bool = False,
     markup: str | None = None,
     punctuation: str | None = None,
+    labels: LabelsLike | None = None,
+    keep_times: bool = False,
+    features: Features | PathLike | None = None,
+    feature_rate: int | None = None,
+    alpha: float | None = None,
     vocoder: Vocoder | None = None,
     seed: int = 0,
     sample_rate: int | None = None,
-    **controls: Any,
-) -> Iterator[TimedAudio]:
-    """Yield the speech of `say` in chunks as it is made, each with the timings that start in it.
+    **options: Any,
+) -> AudioStream:
+    """Yield speech in chunks as it is made, each with the timings that start in it.
 
     Text may come in pieces, such as an open file's lines; they are read as they are needed.
+    The other `options` are those of `hmmtts say`: controls such as rate=1.5 or mean_pitch=120,
+    and for the voice `lexicon`, `weights`, `global_variance`, and `like` with its settings.
     """
-    reading = {"ssml": ssml, "markup": markup, "punctuation": punctuation}
-    chunks = timed_stream(text, load(voice), **reading, vocoder=vocoder, seed=seed, **controls)
-    return resampled(chunks, as_rate("--sample-rate", sample_rate))
+    check_one_input(text, labels, features, keep_times)
+    if not isinstance(features, str | os.PathLike) and (feature_rate, alpha) != (None, None):
+        raise InputError("--feature-rate and --alpha are for files of features; leave them out")
+    chosen, rate = take_voice_options(options), as_rate("--sample-rate", sample_rate)
+    voice = speaking_voice(voice, **chosen, pulses=ssml or reads_pulses(options, vocoder))
+    sound: dict[str, Any] = {"vocoder": vocoder, "seed": seed, **options}
+    if text is not None:
+        reading = {"ssml": ssml, "markup": markup, "punctuation": punctuation}
+        chunks, own_rate = timed_stream(text, voice, **reading, **sound), voice.settings.rate
+    else:
+        if ssml or markup or punctuation:
+            raise InputError("--ssml, --markup and --punctuation are for text; leave them out")
+        if labels is not None:
+            tempo = as_controls({"rate": sound.pop("rate", None)}, None)[0].rate
+            features = generate_labels(as_labels(labels), voice, tempo, keep_times)
+        elif isinstance(features, str | os.PathLike):
+            features = Features.load(features, voice, feature_rate=feature_rate, alpha=alpha)
+        assert features is not None
+        chunks = (TimedAudio(x.samples, x.rate) for x in vocode_stream(features, **sound))
+        own_rate = features._origin.settings.rate
+    return AudioStream(resampled(chunks, rate), rate or own_rate)
 
 
 def timed_stream(text: str | Iterable[str], voice: Voice, **options: Any) -> Iterator[TimedAudio]:

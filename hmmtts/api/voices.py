@@ -2,9 +2,8 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from hmmtts.entry_points import name_of
 from hmmtts.errors import InputError
@@ -33,6 +32,14 @@ class Voice(VoiceModel):
         """Write the voice atomically. A file that is not a voice is replaced only with `force`."""
         check_voice_output(path, (), force)
         write_atomically(path, encode_voice(self))
+
+    def __repr__(self) -> str:
+        language = self.language.name if self.language else "labels only"
+        leaves = ", ".join(f"{name} {len(x.means)}" for name, x in self.models.items())
+        return (
+            f"<Voice: {language}, {self.settings.rate} Hz, pitch {self.median_pitch:.0f} Hz, "
+            f"{self.states} states; leaves: {leaves}>"
+        )
 
 
 VoiceLike = VoiceModel | PathLike
@@ -106,52 +113,3 @@ def export(
         return export_festival(model, output, inputs, force)
     check_output(output, "an HTS voice", inputs, force)
     return export_htsvoice(model, output)
-
-
-def describe(voice: VoiceLike) -> dict[str, Any]:
-    """Return what `hmmtts info` shows."""
-    voice = load(voice)
-    recorded = voice.units.lengths.sum() * voice.settings.frame_seconds if voice.units else 0
-    language = voice.language.to_data() if voice.language else {}
-    lexicon, breaks = (len(language.get(key, ())) for key in ("lexicon", "breaks"))
-    parts = {
-        f"the user's lexicon ({lexicon} word{'s' * (lexicon != 1)})": lexicon,
-        f"{breaks} words of the transcripts, with their pauses": breaks,
-        "checksums of the training speakers' names and recordings": voice.training_set,
-        "global variance": any(stream.global_variance for stream in voice.streams.values()),
-        "context correction": voice.corrections,
-        "regression tree": voice.regression_tree,
-        "warp prior and speaker space": voice.speaker_space,
-        "reference pulse": voice.glottal,
-        "natural pulses": voice.glottal and voice.glottal.loop is not None,
-        f"the speaker's recordings as units ({recorded / 60:.1f} minutes)": voice.units,
-    }
-    leaves = {name: len(stream.means) for name, stream in voice.streams.items()}
-    return {
-        "format": "htsvoice" if voice.imported else "hmmtts",
-        "language": voice.language.name if voice.language else "none (labels only)",
-        "pitch_hz": round(voice.median_pitch, 1),
-        "analysis": asdict(voice.settings),
-        "states": voice.states,
-        "windows": [list(window) for window in voice.spectrum.windows],
-        "streams": {name: stream.size for name, stream in voice.streams.items()},
-        "questions": len(voice.questions),
-        "leaves": {**leaves, "duration": len(voice.durations.means)},
-        "holds": [name for name, part in parts.items() if part],
-        "history": voice.history,
-    }
-
-
-def describe_bundled() -> list[dict[str, Any]]:
-    """Return what `hmmtts info` lists, with the default voice first."""
-    names = sorted(bundled_voices(), key=lambda name: name != SPEAKING_VOICE)
-    return [
-        {
-            "name": name,
-            "language": found["language"],
-            "rate": found["analysis"]["rate"],
-            "pitch_hz": found["pitch_hz"],
-            "credit": found["history"].get("credit", ""),
-        }
-        for name, found in zip(names, map(describe, names), strict=True)
-    ]

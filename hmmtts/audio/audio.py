@@ -1,9 +1,10 @@
 """A mono recording, and saving it."""
 
+import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TypeVar
+from typing import BinaryIO, TypeVar
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -17,8 +18,10 @@ from hmmtts.files.replacing import check_output
 FORMATS = ("wav", "flac", "mp3", "ogg", "opus", "aac", "m4a", "aiff", "aif")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Audio:
+    """Mono sound. NumPy takes it as an array, and a notebook shows a player."""
+
     samples: Floats  # (samples,), float32, full scale at ±1
     rate: int  # Hz
 
@@ -32,14 +35,30 @@ class Audio:
     def seconds(self) -> float:
         return len(self.samples) / self.rate
 
-    def save(self, path: PathLike, *, force: bool = False) -> None:
-        """Write atomically, in the format that the extension names; WAV is 16-bit.
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.seconds:.2f} s at {self.rate} Hz>"
 
-        Samples beyond full scale turn the whole recording down instead of clipping. A file that
-        is not audio is replaced only with `force`.
+    def _repr_html_(self) -> str:
+        from base64 import b64encode
+
+        sound = b64encode(encode_audio(self)).decode()
+        return f'<audio controls src="data:audio/wav;base64,{sound}"></audio>'
+
+    def save(
+        self, path: PathLike | BinaryIO, *, format: str | None = None, force: bool = False
+    ) -> None:
+        """Write to an open file, or atomically to a path. By default its name gives the format.
+
+        WAV is 16-bit. Samples beyond full scale turn the whole recording down instead of clipping.
+        A file that is not audio is replaced only with `force`.
         """
+        if not isinstance(path, str | os.PathLike):
+            name = getattr(path, "name", "")
+            kind = Path(name).suffix.lower()[1:] if isinstance(name, str) else ""
+            path.write(encode_audio(self, format or (kind if kind in FORMATS else "wav")))
+            return
         check_output(path, "audio", force=force)
-        write_atomically(path, encode_audio(self, output_format(path)))
+        write_atomically(path, encode_audio(self, format or output_format(path)))
 
 
 Chunk = TypeVar("Chunk", bound=Audio)

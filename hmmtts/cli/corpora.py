@@ -8,6 +8,7 @@ from hmmtts.cli.console import counted
 from hmmtts.cli.options import (
     add_f0_range,
     add_force,
+    add_labels,
     add_language,
     add_lexicon,
     add_part,
@@ -36,7 +37,7 @@ def add_training_inputs(parser: ArgumentParser, work: str) -> None:
     add_part(parser)
     add_language(parser)
     add_lexicon(parser)
-    add("--labels", metavar="DIR_OR_MLF", help="HTS full-context labels, in place of transcripts")
+    add_labels(parser)
     add("--questions", metavar="FILE", help="an HTS question file")
     suspects = "leave out the doubtful takes (default: from a voice, and not from a manifest)"
     add("--skip-suspect", action=BooleanOptionalAction, help=suspects)

@@ -5,11 +5,13 @@ import os
 import sys
 from collections.abc import Callable, Sequence
 from importlib import import_module
+from types import ModuleType
 
 from hmmtts.cli import interruption
 from hmmtts.cli.console import Parser, print_result, printing_warnings, tell
 from hmmtts.errors import InputError
 from hmmtts.progress import reporting_to
+from hmmtts.version import __version__
 
 COMMANDS = {
     "say": "speak text, SSML or HTS labels",
@@ -18,7 +20,8 @@ COMMANDS = {
     "prepare": "check a corpus and report on it",
     "train": "train a voice on corpora",
     "evaluate": "measure what adaptation gains on a corpus",
-    "mcd": "measure the mel-cepstral distortion between recordings",
+    "mcd": "score speech against a reference: MCD, F0 and voicing",
+    "warp": "estimate a VTLN warp for each speaker of a corpus",
     "listen": "make a listening test, or analyse its answers",
     "align": "find the times of a corpus's phones and words",
     "export": "write a voice for hts_engine or Festival",
@@ -28,6 +31,7 @@ COMMANDS = {
     "studio": "serve the studio's web page, and OpenAI's route",
     "wyoming": "serve speech to Home Assistant",
 }
+_EXPERIMENTS = ("align", "evaluate", "listen", "mcd", "warp")
 BAD_INPUT, INTERRUPTED = 2, 130
 
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
@@ -89,25 +93,27 @@ def _dispatch(arguments: Sequence[str]) -> None:
     if name in ("-h", "--help", "help"):
         print_result(_overview())
     elif name == "--version":
-        from importlib.metadata import version
-
-        print_result(f"hmmtts {version('hmmtts')}")
+        print_result(f"hmmtts {__version__}")
     elif name not in COMMANDS:
         raise InputError(f"{name!r} is not a command; start with one of {', '.join(COMMANDS)}")
     else:
-        command = import_module(f"hmmtts.cli.commands.{name}")
+        command = _module(name)
         options = parser_for(name).parse(rest)
         if result := command.run(options):
             result.show(options.json)
 
 
 def parser_for(name: str) -> Parser:
-    command = import_module(f"hmmtts.cli.commands.{name}")
+    command = _module(name)
     parser = Parser(prog=f"hmmtts {name}", description=command.__doc__, allow_abbrev=False)
     command.add_arguments(parser)
     if name not in ("studio", "wyoming"):
         parser.add_argument("--json", action="store_true", help="print the result as JSON")
     return parser
+
+
+def _module(name: str) -> ModuleType:
+    return import_module(f"hmmtts.cli.commands.{'experiments.' * (name in _EXPERIMENTS)}{name}")
 
 
 def _overview() -> str:

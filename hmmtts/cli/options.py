@@ -7,8 +7,8 @@ from typing import Any
 from hmmtts.api.arguments import (
     CONTROLS,
     VOCODERS,
+    VTLN_SETTINGS,
     NamedText,
-    VtlnSettings,
     as_controls,
     as_seed,
 )
@@ -22,9 +22,10 @@ METHOD_HELP = (
 )
 
 
-def add_voice(parser: ArgumentParser, default: str) -> None:
+def add_voice(parser: ArgumentParser, default: str, action: Any = None) -> None:
     parser.add_argument(
         "--voice",
+        action=action,
         metavar="NAME_OR_FILE",
         help=f"a name that `hmmtts info` lists, or a .voice or .htsvoice file (default: {default})",
     )
@@ -41,6 +42,11 @@ def add_language(parser: ArgumentParser) -> None:
         metavar="NAME_OR_DIR",
         help="english (default), espeak:CODE, letters, phonemes, or a language folder",
     )
+
+
+def add_labels(parser: ArgumentParser) -> None:
+    help = "HTS full-context labels, in place of transcripts"
+    parser.add_argument("--labels", metavar="DIR_OR_MLF", help=help)
 
 
 def add_part(parser: ArgumentParser) -> None:
@@ -110,14 +116,8 @@ def add_vtln_settings(parser: ArgumentParser) -> None:
     add("--coefficients", type=int, metavar="N", help="how many cepstra estimate the warp")
 
 
-def given_vtln_settings(options: Namespace) -> VtlnSettings:
-    return (
-        options.jacobian,
-        options.prior_scale,
-        options.likelihood_scale,
-        options.coefficients,
-        options.prior_per_frame,
-    )
+def given_vtln_settings(options: Namespace) -> Any:
+    return given(options, *VTLN_SETTINGS)
 
 
 def given(options: Namespace, *names: str) -> dict[str, Any]:

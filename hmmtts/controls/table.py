@@ -125,6 +125,11 @@ class Controls(VoiceQuality):
         pairs = ((x, getattr(self, x), getattr(Controls, x)) for x in CONTROLS)
         return tuple(x for x, own, usual in pairs if own is not usual and _differs(own, usual))
 
+    @property
+    def acts_on_features(self) -> bool:
+        """Whether only the rate, the pitch or the tract is changed, which needs no vocoder."""
+        return not self.preset and not _needs(self)
+
     def for_speaker(self, pitch: float) -> "Controls":
         """Replace the preset by the controls that it means for a speaker of this pitch in Hz.
 

@@ -22,7 +22,9 @@ from hmmtts.errors import InputError, warn
 from hmmtts.vocoder.interface import PULSE_VOCODERS, SAMPLE_VOCODERS, Vocoder, load_vocoder
 from hmmtts.vocoder.level import match_overall
 from hmmtts.vocoder.psola import plan_cycles
+from hmmtts.vocoder.tract import move_formants
 from hmmtts.vocoder.waveform import BandSplit, PitchedSpeech
+from hmmtts.vtln import warping_matrix
 
 DEFAULT_VOCODER = "lp"  # it changes nothing that it is not asked to
 
@@ -70,6 +72,17 @@ def transform(
         speech = PitchedSpeech(Audio(clean, settings.rate), f0, plans, controls.rate)
         lower = load_vocoder(str(vocoder)).transform_speech(speech, controls, seed) * scale
     return Audio(limit(bands.join(lower, plans, controls.rate, seed), audio.rate), audio.rate)
+
+
+def control_features(
+    features: AcousticFeatures, settings: Settings, controls: Controls
+) -> AcousticFeatures:
+    """Apply the rate, the pitch and the tract to the frames themselves, with no vocoder."""
+    mcep = move_formants(features, settings, controls)[0].mcep
+    if controls.warp:
+        mcep = mcep @ warping_matrix(controls.warp, settings.order).T
+    moved = AcousticFeatures(mcep, control_pitch(features.lf0, controls), features.bap)
+    return moved if controls.rate == 1 else change_rate(moved, controls.rate)
 
 
 def _resynthesise(

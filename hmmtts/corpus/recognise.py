@@ -38,7 +38,7 @@ def read_entries(path: Path) -> list[Entry]:
         return _read_tree(Tree.scan(path))
     if path.suffix.lower() == ".ndx":
         return read_wsj_index(path)
-    if is_audio(path) or path.suffix.lower() in (*SUBTITLES, ".textgrid"):
+    if is_audio(path) or path.suffix.lower() in (*SUBTITLES, ".textgrid", ".eaf"):
         return _read_recording(path)
     if fold(path.name) == "invalidated.tsv":
         raise InputError(f"{path}: lists the clips that listeners rejected; give validated.tsv")

@@ -111,12 +111,14 @@ class Tree:
         return fits[0] if len(fits) == 1 else None
 
 
-def recordings_in(folder: Path, outputs: Path | None = None) -> dict[str, Path]:
+def recordings_in(
+    folder: Path, outputs: Path | None = None, suffixes: frozenset[str] = AUDIO_SUFFIXES
+) -> dict[str, Path]:
     """Return a folder's recordings by stem; where stems clash, by more of their path.
 
     `outputs` is passed over if it is a subfolder, so that a repeated command finds the same files.
     """
-    files = Tree.scan(folder).audio()
+    files = [path for path in Tree.scan(folder).files if path.suffix.lower() in suffixes]
     if outputs and folder.resolve() in outputs.resolve().parents:
         files = [path for path in files if outputs.resolve() not in path.resolve().parents]
     if not files:

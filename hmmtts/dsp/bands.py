@@ -13,6 +13,7 @@ _DEEPEST_DB = -28.0
 _KNEE_DB = 5.0
 # The lowest harmonics are cleaner than their band: this much at 0 Hz, fading out over the band.
 _LOWEST_EXTRA = 0.6
+_WORLD_STEP_HZ = 3000
 
 
 def noise_share_db(bap: Floats, settings: Settings, fft_size: int) -> Floats:
@@ -30,3 +31,20 @@ def band_interpolation(settings: Settings, fft_size: int) -> Floats:
     matrix = np.array([np.interp(hertz, centres, row) for row in np.eye(len(centres))], np.float32)
     matrix[0] += np.interp(hertz, edges[:2], [_LOWEST_EXTRA, 0])
     return matrix
+
+
+def world_bands(rate: int) -> int:
+    """Return the number of values in a frame of WORLD's coded aperiodicity, which Merlin has."""
+    return int(min(15_000, rate / 2 - _WORLD_STEP_HZ) // _WORLD_STEP_HZ)
+
+
+def from_world_bands(coded: Floats, settings: Settings) -> Floats:
+    """Return our bands' values for the noise that WORLD would add at their centres.
+
+    Its values are at every 3 kHz, between -60 dB at 0 Hz and 0 dB at the Nyquist frequency.
+    """
+    hertz = [*(_WORLD_STEP_HZ * np.arange(coded.shape[1] + 1)), settings.rate / 2]
+    centres = np.convolve(settings.band_edges, [0.5, 0.5], "valid")
+    matrix = np.array([np.interp(centres, hertz, row) for row in np.eye(len(hertz))])
+    noise = np.pad(coded, ((0, 0), (1, 1)), constant_values=((0, 0), (-60, 0))) @ matrix
+    return _KNEE_DB * np.log1p(-np.clip(noise / _DEEPEST_DB, 0, 0.99))

@@ -19,6 +19,8 @@ Input = PathLike | int  # a number is an open descriptor
 # How each kind of file starts. Text is matched without the zero bytes that UTF-16 has.
 KINDS = {
     "a voice": rb'(?s).{0,8}\{"__metadata__":\{"hmmtts"',
+    "a file of features": rb'(?s).{0,8}\{"__metadata__":\{"features":"hmmtts',
+    "a picture": rb"(?s)\x89PNG|%PDF.*(Matplotlib|/Catalog)|<\?xml.*<svg",
     "an HTS voice": rb"(?s).{0,4}\[GLOBAL\]",
     "a manifest": rb'(?s).{0,8}\{.*"hmmtts-manifest"',
     "a listening test": rb"(?s)<!doctype html>.*default-src.*<title>Listening test</title>",

@@ -1,7 +1,7 @@
 """Features as SPTK's raw files: headerless little-endian float32, frame after frame.
 
 `STEM.mgc` has order + 1 values a frame, on the 16-bit scale. `STEM.lf0` has ln Hz, or -1e10 when
-unvoiced. `STEM.bap`, which may be absent, has each band's aperiodicity in dB.
+unvoiced. `STEM.bap` has each band's aperiodicity in dB.
 """
 
 import os
@@ -18,12 +18,14 @@ from hmmtts.dsp.features import (
     SPECTRUM,
     AcousticFeatures,
     Settings,
+    Tracks,
 )
 from hmmtts.errors import InputError
 from hmmtts.files.output import PathLike, write_atomically
 from hmmtts.files.text import unreadable
 
 UNVOICED = -1e10
+MAX_WIDTH = 128
 
 _LF0_RANGE = np.log(10.0), np.log(20_000.0)
 _LARGEST_VALUE = 1e3
@@ -53,32 +55,72 @@ def write_features(
             write_atomically(file, track.astype("<f4").tobytes(), own or track is not mgc)
 
 
-def read_features(stem: PathLike, settings: Settings) -> AcousticFeatures:
-    """Read the files beside `stem`. They do not state their order or rate: `settings` does."""
-    base = os.fspath(stem)
-    lf0 = _read(f"{base}.lf0")
-    voiced = lf0 > UNVOICED / 10
-    if not ((lf0 >= _LF0_RANGE[0]) & (lf0 <= _LF0_RANGE[1]))[voiced].all():
-        raise InputError(f"{base}.lf0: not log F0; write ln Hz, and -1e10 for unvoiced frames")
-    mgc = _table(f"{base}.mgc", len(lf0), settings.order + 1)
+def read_features(path: PathLike, settings: Settings, order: int | None = None) -> Tracks:
+    """Read an .mgc file, and those of its stem that are beside it or in folders beside its own.
+
+    The order is taken from the length of the .lf0 file, or else from `order` or `settings`.
+    """
+    mgc_file, *others = feature_files(path)
+    pitch, bap, lowpass = (_find(file) for file in others)
+    values, tracks = _read(mgc_file), {}
+    if pitch:
+        voiced = (lf0 := _read(pitch)) > UNVOICED / 10
+        if not ((lf0 >= _LF0_RANGE[0]) & (lf0 <= _LF0_RANGE[1]))[voiced].all():
+            raise InputError(f"{pitch}: not log F0; write ln Hz, and -1e10 for unvoiced frames")
+        tracks[PITCH] = np.where(voiced, lf0, np.nan)[:, None]
+    width = settings.order + 1 if order is None else order + 1
+    frames = len(lf0) if pitch else len(values) // width
+    if order is None and pitch:
+        width = _width(values, frames, width)
+    tracks[SPECTRUM] = mgc = _table(mgc_file, values, frames, width)
+    if order is None and (likelier := _likelier_width(values, width)):
+        raise InputError(
+            f"{mgc_file}: seems to be of the order {likelier - 1}, not {width - 1}; "
+            + (f"check that {pitch} is whole" if pitch else "give --order, or its .lf0 file")
+        )
     if settings.gamma:
         scale = 1 + settings.gamma * mgc[:, :1]
         if scale.min() <= 0:
-            raise InputError(f"{base}.mgc: does not have gamma {settings.gamma:.3g}; check it")
-        mgc = np.hstack([np.log(scale) / settings.gamma, mgc[:, 1:] / scale])
+            raise InputError(f"{mgc_file}: does not have gamma {settings.gamma:.3g}; check it")
+        mgc[:] = np.hstack([np.log(scale) / settings.gamma, mgc[:, 1:] / scale])
     mgc[:, 0] -= np.log(FULL_SCALE / settings.full_scale)
-    tracks = {SPECTRUM: mgc, PITCH: np.where(voiced, lf0, np.nan)[:, None]}
-    if os.path.exists(f"{base}.bap"):
-        bap = _table(f"{base}.bap", len(lf0), len(settings.band_edges) - 1)
-        tracks[APERIODICITY] = np.minimum(bap, 0)
-    if os.path.exists(f"{base}.lpf") and (size := os.path.getsize(f"{base}.lpf")):
-        tracks[LOWPASS] = _table(f"{base}.lpf", len(lf0), size // 4 // len(lf0) | 1)
-    return AcousticFeatures.of(tracks)[: min(map(len, tracks.values()))]
+    for name, file in (APERIODICITY, bap), (LOWPASS, lowpass):
+        if file and pitch:
+            values = _read(file)
+            width = _width(values, frames, settings.stream_sizes.get(name, 1))
+            tracks[name] = _table(file, values, frames, width)
+    frames = min(map(len, tracks.values()))
+    return {name: track[:frames] for name, track in tracks.items()}
 
 
-def _read(path: str) -> Floats:
+def _find(file: Path) -> Path | None:
+    """Merlin and the HTS demo keep each stream in a folder of its name: mgc/a.mgc, lf0/a.lf0."""
+    apart = Path(os.path.abspath(file)).parent.with_name(file.suffix[1:]) / file.name
+    is_apart = Path(os.path.abspath(file)).parent.name.lower() == "mgc"
+    return next((x for x in (file, *[apart] * is_apart) if os.path.exists(x)), None)
+
+
+def _width(values: Floats, frames: int, usual: int) -> int:
+    """Return the width that gives nearest to so many frames, and `usual` if that will do."""
+    if len(values) % usual == 0 and abs(len(values) // usual - frames) <= _FRAME_SLACK:
+        return usual
+    counts = range(max(frames - _FRAME_SLACK, 1), frames + _FRAME_SLACK + 1)
+    fitting = [n for n in counts if len(values) % n == 0 and len(values) // n <= MAX_WIDTH]
+    return len(values) // min(fitting, key=lambda n: abs(n - frames)) if fitting else usual
+
+
+def _likelier_width(values: Floats, width: int) -> int | None:
+    """A frame is like the next, so the values repeat at their true width and less at any other."""
+    sample = values[:20_000]
+    lags = range(2, min(MAX_WIDTH, len(sample) // 10))
+    steps = {lag: np.abs(sample[lag:] - sample[:-lag]).mean() for lag in lags}
+    best = min(steps, key=steps.__getitem__, default=width)
+    return best if width in steps and steps[best] < 0.7 * steps[width] else None
+
+
+def _read(path: Path) -> Floats:
     try:
-        data = Path(path).read_bytes()
+        data = path.read_bytes()
     except OSError as error:
         raise unreadable(path, error) from None
     values = np.frombuffer(data[: len(data) // 4 * 4], "<f4")
@@ -87,11 +129,10 @@ def _read(path: str) -> Floats:
     return values.astype(np.float64)
 
 
-def _table(path: str, frames: int, width: int) -> Floats:
-    values = _read(path)
+def _table(path: Path, values: Floats, frames: int, width: int) -> Floats:
     if len(values) % width or abs(len(values) // width - frames) > _FRAME_SLACK:
         raise InputError(
-            f"{path}: has {len(values) / frames:.1f} values for each frame of pitch, not {width}; "
+            f"{path}: has {len(values)} values, which are not {frames} frames of {width}; "
             "check its order, and that it is whole"
         )
     if np.abs(values).max() > _LARGEST_VALUE:

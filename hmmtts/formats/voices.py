@@ -118,5 +118,5 @@ def _format_number(voice: VoiceModel) -> int:
         x.equaliser is not None or (x.gain_limit, x.voiced_threshold) != (1.0, 0.5)
         for x in voice.streams.values()
     )
-    is_extended = isinstance(voice.questions, ExtendedQuestions)
+    is_extended = isinstance(voice.questions, ExtendedQuestions) or voice.blend
     return 2 if is_adapted or is_extended or (voice.language and not voice.speaks_english) else 1

@@ -10,16 +10,19 @@ from pathlib import Path, PureWindowsPath
 
 import numpy as np
 
-from hmmtts.arrays import Floats
+from hmmtts.arrays import Bools, Floats
 from hmmtts.errors import InputError, warn
 from hmmtts.files.output import PathLike
 from hmmtts.files.text import read_text, unreadable
 from hmmtts.labels.contexts import Contexts, label_contexts
+from hmmtts.labels.dialects import mismatch
 from hmmtts.labels.layout import ABSENT, SILENCES
+from hmmtts.labels.questions import PatternQuestions, QuestionSet
 
 TICKS = 10_000_000  # HTK's time units in a second
 MAX_LABEL_LENGTH = 4096
 MLF_HEADING = "#!MLF!#"
+_LENGTH_SLACK = 0.25  # seconds
 
 _TIME = r"\"?(\d{1,18}(?:\.\d*)?(?:[eE][-+]?\d\d?)?)\"?"
 _TIMES = re.compile(rf"{_TIME}[\s,;]+{_TIME}[\s,;]+")
@@ -36,10 +39,18 @@ class Labels:
     name: str  # the file, for messages
     labels: tuple[str, ...]
     times: Floats | None = None  # (phones, 2): start and end in seconds
+    state_ends: Floats | None = None  # (phones, states) in seconds, if it has a line for each
 
     @property
     def contexts(self) -> Contexts:
         return label_contexts(self.labels)
+
+    def length_difference(self, seconds: float) -> str | None:
+        """Say how the times miss a recording's length, as they do if only one was trimmed."""
+        excess = 0.0 if self.times is None else self.times[-1, 1] - seconds
+        if abs(excess) <= _LENGTH_SLACK:
+            return None
+        return f"ends {abs(excess):.1f} s {'after' if excess > 0 else 'before'} its recording"
 
 
 _Entries = Iterator[tuple[str, Callable[[], Labels]]]
@@ -82,7 +93,7 @@ def parse_labels(lines: Iterable[tuple[int, str]], name: str) -> Labels:
         rows = [_read_row(number, line) for number, line in content]
         _check_layout(rows)
         _order_times(rows)
-        rows = _join_states(rows)
+        states, rows = rows, _join_states(rows)
     except _LabelFault as fault:
         raise InputError(f"{name}, line {fault.args[0]}: {fault.args[1]}") from None
     last = re.match(r"[^-]*-([^+]+)\+([^=]+)=", rows[-1].label)
@@ -93,7 +104,20 @@ def parse_labels(lines: Iterable[tuple[int, str]], name: str) -> Labels:
         return Labels(name, labels)
     times = np.array([row.times for row in rows])
     # No utterance is as short as a millisecond, so such times are in seconds.
-    return Labels(name, labels, times / TICKS if times.max() >= TICKS / 1000 else times)
+    unit = TICKS if times.max() >= TICKS / 1000 else 1
+    ends = np.array([row.times for row in states])[:, 1].reshape(len(rows), -1) / unit
+    return Labels(name, labels, times / unit, None if states is rows else ends)
+
+
+def check_dialect(questions: QuestionSet, labels: Labels, answers: Bools) -> None:
+    if not isinstance(questions, PatternQuestions):
+        return
+    if answers.size and not answers.any():
+        raise InputError(
+            f"{labels.name}: matches none of the voice's questions; give full-context labels for it"
+        )
+    if cause := mismatch(questions.patterns, labels.labels):
+        warn(f"the labels are not in the voice's dialect: {cause}")
 
 
 def _is_title(first: str, second: str) -> bool:
@@ -184,8 +208,17 @@ class LabelSet(Mapping[str, Labels]):
     """Labels by the utterance's stem. Each is parsed when asked for, so that a faulty one raises
     InputError then and spoils no other."""
 
-    def __init__(self, readers: dict[str, Callable[[], Labels]]) -> None:
-        self._readers = readers
+    def __init__(self, path: Path, readers: dict[str, Callable[[], Labels]]) -> None:
+        self.path, self._readers = path, readers
+
+    def stem_for(self, id: str, recording: Path) -> str:
+        """Return the name of an utterance's labels: its id, or else its recording's."""
+        if (stem := id if id in self else recording.stem) not in self:
+            raise InputError(f"{self.path}: has no labels for it; add {stem}.lab")
+        return stem
+
+    def of(self, id: str, recording: Path) -> Labels:
+        return self[self.stem_for(id, recording)]
 
     def __getitem__(self, stem: str) -> Labels:
         return self._readers[stem]()
@@ -211,7 +244,7 @@ def read_label_set(path: PathLike) -> LabelSet:
             )
     if not readers:
         raise InputError(f"{path}: holds no labels; give .lab files or an MLF")
-    return LabelSet(dict(sorted(readers.items())))
+    return LabelSet(path, dict(sorted(readers.items())))
 
 
 def _folder(folder: Path, pattern: str = "") -> _Entries:

@@ -15,6 +15,8 @@ UNSPACED = "[\u0e00-\u0eff\u3000-\u30ff\u3400-\u9fff\uff00-\uffef]"
 
 @dataclass(frozen=True)
 class Interval:
+    """A phone, a word or a label, with its times."""
+
     text: str
     start: float  # seconds
     end: float

@@ -20,7 +20,7 @@ def state_frames(voice: VoiceModel, states: States) -> Ints:
 
 
 def timed_frames(voice: VoiceModel, states: States, ends: Floats) -> Ints:
-    """Return the frames of each state, so that each phone ends at its time in seconds.
+    """Return the frames of each state, so that each phone, or state, ends at its time in seconds.
 
     This is hts_engine's `-vp`. A phone too short for its states takes time from the next.
     """

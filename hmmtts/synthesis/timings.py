@@ -25,11 +25,13 @@ class TimedWord(NamedTuple):
 
 
 class TimedMark(NamedTuple):
+    """An SSML mark, at so many seconds from the start of the speech."""
+
     name: str
     time: float
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class TimedAudio(Audio):
     """Speech or a chunk of it, with what starts in it. Pauses are left out."""
 

@@ -4,15 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hmmtts.arrays import Bools, Floats, Ints
+from hmmtts.arrays import Floats, Ints
 from hmmtts.controls.rate import lengths_at_rates, retime
 from hmmtts.dsp.cepstrum import log_spectrum
 from hmmtts.dsp.features import AcousticFeatures, Settings
-from hmmtts.errors import InputError, warn
+from hmmtts.errors import InputError
 from hmmtts.labels.contexts import Contexts
-from hmmtts.labels.dialects import mismatch
-from hmmtts.labels.label_files import Labels
-from hmmtts.labels.questions import PatternQuestions
+from hmmtts.labels.label_files import Labels, check_dialect
 from hmmtts.labels.timing import Interval, intervals
 from hmmtts.synthesis.durations import state_frames, timed_frames
 from hmmtts.synthesis.generation import check_length, generate_states
@@ -81,17 +79,20 @@ def label_utterance(
     try:
         check_length(voice, len(contexts) * voice.states)  # before any memory is spent
         answers = voice.questions.answer(contexts)
-        _check_dialect(voice, labels, answers)
+        check_dialect(voice.questions, labels, answers)
         states = look_up_states(voice, answers)
         if not keep_times:
             frames = state_frames(voice, states)
         elif labels.times is None:
             raise InputError("has no times to keep; give labels with times")
+        elif labels.state_ends is not None and labels.state_ends.shape[1] == voice.states:
+            frames = timed_frames(voice, states, labels.state_ends.ravel())
         else:
             frames = timed_frames(voice, states, labels.times[:, 1])
         features = generate_states(voice, contexts, states, frames, answers)
     except InputError as error:
-        raise InputError(f"{labels.name}: {error}") from None
+        cause = str(error).removeprefix(f"{labels.name}: ")
+        raise InputError(f"{labels.name}: {cause}") from None
     if units:
         from hmmtts.synthesis.units.fitting import select_units
 
@@ -121,12 +122,3 @@ def _onset(features: AcousticFeatures, settings: Settings) -> int:
     amplitude = np.exp(log_amplitude)
     power = np.vecdot(amplitude, amplitude)
     return int(np.argmax(power > power.max() * 10 ** (-_ONSET_DB / 10)))
-
-
-def _check_dialect(voice: VoiceModel, labels: Labels, answers: Bools) -> None:
-    if not isinstance(voice.questions, PatternQuestions):
-        return
-    if answers.size and not answers.any():
-        raise InputError("matches none of the voice's questions; give full-context labels for it")
-    if cause := mismatch(voice.questions.patterns, labels.labels):
-        warn(f"the labels are not in the voice's dialect: {cause}")

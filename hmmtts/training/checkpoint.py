@@ -14,6 +14,7 @@ from hmmtts.corpus.manifest import Utterance
 from hmmtts.dsp.features import AcousticFeatures
 from hmmtts.errors import InputWarning
 from hmmtts.labels.sentence import Word
+from hmmtts.progress import report_progress
 from hmmtts.training.estimation.prior import Prior
 from hmmtts.training.runtime.work_folder import read_features
 from hmmtts.voice.model import VoiceModel
@@ -125,7 +126,7 @@ class Checkpoint:
     sexes: dict[str, str]
     skipped: dict[str, str] = field(default_factory=dict)  # id: reason
     left_out: dict[str, str] = field(default_factory=dict)
-    log_likelihood: float | None = None  # per frame, at the last E-step
+    log_likelihoods: tuple[tuple[float, ...], ...] = ()  # a frame, by stage and then by pass
     prior_utterances: tuple[TrainingUtterance, ...] = ()  # kept for the speaker space alone
     recordings: dict[str, Utterance] = field(default_factory=dict)  # by id; never stored
     set_aside: tuple[TrainingUtterance, ...] = ()  # skipped or suspect, for `prepare` to show
@@ -138,6 +139,12 @@ class Checkpoint:
 
     def with_voice(self, voice: VoiceModel) -> "Checkpoint":
         return replace(self, model=replace(self.model, voice=voice))
+
+    def with_pass(self, log_likelihood: float) -> "Checkpoint":
+        """Note the log likelihood of a frame at one more E-step of the current stage."""
+        *earlier, passes = self.log_likelihoods or [()]
+        report_progress(f"  pass {len(passes) + 1}: log likelihood {log_likelihood:.3f} a frame")
+        return replace(self, log_likelihoods=(*earlier, (*passes, round(float(log_likelihood), 4))))
 
     def alignments(self) -> Iterator[tuple[str, AcousticFeatures, Ints, Bools]]:
         """Yield each utterance's id, normalised features, states' frames and phones' answers."""

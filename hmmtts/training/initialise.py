@@ -116,8 +116,8 @@ def _prior_speakers(recipe: Recipe, utterances: Sequence[TrainingUtterance]) -> 
 
 
 def _span(transcription: Transcription, sound: AnalysedUtterance) -> slice:
-    """Labels may describe the silence at the ends, so only transcribed speech is trimmed."""
-    return slice(0, sound.frames) if transcription.labels else sound.span
+    """The silence at the ends is trimmed, unless the labels' times describe it."""
+    return sound.span if transcription.times is None else slice(0, sound.frames)
 
 
 def _given_ends(

@@ -47,7 +47,8 @@ class StageReport:
     name: str
     seconds: float
     cached: bool
-    log_likelihood: float | None = None  # per frame
+    log_likelihood: float | None  # a frame, at its last pass; None if it makes none
+    passes: tuple[float, ...]  # the same at each
 
 
 @dataclass(frozen=True)
@@ -63,9 +64,10 @@ class _Timer:
         self.reports: list[StageReport] = []
         self._since = time.perf_counter()
 
-    def finished(self, name: str, cached: bool = False, likelihood: float | None = None) -> None:
+    def finished(self, name: str, cached: bool = False, passes: tuple[float, ...] = ()) -> None:
         seconds, self._since = time.perf_counter() - self._since, time.perf_counter()
-        self.reports.append(StageReport(name, round(seconds, 3), cached, likelihood))
+        last = passes[-1] if passes else None
+        self.reports.append(StageReport(name, round(seconds, 3), cached, last, passes))
         # The input is still being checked after the text, and a refusal should stand alone.
         outcome = "already done" if cached else f"done in {seconds:.1f} s"
         report_progress(f"{name}: {outcome}", passing=name == "text")
@@ -125,17 +127,18 @@ def run_recipe(
     screened = max([done, *(n for n, x in enumerate(recipe.stages, 1) if x.name == "screen")])
     for place, stage in enumerate(recipe.stages):
         if place < done:
-            timer.finished(stage.name, cached=True)
+            timer.finished(stage.name, True, checkpoint.log_likelihoods[place])
             continue
         if place == screened:
             when_screened(checkpoint)
         report_progress(f"{stage.name} (stage {place + 1} of {len(recipe.stages)})")
         # The recordings may have moved since the checkpoint was stored.
         given = replace(checkpoint, recordings={x.id: x for x in manifest.utterances})
+        given = replace(given, log_likelihoods=(*given.log_likelihoods, ()))
         checkpoint = replace(_run_stage(stage, given, run), recordings={})
         if place < len(keys):
             run.work.store(keys[place], checkpoint)
-        timer.finished(stage.name, likelihood=checkpoint.log_likelihood)
+        timer.finished(stage.name, passes=checkpoint.log_likelihoods[-1])
     if screened == len(recipe.stages):
         when_screened(checkpoint)
     return manifest, checkpoint
@@ -219,6 +222,11 @@ def finish_voice(
     history = {
         "recipe": recipe.name,
         "stages": json.loads(json.dumps(stages, default=name_of)),
+        "log_likelihoods": [
+            {"name": stage.name, "passes": list(passes)}
+            for stage, passes in zip(recipe.stages, checkpoint.log_likelihoods, strict=True)
+            if passes
+        ],
         "speakers": len(manifest.speakers),
         "utterances": len(manifest.utterances),
         "audio_seconds": round(manifest.seconds, 1),

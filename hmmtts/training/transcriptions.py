@@ -69,19 +69,26 @@ def transcribe_labels(
     labels = read_label_set(path)
     by_id: dict[str, Transcription | str] = {}
     contexts, used = [], set()
+    mistimed: list[str] = []
     for utterance in manifest.utterances:
-        name = utterance.id if utterance.id in labels else utterance.audio.stem
-        if name not in labels:
-            by_id[utterance.id] = f"{path}: has no labels for it; add {name}.lab"
+        try:
+            name = labels.stem_for(utterance.id, utterance.audio)
+        except InputError as error:
+            by_id[utterance.id] = str(error)
             continue
         used.add(name)
         found = labels[name]
         contexts.append(found.contexts)
         phones = contexts[-1].phones
         times = None if found.times is None else found.times[:, 1]
+        if difference := found.length_difference(utterance.seconds):
+            times, mistimed = None, [*mistimed, f"{found.name}: {difference}"]
         by_id[utterance.id] = Transcription(
             phones, np.zeros(len(phones), bool), found.labels, times
         )
+    if mistimed:
+        others = f" (and so for {len(mistimed) - 1} more)" * (len(mistimed) > 1)
+        warn(f"{mistimed[0]}, so its phones are used without their times{others}")
     for name in labels.keys() - used - {x.id for x in (*manifest.skipped, *manifest.left_out)}:
         by_id.setdefault(name, f"{labels[name].name}: has no recording; add one of that name")
     phones_used = {phone for found in contexts for phone in found.phones}

@@ -40,6 +40,10 @@ def check_voice(voice: VoiceModel) -> None:
     for correction in voice.corrections:
         _check_correction(correction, voice)
     _check_speaker_space(voice)
+    for weight, part in voice.parts if voice.blend else ():
+        _within("a blended voice's weight", weight, 0, 1)
+        _require(part.layout == voice.layout, "the blended voices differ in their streams")
+        check_voice(part)
     if voice.units is not None:
         voice.units.check(voice.states, settings.order, settings.period)
 

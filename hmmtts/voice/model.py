@@ -1,5 +1,6 @@
 """A voice: immutable data that training makes, adaptation remakes and synthesis reads."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
@@ -14,6 +15,7 @@ from hmmtts.dsp.features import (
     Tracks,
     median_pitch,
 )
+from hmmtts.errors import InputError
 from hmmtts.hsmm import WINDOWS, Forest, Statistics, add_deltas
 from hmmtts.labels.questions import QuestionSet
 from hmmtts.text.language import Language
@@ -35,6 +37,7 @@ class TiedGaussians:
     means: Floats  # (leaves, width)
     variances: Floats  # (leaves, width)
     voiced: Floats | None = field(default=None, kw_only=True)  # of a multi-space stream
+    frames: Floats | None = field(default=None, kw_only=True)  # (leaves, 1) occupancy in training
 
     def statistics(self, count: int | None = None) -> Statistics:
         """Return empty statistics of such Gaussians: one for each leaf, or `count`."""
@@ -43,8 +46,8 @@ class TiedGaussians:
 
     def estimated(self, statistics: Statistics, floor: Floats) -> Self:
         """Return the same trees, with the M-step's Gaussians in their leaves."""
-        found = vars(statistics.estimate(floor)).items()
-        return replace(self, **{name: x.astype("f") for name, x in found if x is not None})
+        found: dict[str, Any] = vars(statistics.estimate(floor)) | {"frames": statistics.frames}
+        return replace(self, **{name: x.astype("f") for name, x in found.items() if x is not None})
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,16 @@ class Stream(TiedGaussians):
         return self.means[:, : self.size]
 
 
+@dataclass(frozen=True)
+class BlendedVoice:
+    """Another voice's part in a blend. Its trees and networks ask the blend's questions."""
+
+    weight: float
+    streams: dict[str, Stream]
+    durations: TiedGaussians
+    corrections: tuple[Correction, ...]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class VoiceModel:
     """A trained, adapted or imported voice."""
@@ -89,10 +102,35 @@ class VoiceModel:
     history: dict[str, Any] = field(default_factory=dict)  # how it was made; plain JSON values
     units: UnitInventory | None = None
     training_set: TrainingSet | None = None
+    blend: tuple[BlendedVoice, ...] = ()  # the fields above have the weight that these leave
+
+    @property
+    def parts(self) -> list[tuple[float, Self]]:
+        """The voices of a blend with their weights, or else this one alone."""
+        first = replace(self, blend=()) if self.blend else self
+        return [(1 - sum(x.weight for x in self.blend), first)] + [
+            (
+                x.weight,
+                replace(first, streams=x.streams, durations=x.durations, corrections=x.corrections),
+            )
+            for x in self.blend
+        ]
+
+    def require_single(self, job: str) -> None:
+        if self.blend:
+            raise InputError(f"a blend of voices can only speak; {job} one of its voices instead")
 
     @property
     def states(self) -> int:
         return int(self.durations.means.shape[1])
+
+    @property
+    def layout(self) -> dict[str, tuple[Any, ...]]:
+        """What each stream's states consist of, whatever their trees."""
+        return {
+            name: (self.states, x.size, x.windows, x.voiced is not None and x.voiced.shape[1:])
+            for name, x in self.streams.items()
+        }
 
     @property
     def spectrum(self) -> Stream:
@@ -129,12 +167,15 @@ class VoiceModel:
     @property
     def median_pitch(self) -> float:
         """Of the voiced leaves, in Hz."""
+        if self.blend:
+            return math.prod(voice.median_pitch**weight for weight, voice in self.parts)
         stream = self.pitch
         voiced = slice(None) if stream.voiced is None else stream.voiced[:, 0] > 0.5
         return median_pitch(stream.means[voiced, 0]) or USUAL_PITCH
 
     def with_regression_tree(self) -> Self:
         """Return the voice with a regression tree, guessed if it was not trained with one."""
+        self.require_single("adapt or align with")
         if self.regression_tree is not None:
             return self
         stream = self.spectrum

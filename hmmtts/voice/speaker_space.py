@@ -31,6 +31,7 @@ class SpeakerSpace:
     network_voices: Floats | None = None
     children: tuple[int, ...] = ()  # the speakers whose tract is as short as a child's
     child_mean: Floats | None = None  # (regressors, cepstra): the prior's mean for a child
+    names: tuple[str, ...] = ()  # the training speakers', as in their corpus
 
     @property
     def plotted_warps(self) -> Floats:

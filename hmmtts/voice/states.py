@@ -1,6 +1,8 @@
 """The Gaussians that a voice gives to a sequence of phones."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -47,6 +49,11 @@ class States:
 
 def look_up_states(voice: VoiceModel, answers: Bools, corrected: bool = True) -> States:
     """Walk the trees with `answers`, (phones, questions), and correct the means found."""
+    if voice.blend:
+        weights, voices = zip(*voice.parts, strict=True)
+        parts = [look_up_states(part, answers, corrected) for part in voices]
+        streams = {k: _blended([x.streams[k] for x in parts], weights) for k in voice.streams}
+        return States(streams, _blended([x.durations for x in parts], weights))
     heads: dict[str, tuple[Head, Floats]] = {}
     for correction in voice.corrections if corrected else ():
         hidden = correction.hidden(answers)
@@ -73,3 +80,13 @@ def look_up_states(voice: VoiceModel, answers: Bools, corrected: bool = True) ->
         name: look_up(name, x, x.means.shape[1], x.size) for name, x in voice.streams.items()
     }
     return States(streams, look_up(DURATIONS, voice.durations, 1, 1))
+
+
+def _blended(parts: Sequence[StateGaussians], weights: Sequence[float]) -> StateGaussians:
+    """Each parameter is the weighted sum of the voices', as in hts_engine."""
+    sums: dict[str, Any] = {
+        name: sum(weight * getattr(x, name) for x, weight in zip(parts, weights, strict=True))
+        for name in ("means", "variances", "voiced")
+        if getattr(parts[0], name) is not None
+    }
+    return replace(parts[0], **sums)

@@ -9,6 +9,7 @@ from scipy.signal import resample_poly
 
 import hmmtts
 from hmmtts.adaptation.warps.measure import at_rate, measure_warp
+from hmmtts.api.adaptation_input import AdaptationInput
 from hmmtts.api.adapting import run_adaptation
 from hmmtts.audio.audio import Audio
 from hmmtts.corpus.load import load_corpus
@@ -72,8 +73,12 @@ def test_a_voice_finds_its_own_speech_unwarped_and_pitch_does_not_count(average,
 
 def test_auto_reports_the_warp_and_its_interval_with_or_without_a_transcript():
     child = hmmtts.say(TEXT, "average", warp=0.15, mean_pitch=280)
-    alone = run_adaptation("average", child, None, "warp", spectrum_only=True)[1]
-    auto = run_adaptation("average", child, TEXT, "auto", spectrum_only=True)[1]
+    alone = run_adaptation(
+        hmmtts.load("average"), AdaptationInput(child), "warp", spectrum_only=True
+    )[1]
+    auto = run_adaptation(
+        hmmtts.load("average"), AdaptationInput(child, TEXT), "auto", spectrum_only=True
+    )[1]
     low, high = auto["alpha_interval"]
     assert low < auto["alpha"] == alone["alpha"] < high < low + 0.05
     assert auto["alpha"] == pytest.approx(-0.15, abs=0.025)
@@ -90,7 +95,8 @@ def test_less_speech_gives_a_wider_interval(average, speech):
 def test_it_works_on_a_released_voice():
     higher, lower = (hmmtts.say(TEXT, "slt", warp=x) for x in (0.1, -0.1))
     alphas = [
-        run_adaptation(RELEASED, x, None, "warp", pulses=False)[1]["alpha"] for x in (higher, lower)
+        run_adaptation(hmmtts.load(RELEASED), AdaptationInput(x), "warp", pulses=False)[1]["alpha"]
+        for x in (higher, lower)
     ]
     assert alphas[1] - alphas[0] == pytest.approx(0.2, rel=0.1)
 

@@ -8,34 +8,44 @@ import pytest
 
 import hmmtts
 
-VTLN = "jacobian prior_scale likelihood_scale coefficients prior_per_frame"
+SPEECH = "labels part lexicon f0_range raw_rate settings"
+TYPES = (
+    "Audio AudioStream Features InputError InputWarning Interval TimedAudio TimedMark TimedWord "
+    "Voice Warp"
+)
 PARAMETERS = {
-    "adapt": f"voice recordings text method spectrum_only f0_range {VTLN} raw_rate",
-    "align": "corpus out_dir voice format part lexicon raw_rate force",
+    "adapt": f"voice recordings text method spectrum_only {SPEECH}",
+    "align": "corpus out_dir voice format labels keep_times part lexicon raw_rate force",
     "analyse": "audio raw_rate",
-    "estimate_warp": f"voice recordings text method f0_range {VTLN} raw_rate",
-    "evaluate": f"corpus voice method adapt_on transcripts recipe part report {VTLN} "
-    "raw_rate force",
+    "estimate_warp": f"voice recordings text method {SPEECH}",
+    "evaluate": "corpus voice method adapt_on test_on transcripts spoken labels lexicon recipe "
+    "part report raw_rate force settings",
     "export": "voice output engine force",
-    "generate": "text voice rate markup punctuation",
+    "generate": "text voice labels keep_times rate markup punctuation options",
+    "info": "voice tree depth plot gains text force",
+    "interpolate": "voices weights",
     "label": "text voice words guessed pronunciations markup punctuation language lexicon",
     "listen": "inputs output test reference question trials seed key report raw_rate force",
     "load": "voice lexicon contexts",
-    "mcd": "reference synthetic raw_rate",
+    "mcd": "reference synthetic options",
     "prepare": "corpus output recipe part language lexicon labels questions jobs work "
     "report skip_suspect f0_range sample_rate raw_rate force",
     "questions": "voice language",
-    "say": "text voice ssml markup punctuation vocoder seed sample_rate controls",
-    "stream": "text voice ssml markup punctuation vocoder seed sample_rate controls",
+    "say": "text voice options",
+    "score": "reference synthetic aligned sample_rate alpha order raw_rate",
+    "stream": "text voice ssml markup punctuation labels keep_times features feature_rate alpha "
+    "vocoder seed sample_rate options",
     "train": "corpus recipe part language lexicon labels questions jobs work dask seed "
     "skip_suspect f0_range sample_rate raw_rate",
     "transform": "audio vocoder seed sample_rate raw_rate controls",
     "vocode": "features vocoder seed controls",
+    "warp": "corpus voice method transcripts labels part lexicon out_dir plot f0_range raw_rate "
+    "force settings",
 }
 
 
 def test_the_public_names_are_those_that_are_kept_for_good():
-    assert dir(hmmtts) == ["Audio", "Features", "InputError", "InputWarning", "Voice", *PARAMETERS]
+    assert dir(hmmtts) == [*TYPES.split(), *PARAMETERS]
     assert all(getattr(hmmtts, name).__doc__ for name in hmmtts.__all__)
     for name, parameters in PARAMETERS.items():
         assert " ".join(inspect.signature(getattr(hmmtts, name)).parameters) == parameters

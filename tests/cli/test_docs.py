@@ -42,8 +42,9 @@ INPUTS = {
     "info": ("voice",),
     "prepare": CORPUS,
     "train": CORPUS,
-    "align": ("corpus", "voice", "lexicon"),
-    "evaluate": ("corpus", "voice"),
+    "align": ("corpus", "voice", "lexicon", "labels"),
+    "evaluate": ("corpus", "voice", "labels"),
+    "warp": ("corpus", "voice"),
     "listen": ("inputs", "reference"),
     "studio": ("voice",),
     "wyoming": ("voice",),
@@ -131,8 +132,9 @@ def test_commands(cli, provide, tiny, page, monkeypatch):
             continue
         monkeypatch.setattr(sys, "stdin", TextIOWrapper(BytesIO(b"Hello.\n")))
         given = {role: options[role] for role in INPUTS[name] if options[role]}
+        needs_many = name in ("prepare", "train") or options.get("test_on")
         files = [
-            (x, "training" if name in ("prepare", "train") and role == "corpus" else role)
+            (x, "training" if role == "corpus" and needs_many else role)
             for role, xs in given.items()
             for x in ([xs] if isinstance(xs, str) else xs)
         ]

@@ -24,23 +24,27 @@ CORPUS = (
 )
 FLAGS = {
     "say": f"--text-file --ssml --labels --keep-times --features {SOUND} --voice --lexicon "
+    "--feature-rate --alpha --weights --no-global-variance "
     f"--markup --punctuation --timings --like --like-text --method {CONTROLS} {VTLN} --json",
     "adapt": f"-o --output --text --method --spectrum-only --voice --lexicon --part {VTLN} "
-    "--f0-range --raw-rate --force --json",
+    "--labels --f0-range --raw-rate --force --json",
     "transform": f"{SOUND} {CONTROLS} --json",
     "prepare": f"{CORPUS} --report --skip-suspect --f0-range --json",
     "train": f"{CORPUS} --dask --seed --skip-suspect --f0-range --json",
     "evaluate": "--voice --lexicon --method --adapt-on --no-transcripts --recipe --part --report "
-    f"{VTLN} --raw-rate --force --json",
-    "mcd": "--raw-rate --json",
+    f"--test-on --spoken --labels {VTLN} --raw-rate --force --json",
+    "mcd": "--aligned --sample-rate --alpha --order --raw-rate --json",
+    "warp": "--voice --lexicon --method --no-transcripts --labels --part --out-dir --plot "
+    f"--f0-range {VTLN} --raw-rate --force --json",
     "listen": "-o --output --test --reference --question --trials --seed --key --report --json "
     "--raw-rate --force",
-    "align": "--out-dir --format --voice --lexicon --part --raw-rate --force --json",
+    "align": "--out-dir --format --labels --keep-times --no-keep-times --voice --lexicon --part "
+    "--raw-rate --force --json",
     "export": "-o --output --for --force --json",
     "label": "--text-file --words --guessed --pronunciations --markup --punctuation --voice "
     "--language --lexicon --json",
     "questions": "--voice --language --json",
-    "info": "--json",
+    "info": "--tree --depth --plot --gains --text --force --json",
     "studio": "--port --host --voice --allow-host",
     "wyoming": "--port --host --voice",
 }

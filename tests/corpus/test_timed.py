@@ -34,6 +34,32 @@ LINES = "\n".join(
     json.dumps({"audio_filepath": "talk.wav", "offset": a, "duration": b - a, "text": text})
     for a, b, text in SPANS
 )
+# The text refers to a tier of references, as field linguists have it, beside its translation.
+EAF = """<?xml version="1.0" encoding="UTF-8"?>\n<ANNOTATION_DOCUMENT><TIME_ORDER>{}</TIME_ORDER>
+<TIER TIER_ID="ref@A" PARTICIPANT="Ann">{}</TIER><TIER TIER_ID="ft@A" PARTICIPANT="Ann">{}</TIER>
+<TIER TIER_ID="tx@A" PARTICIPANT="Ann">{}</TIER></ANNOTATION_DOCUMENT>""".format(
+    *(
+        "".join(
+            x.format(n, int(a * 1000), int(b * 1000), text) for n, (a, b, text) in enumerate(SPANS)
+        )
+        for x in (
+            '<TIME_SLOT TIME_SLOT_ID="s{0}" TIME_VALUE="{1}"/>'
+            '<TIME_SLOT TIME_SLOT_ID="e{0}" TIME_VALUE="{2}"/>',
+            '<ANNOTATION><ALIGNABLE_ANNOTATION ANNOTATION_ID="r{0}" TIME_SLOT_REF1="s{0}" '
+            'TIME_SLOT_REF2="e{0}"><ANNOTATION_VALUE>{0}</ANNOTATION_VALUE>'
+            "</ALIGNABLE_ANNOTATION></ANNOTATION>",
+            *(
+                f'<ANNOTATION><REF_ANNOTATION ANNOTATION_ID="{id}{{0}}" ANNOTATION_REF="r{{0}}">'
+                f"<ANNOTATION_VALUE>{value}</ANNOTATION_VALUE></REF_ANNOTATION></ANNOTATION>"
+                for id, value in (("f", "A much longer free translation of it"), ("t", "{3}"))
+            ),
+        )
+    )
+)
+ELAN_TABS = (
+    "tx\tAnn\t00:00:00.500\t0.5\t00:00:02.250\t2.25\t00:00:01.750\t1.75\tWell, one more.\n"
+    "tx\tAnn\t00:01:01.000\t61.0\t00:01:02.500\t62.5\t00:00:01.500\t1.5\tAnd 2 more.\n"
+)
 LABELS = "0.500000\t2.250000\tWell, one more.\n\\\t100.0\t900.0\n61.0\t62.5\tAnd 2 more.\n"
 
 
@@ -53,6 +79,11 @@ def total_seconds(manifest):
         ("talk.TextGrid", LONG_GRID),
         ("talk.TextGrid", LONG_GRID.replace("\n", "\r\n").encode("utf-16")),
         ("talk.textgrid", SHORT_GRID),
+        ("talk.eaf", EAF),
+        ("talk.txt", ELAN_TABS),
+        ("talk.txt", "speech\t\t500\t2250\tWell, one more.\r\nspeech\t\t61000\t62500\tAnd 2 more."),
+        ("talk.txt", "Begin Time - ss.msec\tEnd Time - ss.msec\tspeech\tnotes\n"
+         "0.5\t2.25\tWell, one more.\t\n61.0\t62.5\tAnd 2 more.\ta cough"),
         ("talk.txt", LABELS),
         ("Label Track.txt", LABELS.replace(".5", ",5")),
         ("a.csv", 'audio,start,end,text\ntalk.wav,00:00:00.500,0:02.25,"Well, one more."\n'
@@ -178,3 +209,12 @@ def test_a_column_of_phonemes_is_neither_speakers_nor_text(tmp_path, phonemes):
         write(tmp_path / f"wavs/{name}.wav", noise())
     manifest = load_corpus(tmp_path)
     assert ([u.text for u in manifest.utterances], len(manifest.speakers)) == (texts, 1)
+
+
+@pytest.mark.parametrize(("name", "content"), [("talk.eaf", EAF), ("talk.txt", ELAN_TABS)])
+def test_elans_participant_is_the_speaker(root, name, content):
+    write(root / name, content)
+    assert list(load_corpus(root).speakers) == ["Ann"]
+    write(root / "talk.eaf", EAF[:-30])
+    with pytest.raises(InputError, match="not a whole ELAN file"):
+        load_corpus(root / "talk.eaf")

@@ -9,9 +9,13 @@ from hmmtts.controls.table import Controls
 from hmmtts.dsp.cepstrum import spectrum_to_cepstra
 from hmmtts.dsp.features import Settings
 from hmmtts.errors import InputError
-from hmmtts.evaluation.distortion import frame_distortion, mel_cepstra, speech_mcd
+from hmmtts.evaluation.distortion import frame_distortion, mel_cepstra, speech_scores
 from hmmtts.formats.voices import load_voice
 from tests.synthesis.speaking import speak
+
+
+def speech_mcd(*arguments):
+    return speech_scores(*arguments)["mcd"]
 
 
 def spoken(text="The birch canoe slid on the smooth planks.", **controls):

@@ -14,6 +14,7 @@ from hmmtts.corpus.manifest import Manifest, Skipped
 from hmmtts.errors import InputError
 from hmmtts.evaluation import held_out, protocol
 from hmmtts.evaluation.protocol import evaluate_corpus
+from hmmtts.evaluation.scores import Experiment, score_table
 from hmmtts.synthesis.generation import generate
 from hmmtts.voice.training_set import TrainingSet
 
@@ -40,11 +41,13 @@ def test_scores_are_the_protocol_worked_through_frame_by_frame(average, corpus):
 
     data = json.loads(json.dumps(result.to_json()))
     ann, bob = data["speakers"]["ann"], data["speakers"]["bob"]
-    assert ann["t6"] == pytest.approx({"mcd": np.mean(frames), "alpha": adapted.alpha}, rel=1e-5)
+    assert [ann["t6"]["mcd"], ann["t6"]["alpha"]] == pytest.approx(
+        [np.mean(frames), adapted.alpha], rel=1e-5
+    )
     assert data["mean"]["t6"] == pytest.approx((ann["t6"]["mcd"] + bob["t6"]["mcd"]) / 2)
     assert data["mean"]["t6"] < data["mean"]["none"]
     assert ann["t6"]["alpha"] < ann["none"]["alpha"] == 0 < bob["t6"]["alpha"]
-    assert "2 of 2" in result.table()
+    assert "2 of 2" in score_table(result.to_json())
 
 
 @pytest.mark.parametrize("transcripts", [True, False])
@@ -56,7 +59,9 @@ def test_only_the_first_utterances_reach_the_adaptation(average, corpus, monkeyp
         return adapt_voice(voice, recordings, method, **options)
 
     monkeypatch.setattr(protocol, "adapt_voice", watched)
-    result = evaluate_corpus(average, Manifest(corpus.utterances[:3]), [], 2, transcripts)
+    result = evaluate_corpus(
+        average, Manifest(corpus.utterances[:3]), [], Experiment((2,), None, transcripts)
+    )
 
     assert seen == {("ann0", transcripts), ("ann1", transcripts)}
     assert result.test_utterances == 1
@@ -82,7 +87,7 @@ def test_what_cannot_be_used_is_listed(average, corpus, tmp_path):
         "untold",
     ]
     assert [item["id"] for item in result.to_json()["skipped_speakers"]] == ["bob"]
-    assert "skipped speaker bob: needs 2 usable utterances" in result.table()
+    assert "skipped speaker bob: needs 2 usable utterances" in score_table(result.to_json())
 
 
 def test_a_doubtful_transcript_is_not_scored(average, corpus, monkeypatch):
@@ -96,7 +101,7 @@ def test_a_doubtful_transcript_is_not_scored(average, corpus, monkeypatch):
 
 def test_a_corpus_with_nothing_to_test_is_refused(average, corpus):
     with pytest.raises(InputError, match=r"needs 4 usable utterances.*lower --adapt-on"):
-        evaluate_corpus(average, corpus, [T6], adapt_on=3)
+        evaluate_corpus(average, corpus, [T6], Experiment((3,)))
 
 
 def test_speakers_whom_the_voice_was_trained_on_never_pass_for_new_ones(average, corpus):

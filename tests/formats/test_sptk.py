@@ -18,7 +18,7 @@ FEATURES = AcousticFeatures(
 def test_features_read_back(tmp_path, gamma):
     settings = Settings(order=12, gamma=gamma)
     write_features(tmp_path / "a.1.mgc", FEATURES, settings)
-    copy = read_features(tmp_path / "a.1", settings)
+    copy = AcousticFeatures.of(read_features(tmp_path / "a.1.mgc", settings))
     for name in "mcep", "lf0", "bap":
         np.testing.assert_allclose(getattr(copy, name), getattr(FEATURES, name), atol=1e-5)
     assert np.fromfile(tmp_path / "a.1.lf0", "<f4")[:2].tolist() == [5, -1e10]
@@ -34,10 +34,11 @@ def test_the_file_is_sptks_spectrum_on_the_sixteen_bit_scale(tmp_path, gamma):
     np.testing.assert_allclose(theirs, ours + np.log(32768), atol=1e-4)
 
 
-def test_another_order_and_pitch_in_hertz_are_refused(tmp_path):
+def test_the_order_is_the_files_and_pitch_in_hertz_is_refused(tmp_path):
     write_features(tmp_path / "a.mgc", FEATURES, Settings(order=12))
-    with pytest.raises(InputError, match=r"a\.mgc: has 13\.0 values .* not 40"):
-        read_features(tmp_path / "a", Settings())
+    assert read_features(tmp_path / "a.mgc", Settings())["mcep"].shape == (40, 13)
+    with pytest.raises(InputError, match=r"a\.mgc: has 520 values, which are not 40 frames of 40"):
+        read_features(tmp_path / "a.mgc", Settings(), order=39)
     np.full(40, 180, "<f4").tofile(tmp_path / "a.lf0")
     with pytest.raises(InputError, match=r"a\.lf0: not log F0"):
-        read_features(tmp_path / "a", Settings(order=12))
+        read_features(tmp_path / "a.mgc", Settings(order=12))

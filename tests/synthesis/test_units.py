@@ -12,8 +12,9 @@ import soundfile
 
 import hmmtts
 from hmmtts.api import features as label_api
+from hmmtts.api.describing import describe
 from hmmtts.api.speaking import segments
-from hmmtts.api.voices import describe, from_bytes, to_bytes
+from hmmtts.api.voices import from_bytes, to_bytes
 from hmmtts.audio.vorbis import decode_vorbis, encode_vorbis
 from hmmtts.errors import InputError
 from hmmtts.files.stored import BytesInFile, StoredBytes

@@ -60,7 +60,6 @@ def test_untied_statistics_summed_by_leaf_are_the_tied_ones(checkpoint, untied):
         np.testing.assert_allclose(summed, tied.statistics[name].rows, rtol=1e-4, atol=1e-4)
     frames = sum(x.frames for x in checkpoint.utterances)
     assert tied.statistics["mcep"].frames.sum() == pytest.approx(frames, rel=1e-3)
-    assert untied.checkpoint.log_likelihood == pytest.approx(tied.log_likelihood / frames)
     assert [x.id for x in tied.utterances] == list(SENTENCES)
 
 

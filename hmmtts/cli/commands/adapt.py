@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
+from hmmtts.api.adaptation_input import AdaptationInput
 from hmmtts.api.adapting import run_adaptation
 from hmmtts.api.voices import ADAPTING_VOICE, check_voice_output, load, voice_path
 from hmmtts.cli import options as shared
@@ -16,6 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--method", default="auto", metavar="M", help=f"{shared.METHOD_HELP} (default)")
     add("--spectrum-only", action="store_true", help="keep the voice's own pitch and tempo")
     shared.add_voice(parser, ADAPTING_VOICE)
+    shared.add_labels(parser)
     shared.add_force(parser)
     shared.add_part(parser)
     shared.add_raw_rate(parser)
@@ -25,19 +27,15 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> Result:
     name, output = ADAPTING_VOICE if options.voice is None else options.voice, options.output
-    inputs = [*shared.given_paths(options, "recordings", "lexicon"), voice_path(name)]
+    inputs = [*shared.given_paths(options, "recordings", "lexicon", "labels"), voice_path(name)]
     check_voice_output(output, inputs, options.force)
+    reading = shared.given(options, "text", "labels", "part", "f0_range", "raw_rate")
     voice, report = run_adaptation(
         load(name, lexicon=options.lexicon),
-        options.recordings,
-        options.text,
+        AdaptationInput(options.recordings, **reading, outputs=[output]),
         options.method,
         shared.given_vtln_settings(options),
         options.spectrum_only,
-        options.part,
-        [output],
-        f0_range=options.f0_range,
-        raw_rate=options.raw_rate,
     )
     voice.save(output, force=options.force)
     return Result(

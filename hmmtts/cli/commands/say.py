@@ -14,7 +14,7 @@ import numpy as np
 
 from hmmtts.api import features as api
 from hmmtts.api.arguments import CONTROLS, as_controls, reads_pulses
-from hmmtts.api.io import Audio, Input, check_output, is_stream
+from hmmtts.api.io import Audio, Input, check_output, is_stream, read_label_set
 from hmmtts.api.labelling import (
     MARKUPS,
     PUNCTUATION_LEVELS,
@@ -24,9 +24,10 @@ from hmmtts.api.labelling import (
     text_parts,
 )
 from hmmtts.api.speaking import stream
-from hmmtts.api.voices import ADAPTING_VOICE, SPEAKING_VOICE, Voice, load, voice_path
+from hmmtts.api.speaking_voice import ADAPTING_OPTIONS, speaking_voice
+from hmmtts.api.voices import ADAPTING_VOICE, SPEAKING_VOICE, Voice, voice_path
 from hmmtts.cli import options as shared
-from hmmtts.cli.console import Result, tell
+from hmmtts.cli.console import Result
 from hmmtts.cli.outputs import (
     STANDARD_OUTPUT,
     Speech,
@@ -37,15 +38,6 @@ from hmmtts.cli.outputs import (
 )
 from hmmtts.errors import InputError, warn
 
-_ADAPTING = (
-    "like_text",
-    "method",
-    "jacobian",
-    "prior_scale",
-    "likelihood_scale",
-    "coefficients",
-    "prior_per_frame",
-)
 _WORDLESS_SECONDS = 0.25
 
 
@@ -56,13 +48,17 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--markup", metavar="KIND", help=f"{', '.join(MARKUPS)} (default: by the file's name)")
     add("--punctuation", metavar="LEVEL", help=f"signs to name: {', '.join(PUNCTUATION_LEVELS)}")
     add("--labels", metavar="FILE_OR_DIR", help="speak HTS full-context labels, as they are given")
-    add("--keep-times", action="store_true", help="give each phone the time that its label has")
+    add("--keep-times", action="store_true", help="give each phone or state the time of its label")
     add("--features", metavar="FILE_OR_DIR", help="vocode SPTK's .mgc, .lf0 and .bap files")
+    add("--feature-rate", type=int, metavar="HZ", help="their sample rate (default: the voice's)")
+    add("--alpha", type=float, metavar="A", help="their all-pass constant (default: by that rate)")
     add_outputs(
         parser, "write a file for each line, cue or paragraph, or each label or feature file"
     )
     add("--timings", metavar="FILE", help="write the words' times: .json, .srt, .vtt or .TextGrid")
-    shared.add_voice(parser, f"{SPEAKING_VOICE}, or {ADAPTING_VOICE} with --like")
+    shared.add_voice(parser, f"{SPEAKING_VOICE}, or {ADAPTING_VOICE} with --like", "append")
+    add("--weights", metavar="A,B", help="blend the voices, with a weight for each --voice")
+    add("--no-global-variance", action="store_true", help="speak the plain MLPG trajectories")
     add("--like", action="append", metavar="REC", help="first adapt to this recording; repeatable")
     add("--like-text", action="append", metavar="TEXT", help="what is said, one for each --like")
     add("--method", metavar="M", help=f"for --like: {shared.METHOD_HELP} (default)")
@@ -74,12 +70,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> Result:
     sound = shared.given_controls(options)
-    if not options.like:
-        shared.refuse(options, _ADAPTING, "is for adapting; give a recording with --like")
-    name = options.voice
-    if name is None:
-        name = ADAPTING_VOICE if options.like else SPEAKING_VOICE
-    voice = load(name, lexicon=options.lexicon)
+    names = list(dict.fromkeys(options.voice or ())) if options.weights is None else options.voice
+    names = names or [ADAPTING_VOICE if options.like else SPEAKING_VOICE]
+    weights = None if options.weights is None else options.weights.split(",")
+    voice = speaking_voice(names, weights=weights, lexicon=options.lexicon)
     speak, items = _find_inputs(options, voice)
     if wants_features(options):
         controls, vocoder = as_controls(shared.given(options, *CONTROLS), options.vocoder)
@@ -88,41 +82,29 @@ def run(options: Namespace) -> Result:
                 "features come before the vocoder; leave out --ssml and all but --rate"
             )
     named = shared.given_paths(options, "text_file", "labels", "features", "lexicon", "like")
-    inputs: list[Input] = [*named, voice_path(name), 0]  # 0: a file behind standard input
+    inputs: list[Input] = [*named, *map(voice_path, names), 0]  # 0: a file behind standard input
     outputs = check_outputs(options, items, inputs)
     if options.timings is not None:
         outputs.append(_check_timings(options, inputs))
-    if options.like:
-        voice = _adapted(voice, options, outputs)
+    voice = speaking_voice(
+        voice,
+        **shared.given(options, *ADAPTING_OPTIONS),
+        global_variance=not options.no_global_variance,
+        pulses=options.ssml or reads_pulses(shared.given(options, *CONTROLS), options.vocoder),
+        outputs=outputs,
+    )
     jobs = {stem: partial(speak, item, voice, options, sound) for stem, item in items.items()}
     return run_jobs(options, jobs, is_numbered=speak is _speak_text)
-
-
-def _adapted(voice: Voice, options: Namespace, outputs: list[Path]) -> Voice:
-    from hmmtts.api.adapting import run_adaptation
-
-    voice, report = run_adaptation(
-        voice,
-        options.like,
-        options.like_text,
-        options.method or "auto",
-        shared.given_vtln_settings(options),
-        outputs=outputs,
-        raw_rate=options.raw_rate,
-        pulses=options.ssml or reads_pulses(shared.given(options, *CONTROLS), options.vocoder),
-    )
-    tell(f"adapted by {report['method']}, with a warp of {report['alpha']:+.3f}")
-    return voice
 
 
 def _find_inputs(options: Namespace, voice: Voice) -> tuple[Callable[..., Any], Mapping[str, Any]]:
     """Return the function that speaks this kind of input, and the inputs by their output's stem."""
     has_text = bool(options.text or options.ssml) or options.text_file is not None
-    if has_text + (options.labels is not None) + (options.features is not None) > 1:
-        raise InputError("more than one of text, --labels and --features was given; keep one")
-    if options.keep_times and options.labels is None:
-        raise InputError("--keep-times is for labels; give them with --labels")
-    if options.labels is None and options.features is None:
+    is_text = has_text or (options.labels is None and options.features is None)
+    api.check_one_input(is_text or None, options.labels, options.features, options.keep_times)
+    if options.features is None:
+        shared.refuse(options, ("feature_rate", "alpha"), "is for --features; leave it out")
+    if is_text:
         if text_options(**_reading(options)).markup == "text" and _is_live(options):
             from hmmtts.cli.pipe import PipedText
 
@@ -140,10 +122,10 @@ def _find_inputs(options: Namespace, voice: Voice) -> tuple[Callable[..., Any], 
     shared.refuse(options, ("markup", "punctuation", "timings"), "is for text; leave it out")
     items: Mapping[str, Any]
     if options.labels is not None:
-        found = api.read_labels(options.labels)
+        found = read_label_set(options.labels)
         items = {stem: partial(found.__getitem__, stem) for stem in found}
     else:
-        items = {stem.name: stem for stem in _feature_stems(options.features)}
+        items = {file.stem: file for file in _feature_files(options.features)}
     if len(items) > 1 and options.out_dir is None:
         name = options.labels or options.features
         raise InputError(f"{name}: holds {len(items)} utterances; give --out-dir for them")
@@ -180,13 +162,15 @@ def _check_timings(options: Namespace, inputs: list[Input]) -> Path:
     return Path(options.timings)
 
 
-def _feature_stems(path: str) -> list[Path]:
+def _feature_files(path: str) -> list[Path]:
+    """A file may be named by its stem, and a folder may be the one above mgc/ and lf0/."""
     if not os.path.isdir(path):
-        return [Path(path.removesuffix(".mgc"))]
-    stems = [file.with_suffix("") for file in sorted(Path(path).glob("[!.]*.mgc"))]
-    if not stems:
+        is_stem = not api.is_sptk(path) and os.path.exists(f"{path}.mgc")
+        return [Path(f"{path}.mgc" if is_stem else path)]
+    files = sorted(Path(path).glob("[!.]*.mgc")) or sorted(Path(path).glob("mgc/[!.]*.mgc"))
+    if not files:
         raise InputError(f"{path}: holds no .mgc files; give a folder of SPTK features")
-    return stems
+    return files
 
 
 def _speak_text(text: Any, voice: Voice, options: Namespace, sound: dict[str, Any]) -> Speech:
@@ -213,13 +197,15 @@ def _speak_text(text: Any, voice: Voice, options: Namespace, sound: dict[str, An
 def _speak_labels(
     read: Callable[[], Any], voice: Voice, options: Namespace, sound: dict[str, Any]
 ) -> Speech:
-    features = api.generate_labels(read(), voice, float(options.rate or 1), options.keep_times)
+    labels: dict[str, Any] = {"labels": read(), "keep_times": options.keep_times}
     if wants_features(options):
-        return features
-    return api.vocode_stream(features, **{k: x for k, x in sound.items() if k != "rate"})
+        return api.generate(None, voice, **labels, rate=options.rate)
+    return stream(None, voice, **labels, **sound)
 
 
-def _speak_features(stem: Path, voice: Voice, options: Namespace, sound: dict[str, Any]) -> Speech:
+def _speak_features(file: Path, voice: Voice, options: Namespace, sound: dict[str, Any]) -> Speech:
     if wants_features(options):
-        raise InputError(f"{stem}.mgc: is features already; write a sound file")
-    return api.vocode_stream(api.read_features(stem, voice), **sound)
+        raise InputError(f"{file}: is features already; write a sound file")
+    return stream(
+        None, voice, features=file, **shared.given(options, "feature_rate", "alpha"), **sound
+    )

@@ -5,8 +5,8 @@ from argparse import ArgumentParser, Namespace
 from functools import partial
 from pathlib import Path
 
-from hmmtts.api.arguments import CONTROLS, as_controls, raw_files_at
-from hmmtts.api.features import analyse
+from hmmtts.api.arguments import raw_files_at
+from hmmtts.api.features import transform_features
 from hmmtts.api.speaking import find_recordings, transform
 from hmmtts.cli import options as shared
 from hmmtts.cli.console import Result
@@ -36,12 +36,13 @@ def run(options: Namespace) -> Result:
             raise InputError(f"{options.input}: is a folder; give --out-dir for its recordings")
         sources = find_recordings(options.input, options.out_dir)
     check_outputs(options, sources, list(sources.values()))
-    controls, vocoder = as_controls(shared.given(options, *CONTROLS), options.vocoder)
 
     def change(source: Path) -> Speech:
-        if not wants_features(options):
-            return [transform(source, **sound)]
-        return analyse(transform(source, **sound) if controls.changed or vocoder else source)
+        return (
+            transform_features(source, **sound)
+            if wants_features(options)
+            else [transform(source, **sound)]
+        )
 
     with raw_files_at(options.raw_rate):
         return run_jobs(options, {stem: partial(change, path) for stem, path in sources.items()})

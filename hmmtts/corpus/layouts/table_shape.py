@@ -25,7 +25,7 @@ Find = Callable[[str], Path | None]  # from a cell to the file that it names
 # For each role, the headings that mean it, the preferred first.
 HEADINGS = {
     "audio": "audio audiofile audiopath audiofilepath audiofilename wav wavfile wavpath "
-    "wavfilename path filepath file filename fname recording clip",
+    "wavfilename path filepath file filename fname recording clip utterancename",
     "text": "normalizedtext normalisedtext textnormalized normalizedtranscription "
     "normalisedtranscription text transcript transcription sentence words prompt utterance",
     "phonemes": "phonemes phones ipa phonetic phonetics phonetictranscription pronunciation",

@@ -1,4 +1,4 @@
-"""A recording beside a file of times: subtitles, a TextGrid, Audacity's labels, or a table.
+"""A recording beside a file of times: subtitles, a TextGrid, ELAN's or Audacity's labels, a table.
 
 Times that someone placed by the waveform are segments as they stand. Subtitles' times are loose and
 their cues cut sentences, and a tier of words has no sentences, so those become cues, which guide
@@ -29,17 +29,21 @@ from hmmtts.corpus.entries import (
 from hmmtts.corpus.layouts.plain import pairing_key, plain_entries
 from hmmtts.corpus.layouts.table_shape import HEADINGS, plain_heading
 from hmmtts.corpus.manifest import LONG_SECONDS
-from hmmtts.corpus.tree import Tree
+from hmmtts.corpus.tree import Tree, is_audio
 from hmmtts.errors import InputError, warn
 from hmmtts.files.table import split_rows
 from hmmtts.files.written import is_unchanged, read_record
+from hmmtts.labels.elan import parse_eaf, parse_tab_export
 from hmmtts.labels.timing import Interval
 
 SUBTITLES = (".srt", ".vtt", ".ass", ".ssa")
 # Of several files for one recording, the first kind here is used.
-_KINDS = (".textgrid", ".txt", ".tsv", ".csv", *SUBTITLES)
+_KINDS = (".textgrid", ".eaf", ".txt", ".tsv", ".csv", *SUBTITLES)
 _LANGUAGE = re.compile(r"\.[a-z]{2,3}(-\w+)?$")  # as in talk.en-GB.srt
 _LABEL = re.compile(r"([\d.,:]+)[\t ]+([\d.,:]+)(?:[\t ]+(.*))?")
+# Tiers' names, with the short ones that field linguists use in ELAN.
+_TEXT_TIER = re.compile(r"(?i)sentence|utterance|transcri|text|ortho|^txt?\b")
+_OTHER_TIER = re.compile(r"(?i)phon|syll|transla|gloss|note|comment|^(ft|ref|mb|ge|ps|nt)\b")
 _TITLE_ROWS = 20
 _SILENCE = re.compile(r"sil|sp|pau|spn|<\w*>|\W*")
 
@@ -131,6 +135,15 @@ def _read_times(path: Path, text: str, audio: Path) -> tuple[dict[str, list[Inte
         from hmmtts.labels.textgrids import parse_textgrid
 
         return _text_tiers(parse_textgrid(text, str(path)), path), False
+    if elan := parse_eaf(text, str(path)) if kind == ".eaf" else parse_tab_export(text):
+        return {
+            speaker or participant: tier
+            for participant, tiers in elan.items()
+            for speaker, tier in _text_tiers(tiers, path).items()
+            if participant or not any(any(x.values()) for name, x in elan.items() if name)
+        }, False
+    if kind == ".eaf":
+        return {}, False
     labels, unread = _labels(text, kind)
     report_unread(path, unread, "START<tab>END<tab>TEXT")
     # Whisper's tables are in milliseconds.
@@ -146,9 +159,16 @@ def _has_times(path: Path) -> bool:
     if path.suffix.lower() not in (".txt", ".tsv", ".csv"):
         return True
     with suppress(InputError):  # which is reported where it is read as a transcript
-        labels, unread = _labels(read_listing(path)[:5000], path.suffix.lower())
-        return len(labels) >= max(len(unread), 1)
+        text = read_listing(path)
+        labels, unread = _labels(text[:5000], path.suffix.lower())
+        return len(labels) >= max(len(unread), 1) or _is_elan_export(text)
     return False
+
+
+def _is_elan_export(text: str) -> bool:
+    """A table of segments has the same shape, but names a recording where ELAN names a tier."""
+    names = [name for tiers in parse_tab_export(text).values() for name in tiers]
+    return bool(names) and not any(is_audio(Path(name)) for name in names)
 
 
 def _labels(text: str, kind: str) -> tuple[list[Interval], list[int]]:
@@ -211,10 +231,8 @@ def _text_tiers(tiers: dict[str, list[Interval]], path: Path) -> dict[str, list[
         return sum(len(x.text.split()) for x in tiers[name]) / len(tiers[name])
 
     names = [name for name in tiers if tiers[name]]
-    names = [
-        x for x in names if not re.search("(?i)phon|syll|transla|gloss|note|comment", x)
-    ] or names
-    named = [x for x in names if re.search("(?i)sentence|utterance|transcri|text|ortho", x)]
+    names = [x for x in names if not _OTHER_TIER.search(x)] or names
+    named = [x for x in names if _TEXT_TIER.search(x)]
     if not names:
         return {}
     best = max(named or names, key=words_in_interval)

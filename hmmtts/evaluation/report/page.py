@@ -1,5 +1,6 @@
 """Write the report: one page that holds its figures and sounds, and the CSV files beside it."""
 
+import json
 import math
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
@@ -22,7 +23,7 @@ from hmmtts.evaluation.report import figures
 from hmmtts.evaluation.report.listening import PAPER_TESTS, write_paper_tests
 from hmmtts.evaluation.report.study import MULTIPLE, TECHNIQUES, SpeakerResult, Study
 from hmmtts.evaluation.report.tables import SHEETS, paper_findings
-from hmmtts.evaluation.scores import SEEN
+from hmmtts.evaluation.scores import SEEN, curve_rows
 from hmmtts.evaluation.spreadsheet import Sheet
 from hmmtts.evaluation.statistics import correlation
 from hmmtts.files.output import write_atomically
@@ -49,10 +50,13 @@ def write_report(study: Study, folder: Path) -> None:
 def _page(study: Study, sheets: Sheets) -> bytes:
     parts = [tag("h1", _TITLE), _summary(study), *_findings(study), *_distortion(sheets)]
     parts += [
+        *_other_scores(study),
         *_warps(study, sheets),
         *_speakers(study, sheets),
         *_listening(study),
         *_files(sheets),
+        tag("h2", "What made this"),
+        tag("pre", json.dumps(study.evaluation.provenance, indent=2), tabindex="0"),
     ]
     return document(_TITLE, *parts)
 
@@ -63,7 +67,8 @@ def _summary(study: Study) -> Html:
         "p",
         tag("b", SEEN, " ") if result.seen_in_training else "",
         f"Speakers: {len(study.speakers)}. Utterances that adapt to each: {result.adapt_on}, "
-        f"{'with' if result.transcripts else 'without'} transcripts. Test utterances in all: "
+        f"{'with' if result.experiment.transcripts else 'without'} transcripts. "
+        "Test utterances in all: "
         f"{result.test_utterances}. Speakers skipped: {len(result.skipped_speakers)}; utterances "
         f"skipped: {len(result.skipped)}. Tables and figures are numbered as in Saheer, Dines and "
         "Garner, “Vocal Tract Length Normalization for Statistical Parametric Speech Synthesis”. "
@@ -113,6 +118,13 @@ def _distortion(sheets: Sheets) -> Iterable[Html]:
     yield table("Other methods", ["Method", "MCD", "Gain", "p"], others)
     every_pair = table("Wilcoxon's p", ["Method", *means], matrix)
     yield tag("details", tag("summary", "Every pair of methods"), every_pair)
+
+
+def _other_scores(study: Study) -> Iterable[Html]:
+    headings, *rows = curve_rows(study.evaluation.to_json())
+    kind = "as `say` generates them" if study.evaluation.experiment.spoken else "from MLPG alone"
+    yield tag("h2", "All the scores, by the number of utterances that adapt")
+    yield table(f"Means over speakers, on one test set, of the features {kind}", headings, rows)
 
 
 def _warps(study: Study, sheets: Sheets) -> Iterable[Html]:

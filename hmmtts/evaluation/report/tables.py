@@ -5,6 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from hmmtts.arrays import Floats
+from hmmtts.evaluation.distortion import SCORE_NAMES, Scores
 from hmmtts.evaluation.report import findings
 from hmmtts.evaluation.report.study import MULTIPLE, TECHNIQUES, Study
 from hmmtts.evaluation.spreadsheet import Cell, Sheet
@@ -61,12 +62,36 @@ def method_pairs(study: Study) -> Sheet:
 
 
 def scores(study: Study) -> Sheet:
-    rows = [
-        (speaker.id, speaker.sex, method, *score)
+    rows: list[tuple[Cell, ...]] = [
+        (speaker.id, speaker.sex, method, x.mcd, x.alpha, *_cells(x.scores)[1:])
         for speaker in study.speakers
-        for method, score in study.evaluation.speakers[speaker.id].items()
+        for method, x in study.evaluation.speakers[speaker.id].items()
     ]
-    return Sheet(("speaker", "sex", "method", "mcd", "alpha"), rows)
+    return Sheet(("speaker", "sex", "method", "mcd", "alpha", *list(SCORE_NAMES)[1:]), rows)
+
+
+def utterance_scores(study: Study) -> Sheet:
+    rows: list[tuple[Cell, ...]] = [
+        (speaker, id, method, count, *_cells(scores))
+        for count, speakers in study.evaluation.curve.items()
+        for speaker, own in speakers.items()
+        for method, score in own.items()
+        for id, scores in score.utterances.items()
+    ]
+    return Sheet(("speaker", "utterance", "method", "adapt_on", *SCORE_NAMES), rows)
+
+
+def learning_curve(study: Study) -> Sheet:
+    rows: list[tuple[Cell, ...]] = [
+        (method, count, *_cells(scores))
+        for count in study.evaluation.curve
+        for method, scores in study.evaluation.means(count).items()
+    ]
+    return Sheet(("method", "adapt_on", *SCORE_NAMES), rows)
+
+
+def _cells(scores: Scores) -> list[float]:
+    return [scores.get(name, np.nan) for name in SCORE_NAMES]
 
 
 def mcd_and_bias(study: Study) -> Sheet:
@@ -81,8 +106,11 @@ def mcd_and_bias(study: Study) -> Sheet:
 
 def training_warps(study: Study) -> Sheet:
     space = study.voice.speaker_space
-    rows = zip(space.sexes, space.pitches, space.warps, strict=True) if space else ()
-    return Sheet(("sex", "pitch_hz", "t6_alpha"), list(rows))
+    columns = "speaker", "sex", "pitch_hz", "t6_alpha"
+    if space is None:
+        return Sheet(columns, [])
+    names = space.names or [str(n + 1) for n in range(len(space.warps))]  # an older voice has none
+    return Sheet(columns, list(zip(names, space.sexes, space.pitches, space.warps, strict=False)))
 
 
 def jacobian(_: Study) -> Sheet:
@@ -126,6 +154,8 @@ SHEETS = {
     "wilcoxon.csv": method_pairs,
     "findings.csv": verdicts,
     "scores.csv": scores,
+    "utterances.csv": utterance_scores,
+    "learning-curve.csv": learning_curve,
     "mcd-and-bias.csv": mcd_and_bias,
     "training-warps.csv": training_warps,
     "jacobian.csv": jacobian,

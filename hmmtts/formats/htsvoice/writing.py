@@ -45,6 +45,7 @@ def export_losses(voice: VoiceModel) -> list[str]:
 
 
 def encode_htsvoice(voice: VoiceModel) -> bytes:
+    voice.require_single("export")
     questions = _writable(voice.questions)
     voice = distil(voice) if can_distil(voice) else voice
     streams = engine_streams(voice)

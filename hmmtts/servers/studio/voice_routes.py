@@ -4,6 +4,7 @@ from anyio.to_thread import run_sync
 from starlette.requests import Request
 from starlette.responses import Response
 
+from hmmtts.api.adaptation_input import AdaptationInput
 from hmmtts.api.adapting import run_adaptation
 from hmmtts.api.displays import read_upload
 from hmmtts.api.voices import ADAPTING_VOICE, from_bytes, to_bytes
@@ -21,7 +22,7 @@ async def adapt(request: Request, body: bytes) -> Response:
     method = fields.text("method", "auto")
 
     upload = await run_sync(read_upload, body, name, MAX_RECORDING_SECONDS)
-    adapted, report = await run_sync(run_adaptation, voice, upload, text, method)
+    adapted, report = await run_sync(run_adaptation, voice, AdaptationInput(upload, text), method)
     space = voice.speaker_space
     speakers = space and [
         {"alpha": alpha, "sex": space.sexes[i], "child": i in space.children}

@@ -13,7 +13,6 @@ import numpy as np
 from hmmtts.arrays import Packed
 from hmmtts.files.output import atomic_file
 from hmmtts.hsmm import Statistics
-from hmmtts.progress import report_progress
 from hmmtts.training.checkpoint import Checkpoint, Shard, TrainingModel, TrainingUtterance
 from hmmtts.training.estimation.embedded import align_shard, with_ends
 from hmmtts.training.runtime.run import Run
@@ -59,28 +58,20 @@ def untie(
         folders = tuple(scratch / str(number) for number in range(len(shards)))
         tasks = [(checkpoint.model, *pair) for pair in zip(shards, folders, strict=True)]
         results = list(run.map("untying", _write_shard, tasks))
-        utterances = with_ends(
-            checkpoint.utterances, [utterance for _, part in results for utterance in part]
-        )
-        likelihood = sum(total for total, _ in results) / sum(
-            utterance.frames for utterance in used
-        )
+        utterances = with_ends(checkpoint.utterances, [x for part in results for x in part])
         speakers = tuple(x.utterances[0].speaker for x in shards)
         if checkpoint.prior:
             folders, speakers = (*folders, scratch / "prior"), (*speakers, "")  # it is nobody's
             checkpoint.prior.write(folders[-1])
         streams = checkpoint.voice.streams
         multi_space = frozenset(name for name, x in streams.items() if x.voiced is not None)
-        report_progress(f"  untied: log likelihood {likelihood:.3f} a frame")
         yield (
-            replace(checkpoint, utterances=utterances, log_likelihood=likelihood),
+            replace(checkpoint, utterances=utterances),
             UntiedStatistics(folders, speakers, multi_space),
         )
 
 
-def _write_shard(
-    model: TrainingModel, shard: Shard, folder: Path
-) -> tuple[float, Sequence[TrainingUtterance]]:
+def _write_shard(model: TrainingModel, shard: Shard, folder: Path) -> Sequence[TrainingUtterance]:
     voice = model.voice
     answers = np.concatenate(
         [utterance.answers for utterance in shard.utterances if utterance.answers is not None]
@@ -88,7 +79,7 @@ def _write_shard(
     phones = len(answers)
     trees = {name: len(part.forest.roots) for name, part in voice.models.items()}
     totals = {name: voice.models[name].statistics(phones * count) for name, count in trees.items()}
-    likelihood, utterances, done = 0.0, [], 0
+    utterances, done = [], 0
     for aligned in align_shard(model, shard):
         own = done + np.arange(len(aligned.states.durations.leaves))
         targets = {
@@ -96,7 +87,6 @@ def _write_shard(
             for name, count in trees.items()
         }
         aligned.add_to(totals, targets, shard.normalisation.tempo)
-        likelihood += aligned.posterior.log_likelihood
         utterances.append(replace(aligned.utterance, answers=None))
         done += len(own)
     folder.mkdir(exist_ok=True)
@@ -107,4 +97,4 @@ def _write_shard(
     for name, array in {**arrays, "answers": answers}.items():
         with atomic_file(folder / f"{name}.npy", durable=False) as file:
             np.save(file, array)
-    return likelihood, utterances
+    return utterances

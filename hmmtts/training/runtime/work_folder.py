@@ -10,7 +10,6 @@ import shutil
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
@@ -29,17 +28,13 @@ _PACKAGE = Path(__file__).resolve().parents[2]
 
 
 def code_version() -> str:
-    """A digest of the release's number and of the package's files, which a checkout may change."""
-    try:
-        release = version("hmmtts")
-    except PackageNotFoundError:  # run from a source folder
-        release = ""
+    """A digest of the package's files, which a checkout may change within one release."""
     files = [
         (path.relative_to(_PACKAGE).as_posix(), zlib.crc32(path.read_bytes()))
         for path in sorted(_PACKAGE.rglob("[!.]*"))
         if path.is_file() and "__pycache__" not in path.parts
     ]
-    return digest(release, files)
+    return digest(files)
 
 
 def digest(*parts: object) -> str:

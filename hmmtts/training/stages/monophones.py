@@ -15,7 +15,6 @@ from hmmtts.alignment.trellis import build_trellis
 from hmmtts.arrays import Bools, Floats, Ints
 from hmmtts.dsp.features import PITCH, Settings
 from hmmtts.hsmm import Forest, Posterior, Statistics, forward_backward
-from hmmtts.progress import report_progress
 from hmmtts.training.checkpoint import (
     Checkpoint,
     Shard,
@@ -88,11 +87,9 @@ def monophones(
         model = maximise_model(model, totals.statistics)
         if early:
             model = share_variances(model, totals.statistics)
-        likelihood = (
-            totals.log_likelihood / scale / sum(utterance.frames for utterance in totals.utterances)
-        )
-        report_progress(f"  pass {number}: log likelihood {likelihood:.3f} a frame")
-    return replace(checkpoint, model=model, log_likelihood=likelihood)
+        frames = sum(utterance.frames for utterance in totals.utterances)
+        checkpoint = checkpoint.with_pass(totals.log_likelihood / scale / frames)
+    return replace(checkpoint, model=model)
 
 
 def search_shard(

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from hmmtts.progress import report_progress
 from hmmtts.training.checkpoint import Checkpoint
 from hmmtts.training.estimation.embedded import add_accumulators, expect, maximise_model, with_ends
 from hmmtts.training.runtime.run import Run
@@ -17,7 +16,5 @@ def reestimate(checkpoint: Checkpoint, run: Run, *, passes: int = 2) -> Checkpoi
             checkpoint,
             model=maximise_model(checkpoint.model, totals.statistics),
             utterances=with_ends(checkpoint.utterances, totals.utterances),
-            log_likelihood=totals.log_likelihood / frames,
-        )
-        report_progress(f"  pass {number}: log likelihood {checkpoint.log_likelihood:.3f} a frame")
+        ).with_pass(totals.log_likelihood / frames)
     return checkpoint

@@ -130,6 +130,7 @@ def _with_speaker_space(
         np.array([x.warp for x in speakers.values()], np.float32),
         children=children,
         child_mean=child_mean,
+        names=tuple(speakers),
     )
     if all(x.speaker_weights is None for x in voice.corrections):
         return replace(voice, speaker_space=space)

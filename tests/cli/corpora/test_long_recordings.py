@@ -9,6 +9,7 @@ import soundfile
 
 import hmmtts
 from hmmtts.alignment.long_recordings.corpus import find_cuts
+from hmmtts.api.adaptation_input import AdaptationInput
 from hmmtts.api.adapting import run_adaptation
 from hmmtts.audio.reading import read_audio, read_blocks
 from hmmtts.corpus.load import load_corpus
@@ -117,7 +118,12 @@ def test_adapt_cuts_a_recording_that_has_its_text(in_memory):
     join(Path("a.wav"), map(spoken, [PREFACE, *CHAPTER[:13]]))
     audio = read_audio("a.wav") if in_memory else "a.wav"
     with pytest.warns(hmmtts.InputWarning, match="differ, first at 0:00"):
-        _, report = run_adaptation("average", audio, " ".join(CHAPTER[:13]), "t1", pulses=False)
+        _, report = run_adaptation(
+            hmmtts.load("average"),
+            AdaptationInput(audio, " ".join(CHAPTER[:13])),
+            "t1",
+            pulses=False,
+        )
     assert report["utterances"] == 13
 
 

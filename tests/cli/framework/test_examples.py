@@ -11,6 +11,10 @@ import pytest
 
 import hmmtts
 from tests.cli.conftest import ROOT
+from tests.corpus.builders import Clip, wsj0
+
+SUBJECTS = "We", "The boys", "My friends", "Few people"
+DEEDS = "ran home", "sold shares", "would agree", "left early", "paid cash"
 
 pytestmark = pytest.mark.filterwarnings("ignore::hmmtts.InputWarning")
 
@@ -65,3 +69,22 @@ def test_the_harmonic_vocoder_gives_the_same_speech_another_way(example):
     text = "The old bridge was closed."
     example("own_vocoder", text, "out.wav")
     assert 0.5 < hmmtts.mcd("out.wav", hmmtts.say(text)) < 4
+
+
+def test_a_wsj_disc_becomes_a_learning_curve(example):
+    texts = [f"{first} {second}." for first in SUBJECTS for second in DEEDS]
+    spoken = (hmmtts.say(x, warp=-0.06, mean_pitch=120, seed=n) for n, x in enumerate(texts))
+    pcms = [(x.samples * 32767).astype(np.int16) for x in spoken]
+    clips = [
+        Clip(f"440c02{n:02d}", "m", *pair) for n, pair in enumerate(zip(texts, pcms, strict=True))
+    ]
+    wsj0(Path("discs"), [*clips, Clip("011c0201", "f", texts[0], pcms[0])])
+    told = example("learning_curve", "discs")[1]
+    rows = {
+        (m, int(n)): (float(x), float(y))
+        for m, n, x, y in re.findall(r"\| (\w+) \| (\d+) \| (\S+) \| (\S+)", told)
+    }
+    assert list(rows) == [("none", 0), *((m, n) for m in ("t6", "cmllr") for n in (1, 4, 16))]
+    assert rows["cmllr", 16][0] < rows["t6", 16][0] < rows["none", 0][0]
+    assert rows["t6", 16][1] < rows["none", 0][1]
+    assert "1 speakers of discs, 4 utterances" in told

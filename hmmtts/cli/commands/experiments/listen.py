@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from hmmtts.api.listening import TASKS, listen
+from hmmtts.api.experiments.listening import TASKS, listen
 from hmmtts.cli import options as shared
 from hmmtts.cli.console import Result, counted, table
 

@@ -1,0 +1,1 @@
+"""Jobs on a corpus that give times, warps or scores."""

@@ -1,0 +1,1 @@
+"""The commands that give times, warps or scores."""

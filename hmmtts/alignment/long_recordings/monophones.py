@@ -1,13 +1,14 @@
 """Quick features, and monophones that are trained on the very recording that they align.
 
-A frame is 10 ms: 13 mel-cepstra with two deltas, each standardised over the speech. A state is a
-diagonal Gaussian, after a whitening that all share. The searches see only losses: how much less
-likely a frame is under a state than under its best one.
+A frame is 10 ms: 13 mel-cepstra with two deltas, each standardised over the speech. A state has a
+full covariance, unlike a voice's: with diagonal ones, clean sentences are lost. The searches see
+only losses: how much less likely a frame is under a state than under its best one.
 """
 
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import starmap
 
 import numpy as np
@@ -28,7 +29,7 @@ from hmmtts.audio.reading import resample
 from hmmtts.dsp.cepstrum import spectrum_to_cepstra
 from hmmtts.dsp.features import Settings
 from hmmtts.errors import InputWarning
-from hmmtts.hsmm import Gaussians, Statistics, add_deltas, log_likelihoods
+from hmmtts.hsmm import Statistics, add_deltas
 from hmmtts.labels.contexts import sentence_contexts
 from hmmtts.voice.model import VoiceModel
 from hmmtts.voice.states import look_up_states
@@ -97,22 +98,27 @@ def analyse_blocks(blocks: Iterable[Audio], settings: Settings) -> Frames:
 @dataclass(frozen=True)
 class Monophones:
     means: Floats  # (states, 39)
-    whitening: Floats  # (39, 39)
-    variances: Floats  # (states, 39), of the whitened observations
+    covariances: Floats  # (states, 39, 39)
 
     @classmethod
     def flat(cls, states: int) -> "Monophones":
-        return cls(np.zeros((states, _WIDTH)), np.eye(_WIDTH), np.ones((states, _WIDTH)))
+        return cls(np.zeros((states, _WIDTH)), np.tile(np.eye(_WIDTH), (states, 1, 1)))
+
+    @cached_property
+    def _weights(self) -> Floats:
+        """ln N(x) is linear in `_expanded(x)`, so one matrix product scores all the states."""
+        precisions = np.linalg.inv(self.covariances)
+        linear = np.einsum("sij,sj->si", precisions, self.means)
+        quadratic = -(precisions * (1 - np.eye(_WIDTH) / 2))[:, *np.triu_indices(_WIDTH)]
+        constant = -(np.sum(linear * self.means, 1) + np.linalg.slogdet(self.covariances)[1]) / 2
+        return np.column_stack([quadratic, linear, constant]).T.astype(np.float32)
 
     def losses(self, recording: Frames, frames: Ints) -> Floats:
         """Return (len(frames), states). Column 0 stands for all the pause states."""
         losses = np.empty((len(frames), len(self.means)), np.float32)
-        whitening = self.whitening.astype(np.float32)
-        gaussians = Gaussians(self.means.astype("f") @ whitening, self.variances.astype("f"))
         for start in range(0, len(frames), _BLOCK):
             block = slice(start, start + _BLOCK)
-            whitened = recording.observations(frames[block]) @ whitening
-            scores = np.asarray(log_likelihoods([(whitened, gaussians)]))
+            scores = _expanded(recording.observations(frames[block])) @ self._weights
             losses[block] = np.minimum(scores.max(axis=1, keepdims=True) - scores, _MOST_LOSS)
         losses[:, 0] = losses[:, :PAUSE_STATES].min(axis=1) * recording.speech[frames]
         return losses
@@ -125,25 +131,24 @@ class Monophones:
         With `shared`, all states have one variance, which learns less of a wrong alignment.
         """
         x, states = map(np.concatenate, zip(*starmap(_labelled, aligned), strict=True))
-
-        def summed(values: Floats) -> Statistics:
-            totals = Statistics.zeros(len(self.means), _WIDTH)
-            totals.add_weighted(values, np.arange(len(x)), np.ones(len(x)), states)
-            return totals
-
-        plain = summed(x)
-        errors = (x - plain.moments()[0][states].astype("f"))[states >= PAUSE_STATES]
-        pooled = (errors.T @ errors + _VARIANCE_PRIOR * np.eye(_WIDTH)) / (
-            len(errors) + _VARIANCE_PRIOR
-        )
-        powers, axes = np.linalg.eigh(pooled)
-        whitening = axes / np.sqrt(powers) @ axes.T  # each column stays nearest its own cepstrum
-        counts, prior = plain.counts, 1e9 if shared else _VARIANCE_PRIOR
+        totals = Statistics.zeros(len(self.means), _WIDTH)
+        totals.add_weighted(x, np.arange(len(x)), np.ones(len(x)), states)
+        errors, counts = x - totals.moments()[0][states].astype("f"), totals.counts
+        scatter = np.array([(own := errors[states == s]).T @ own for s in range(len(counts))])
+        pooled = scatter[PAUSE_STATES:].sum(0) + _VARIANCE_PRIOR * np.eye(_WIDTH)
+        pooled /= counts[PAUSE_STATES:].sum() + _VARIANCE_PRIOR
+        prior = 1e9 if shared else _VARIANCE_PRIOR
         return Monophones(
-            (plain.sums + _MEAN_PRIOR * self.means) / (counts + _MEAN_PRIOR),
-            whitening,
-            (counts * summed(x @ whitening.astype("f")).moments()[1] + prior) / (counts + prior),
+            (totals.sums + _MEAN_PRIOR * self.means) / (counts + _MEAN_PRIOR),
+            (scatter + prior * pooled) / (counts + prior)[:, None],
         )
+
+
+def _expanded(x: Floats) -> Floats:
+    """Return the products x_i x_j for i <= j, then x, then 1."""
+    columns = np.ascontiguousarray(x.T)
+    rows = [columns[i] * columns[i:] for i in range(_WIDTH)]
+    return np.concatenate([*rows, columns, np.ones((1, len(x)), np.float32)]).T
 
 
 def _labelled(recording: Frames, states: Ints) -> tuple[Floats, Ints]:
@@ -179,4 +184,4 @@ def monophones_of_voice(voice: VoiceModel, text: RunningText) -> Monophones:
     placed = np.concatenate(labels)[::step]
     flat = Monophones.flat(state_count(language))
     fitted = flat.reestimated([(Frames.of(cepstra, placed > 0), placed)])
-    return replace(flat, means=fitted.means, variances=_SEED_VARIANCE * flat.variances)
+    return Monophones(fitted.means, _SEED_VARIANCE * flat.covariances)

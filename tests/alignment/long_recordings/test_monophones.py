@@ -37,12 +37,12 @@ def test_observations_are_cepstra_and_deltas_standardised_over_the_speech():
     np.testing.assert_allclose(READING.frames.observations(EVERY), expected, atol=5e-3)
 
 
-def test_losses_are_differences_of_the_whitened_gaussians_log_densities():
+def test_losses_are_differences_of_the_gaussians_log_densities():
     random = np.random.default_rng(0)
     means, variances = random.normal(0, 0.3, (6, 39)), random.uniform(0.5, 2, (6, 39))
     colouring = np.eye(39) + random.normal(0, 0.05, (39, 39))
-    losses = Monophones(means, np.linalg.inv(colouring), variances).losses(READING.frames, EVERY)
-    covariances = [colouring.T * x @ colouring for x in variances]
+    covariances = np.array([colouring.T * x @ colouring for x in variances])
+    losses = Monophones(means, covariances).losses(READING.frames, EVERY)
     np.testing.assert_allclose(losses, expected_losses(means, covariances), atol=0.01)
 
 
@@ -51,7 +51,7 @@ def test_reestimation_draws_each_state_towards_its_old_mean_and_the_pooled_covar
     labels = np.where(READING.states > 0, 3 + READING.states % 3, 0)
     labels[100:200] = -1
     old = np.random.default_rng(0).normal(size=(6, 39))
-    start = Monophones(old, np.eye(39), np.ones((6, 39)))
+    start = Monophones(old, Monophones.flat(6).covariances)
 
     found = start.reestimated([(READING.frames, labels)], shared)
 
@@ -63,8 +63,6 @@ def test_reestimation_draws_each_state_towards_its_old_mean_and_the_pooled_covar
     scatters = [len(x) * np.cov(x.T, bias=True) for x in parts]
     pooled = (sum(scatters[3:]) + 150 * np.eye(39)) / (np.sum(labels >= 3) + 150)
     own = [(s + 150 * pooled) / (len(x) + 150) for s, x in zip(scatters, parts, strict=True)]
-    root = sqrtm(pooled)  # of its own covariance, a state keeps the diagonal after whitening
-    own = [root * np.diag(np.linalg.solve(root, x) @ np.linalg.inv(root)) @ root for x in own]
     expected = expected_losses(means, [pooled] * 6 if shared else own)
     np.testing.assert_allclose(found.losses(READING.frames, EVERY), expected, atol=0.02)
 

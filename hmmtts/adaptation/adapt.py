@@ -48,10 +48,12 @@ def adapt_voice(
     method: Method,
     spectrum_only: bool = False,
     pulses: bool = True,
+    units: bool = False,
 ) -> Adapted:
     """Voice + recordings -> warp -> alignment -> statistics -> transform -> voice.
 
     Without `pulses` the glottal source stays, which saves time where no vocoder will read it.
+    With `units` the voice keeps the recordings.
     """
     speaker, spectrum = adapt_spectrum(replace(voice, units=None), recordings, method)
     aligned, occupancies = speaker.recordings, spectrum.occupancies or speaker.occupancies
@@ -65,6 +67,10 @@ def adapt_voice(
         if pulses:
             clips = [(recording.samples, recording.features) for recording in recordings]
             voice = replace(voice, glottal=fit_glottal_source(clips, voice.settings, voice.glottal))
+    if units:
+        from hmmtts.adaptation.units import with_units  # SciPy is slow to import
+
+        voice = with_units(voice, aligned)
     adapted = Adapted(voice, method.name, spectrum)
     return replace(adapted, voice=_recorded(voice, method, adapted.alpha, recordings))
 

@@ -17,6 +17,11 @@ from hmmtts.kernels import kernels_for
 from hmmtts.voice.model import VoiceModel
 from hmmtts.vtln import Warp
 
+HOLDS_RECORDINGS = (
+    "holds the recordings themselves, and anyone who has it can play them; "
+    "share it only if the speaker agrees"
+)
+
 
 def adapt(
     voice: VoiceLike,
@@ -25,6 +30,7 @@ def adapt(
     *,
     method: MethodLike = "auto",
     spectrum_only: bool = False,
+    units: bool = False,
     labels: PathLike | None = None,
     part: str | None = None,
     lexicon: PathLike | None = None,
@@ -35,10 +41,12 @@ def adapt(
     """Return a voice like the speaker of one recording, a list of them, or a corpus.
 
     `text` is what is said, one for each recording, or `labels` has their HTS labels; both may be
-    left out. The `settings` replace those of a VTLN method.
+    left out. With `units` the voice keeps the recordings, and speaks with them where they fit. The
+    `settings` replace those of a VTLN method.
     """
     speech = AdaptationInput(recordings, text, labels, part, f0_range, raw_rate)
-    return run_adaptation(load(voice, lexicon=lexicon), speech, method, settings, spectrum_only)[0]
+    voice = load(voice, lexicon=lexicon)
+    return run_adaptation(voice, speech, method, settings, spectrum_only, units=units)[0]
 
 
 def estimate_warp(
@@ -81,16 +89,23 @@ def run_adaptation(
     settings: VtlnSettings | None = None,
     spectrum_only: bool = False,
     pulses: bool = True,
+    units: bool = False,
 ) -> tuple[Voice, dict[str, Any]]:
     """Return the voice, and what `adapt --json` prints.
 
     Without `pulses` the glottal source stays as it is.
     """
     chosen = choose_method(method, **(settings or {}))
+    if units and spectrum_only:
+        raise InputError("units have the speaker's pitch and tempo; leave out --spectrum-only")
+    if units and voice.imported:
+        raise InputError("an .htsvoice cannot keep units; adapt a .voice, or leave out --units")
     found, manifest = speech.read(voice)
     with kernels_for(sum(recording.seconds for recording in found)):
-        adapted = adapt_voice(voice, found, chosen, spectrum_only, pulses)
-    if voice.units:
+        adapted = adapt_voice(voice, found, chosen, spectrum_only, pulses, units)
+    if units:
+        warn(f"the voice {HOLDS_RECORDINGS}")
+    elif voice.units:
         warn("the adapted voice loses this voice's recordings, and speaks through the vocoder")
     warp = adapted.spectrum.warp
     return load(adapted.voice), {
@@ -102,5 +117,6 @@ def run_adaptation(
         "converged": warp.converged if warp and warp.history else None,
         "utterances": len(found),
         "audio_seconds": round(sum(recording.seconds for recording in found), 3),
+        "transcribed_seconds": round(sum(x.seconds for x in found if x.is_transcribed), 3),
         "skipped": manifest.summary()["skipped"] if manifest else [],
     }

@@ -6,7 +6,9 @@ from hmmtts.api.adaptation_input import AdaptationInput
 from hmmtts.api.adapting import run_adaptation
 from hmmtts.api.voices import ADAPTING_VOICE, check_voice_output, load, voice_path
 from hmmtts.cli import options as shared
-from hmmtts.cli.console import Result, counted
+from hmmtts.cli.console import Result, counted, tell
+
+_UNITS_SECONDS = 120  # from here on, units clearly add to the likeness
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -16,6 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--text", action="append", help="what is said, one for each recording; optional")
     add("--method", default="auto", metavar="M", help=f"{shared.METHOD_HELP} (default)")
     add("--spectrum-only", action="store_true", help="keep the voice's own pitch and tempo")
+    add("--units", action="store_true", help="keep the recordings, and speak with them too")
     shared.add_voice(parser, ADAPTING_VOICE)
     shared.add_labels(parser)
     shared.add_force(parser)
@@ -36,8 +39,11 @@ def run(options: Namespace) -> Result:
         options.method,
         shared.given_vtln_settings(options),
         options.spectrum_only,
+        units=options.units,
     )
     voice.save(output, force=options.force)
+    if report["transcribed_seconds"] >= _UNITS_SECONDS and not options.units:
+        tell("with this much speech, --units gives a closer voice, which then holds the recordings")
     return Result(
         report,
         f"{output}: adapted by {report['method']} to {counted(report['utterances'], 'recording')} "

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from hmmtts.api.labelling import label, questions
     from hmmtts.api.speaking import AudioStream, say, stream, transform
     from hmmtts.api.speaking_voice import interpolate
+    from hmmtts.api.studio.prompts import prompts
     from hmmtts.api.training import prepare, train
     from hmmtts.api.voices import Voice, export, load
     from hmmtts.audio.audio import Audio
@@ -37,6 +38,7 @@ else:
         "api.labelling": "label questions",
         "api.speaking": "AudioStream say stream transform",
         "api.speaking_voice": "interpolate",
+        "api.studio.prompts": "prompts",
         "api.training": "prepare train",
         "api.voices": "Voice export load",
         "audio.audio": "Audio",

@@ -41,7 +41,7 @@ class AdaptationData(NamedTuple):
 class AdaptationInput:
     """The arguments of `adapt` that say what is read."""
 
-    recordings: AudioLike | Sequence[AudioLike]
+    recordings: AudioLike | Sequence[AudioLike] | Manifest
     text: Texts = None
     labels: PathLike | None = None
     part: str | None = None
@@ -51,7 +51,10 @@ class AdaptationInput:
 
     def read(self, voice: VoiceModel) -> AdaptationData:
         """A recording that is named must be usable; a corpus's faulty ones are skipped."""
-        sources, pitches = _as_list(self.recordings), check_pitch_range(self.f0_range)
+        pitches = check_pitch_range(self.f0_range)
+        if isinstance(self.recordings, Manifest):
+            return _read_manifest(voice, self.recordings, "the takes", None, pitches)
+        sources = _as_list(self.recordings)
         texts = [self.text] if isinstance(self.text, str) else list(self.text or ())
         corpora = [x for x in sources if isinstance(x, str | os.PathLike) and _is_corpus(x)]
         if corpora and len(corpora) < len(sources):
@@ -97,13 +100,23 @@ class AdaptationInput:
         check_not_inputs(self.outputs, (utterance.audio for utterance in manifest.utterances))
         with kernels_for(manifest.seconds):
             manifest = merge_sessions(manifest)
-        manifest, faults = cut_long_recordings(voice, manifest, name), dict[str, str]()
-        recordings = read_utterances(voice, manifest.utterances, labels, faults, pitches)
-        manifest = manifest.skip(faults).require_usable(name)
-        manifest.warn_of_skipped()
-        if (count := len(manifest.speakers)) > 1:
-            warn(f"{name}: has {count} speakers, and the voice will be their blend")
-        return AdaptationData(recordings, manifest)
+        return _read_manifest(voice, manifest, name, labels, pitches)
+
+
+def _read_manifest(
+    voice: VoiceModel,
+    manifest: Manifest,
+    name: str,
+    labels: LabelSet | None,
+    pitches: tuple[float, float] | None,
+) -> AdaptationData:
+    manifest, faults = cut_long_recordings(voice, manifest, name), dict[str, str]()
+    recordings = read_utterances(voice, manifest.utterances, labels, faults, pitches)
+    manifest = manifest.skip(faults).require_usable(name)
+    manifest.warn_of_skipped()
+    if (count := len(manifest.speakers)) > 1:
+        warn(f"{name}: has {count} speakers, and the voice will be their blend")
+    return AdaptationData(recordings, manifest)
 
 
 def load_speech(

@@ -17,6 +17,7 @@ COMMANDS = {
     "say": "speak text, SSML or HTS labels",
     "adapt": "make a voice like the speaker of some recordings",
     "transform": "change the voice in a recording",
+    "prompts": "choose the sentences to record next",
     "prepare": "check a corpus and report on it",
     "train": "train a voice on corpora",
     "evaluate": "measure what adaptation gains on a corpus",

@@ -19,6 +19,9 @@ from hmmtts.training.survey import RARE_PHONE, Survey
 _LEAST_SHOWN, _MOST_SHOWN = 10, 100  # takes with their sound
 _PIXELS_IN_SECOND = 250
 _RATE, _RANGE_DB = 16000, 70
+_ONE_AT_A_TIME = """document.addEventListener("play", ({ target }) => {
+  for (const other of document.querySelectorAll("audio")) if (other !== target) other.pause();
+}, true);"""
 _STYLE = """
 .take { border-top: 1px solid #d9dde5; padding-bottom: 0.5rem; }
 .take audio { max-width: 30rem; }
@@ -69,6 +72,7 @@ def write_corpus_report(found: Survey, given: Manifest, name: str, path: Path) -
         tag("h2", "Coverage", id="coverage"),
         *_coverage(found),
         style=_STYLE,
+        script=_ONE_AT_A_TIME,
     )
     write_atomically(path, page, own=True)
 

@@ -25,7 +25,7 @@ _BACKGROUND = 6.0  # standard deviations, summed over those
 _PRIOR_TAKES = 60  # that the covariance of frames counts for, in that of the takes' means
 _STRANGER = 2.15  # times the usual distance from the speaker
 _NO_PAUSE_SECONDS = 0.065
-_LOUD_EDGES_DB, _EDGE_EXCESS_DB = (-15.0, -22.0), 10.0  # at the start and the end; over the usual
+LOUD_EDGES_DB, _EDGE_EXCESS_DB = (-15.0, -22.0), 10.0  # at the start and the end; over the usual
 _RECHECKED = 1.3  # times the usual cost
 _SURELY_CUT, _PERHAPS_CUT = 160.0, 15.0  # gains of truncation, in frames of the usual cost
 _MISMATCH = "the transcript does not match the recording; check that they belong together"
@@ -188,7 +188,7 @@ class _Peers:
             return [_MISMATCH] * is_mismatched
         # How much better the transcript fits without its first phones, and without its last.
         gains = np.array(aligned.truncation_gains) / max(self.cost, 1e-6)
-        is_loud = take.sound.edges_db > np.maximum(self.edges_db + _EDGE_EXCESS_DB, _LOUD_EDGES_DB)
+        is_loud = take.sound.edges_db > np.maximum(self.edges_db + _EDGE_EXCESS_DB, LOUD_EDGES_DB)
         is_abrupt = is_loud & aligned.lacks_pause & (gains > _PERHAPS_CUT)
         side = int(np.argmax(gains * (is_abrupt if is_abrupt.any() else 1)))
         edge, words = ("start", "first") if side == 0 else ("end", "last")

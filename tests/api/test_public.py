@@ -30,6 +30,7 @@ PARAMETERS = {
     "mcd": "reference synthetic options",
     "prepare": "corpus output recipe part language lexicon labels questions jobs work "
     "report skip_suspect f0_range sample_rate raw_rate force",
+    "prompts": "corpus count text_file language lexicon part raw_rate",
     "questions": "voice language",
     "say": "text voice options",
     "score": "reference synthetic aligned sample_rate alpha order raw_rate",

@@ -40,6 +40,7 @@ INPUTS = {
     "label": ("text_file", "voice", "language", "lexicon"),
     "questions": ("voice", "language"),
     "info": ("voice",),
+    "prompts": (*CORPUS, "text_file"),
     "prepare": CORPUS,
     "train": CORPUS,
     "align": ("corpus", "voice", "lexicon", "labels"),

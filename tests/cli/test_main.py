@@ -29,6 +29,7 @@ FLAGS = {
     "adapt": f"-o --output --text --method --spectrum-only --voice --lexicon --part {VTLN} "
     "--labels --f0-range --raw-rate --force --json",
     "transform": f"{SOUND} {CONTROLS} --json",
+    "prompts": "--count --text-file --language --lexicon --part --raw-rate --json",
     "prepare": f"{CORPUS} --report --skip-suspect --f0-range --json",
     "train": f"{CORPUS} --dask --seed --skip-suspect --f0-range --json",
     "evaluate": "--voice --lexicon --method --adapt-on --no-transcripts --recipe --part --report "
@@ -45,7 +46,7 @@ FLAGS = {
     "--language --lexicon --json",
     "questions": "--voice --language --json",
     "info": "--tree --depth --plot --gains --text --force --json",
-    "studio": "--port --host --voice --allow-host",
+    "studio": "--port --host --voice --allow-host --bank",
     "wyoming": "--port --host --voice",
 }
 

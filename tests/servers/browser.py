@@ -33,4 +33,5 @@ def accessibility_faults(page):
 
 def fits_a_phone(page):
     page.set_viewport_size({"width": 320, "height": 640})
-    return page.evaluate("document.documentElement.scrollWidth") <= 320
+    widths = "[...document.querySelectorAll('html, #page')].map((x) => x.scrollWidth)"
+    return max(page.evaluate(widths)) <= 320

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import hmmtts
-from hmmtts.api.displays import spectrogram
+from hmmtts.api.studio.displays import spectrogram
 from hmmtts.audio.audio import Audio, encode_audio
 from hmmtts.cli import main
 

@@ -8,6 +8,9 @@ from hmmtts.cli.serving import add_serving, checked_port, needing_extra
 def add_arguments(parser: ArgumentParser) -> None:
     add_serving(parser, 8765)
     parser.add_argument(
+        "--bank", metavar="DIR", help="add a page that records a voice into this folder"
+    )
+    parser.add_argument(
         "--allow-host",
         action="append",
         default=[],
@@ -20,4 +23,4 @@ def run(options: Namespace) -> None:
     port = checked_port(options)
     with needing_extra("studio"):
         from hmmtts.servers.studio.server import serve
-    serve(port, options.host, options.voice, options.allow_host)
+    serve(port, options.host, options.voice, options.allow_host, options.bank)

@@ -204,6 +204,10 @@ function show() {
 function onKey(event) {
   if (element("trial").hidden || event.ctrlKey || event.altKey || event.metaKey) return;
   const key = event.key.toUpperCase();
+  if (key === "ENTER" && event.target.dataset.key && element("options").querySelector(":checked")) {
+    event.preventDefault(); // it would play the sound again
+    return element("trial").requestSubmit();
+  }
   const button = [...element("players").children].find((b) => b.dataset.key === key);
   const radio = [...element("options").querySelectorAll("input")].find((r) => r.value === key);
   if (!button && !radio) return;

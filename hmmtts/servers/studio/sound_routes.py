@@ -12,14 +12,13 @@ from anyio.to_thread import run_sync
 from starlette.requests import Request
 from starlette.responses import Response
 
-from hmmtts.api import displays
 from hmmtts.api.arguments import CONTROLS, Controls, choose_vocoder, default_vocoder
-from hmmtts.api.displays import glottal_pulse, rounded, spectrogram
 from hmmtts.api.io import Audio, encode_audio
 from hmmtts.api.speaking import transform
+from hmmtts.api.studio import displays
+from hmmtts.api.studio.displays import glottal_pulse, rounded, spectrogram
 from hmmtts.api.voices import SPEAKING_VOICE
 from hmmtts.arrays import Floats
-from hmmtts.servers.http.endpoint import request_warnings
 from hmmtts.servers.http.fields import (
     MAX_PAGE_CHARACTERS,
     MAX_RECORDING_SECONDS,
@@ -29,6 +28,7 @@ from hmmtts.servers.http.fields import (
 from hmmtts.servers.http.responses import json_response
 from hmmtts.servers.limits import MAX_PAGE_SECONDS, check_length
 from hmmtts.servers.studio.equivalents import say_command, ssml_document, transform_command
+from hmmtts.servers.studio.options import page_warnings
 
 _PIECE = 40  # characters
 
@@ -67,7 +67,12 @@ async def transform_recording(request: Request, body: bytes) -> Response:
     upload = await run_sync(displays.read_upload, body, name, MAX_RECORDING_SECONDS)
     audio = await run_sync(partial(transform, upload, **sound.keywords))
     shown = await run_sync(lambda: _describe_sound(audio, *displays.pitch_track(audio)))
-    return json_response({**shown, "vocoder": vocoder, "command": transform_command(name, sound)})
+    if (used := sound.controls).preset:  # which means other values for another pitch
+        used = used.for_speaker(await run_sync(displays.speaker_pitch, upload))
+    command = transform_command(name, sound)
+    return json_response(
+        {**shown, "vocoder": vocoder, "command": command, "controls": asdict(used)}
+    )
 
 
 async def pulse(request: Request, _: bytes) -> Response:
@@ -97,7 +102,7 @@ def _describe_sound(audio: Audio, pitch: Floats, frame_seconds: float) -> dict[s
         "spectrogram": spectrogram(audio),
         "pitch": rounded(pitch, 1),
         "frame_seconds": frame_seconds,
-        "warnings": request_warnings(),
+        "warnings": page_warnings(),
     }
 
 

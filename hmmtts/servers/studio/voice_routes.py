@@ -6,12 +6,12 @@ from starlette.responses import Response
 
 from hmmtts.api.adaptation_input import AdaptationInput
 from hmmtts.api.adapting import run_adaptation
-from hmmtts.api.displays import read_upload
+from hmmtts.api.studio.displays import htsvoice_losses, read_upload
 from hmmtts.api.voices import ADAPTING_VOICE, from_bytes, to_bytes
-from hmmtts.servers.http.endpoint import request_warnings
 from hmmtts.servers.http.fields import MAX_PAGE_CHARACTERS, MAX_RECORDING_SECONDS, Fields
 from hmmtts.servers.http.responses import json_response
 from hmmtts.servers.limits import Refusal
+from hmmtts.servers.studio.options import page_warnings
 
 
 async def adapt(request: Request, body: bytes) -> Response:
@@ -35,7 +35,8 @@ async def adapt(request: Request, body: bytes) -> Response:
             "alpha": report["alpha"],
             "alpha_interval": report["alpha_interval"],
             "training_speakers": speakers or [],
-            "warnings": request_warnings(),
+            "htsvoice_losses": htsvoice_losses(adapted),
+            "warnings": page_warnings(),
         }
     )
 
@@ -44,7 +45,7 @@ async def open_voice(request: Request, body: bytes) -> Response:
     name = Fields(request.query_params, ("name",)).text("name", "the voice")
     voice = await run_sync(from_bytes, body, name)
     added = request.app.state.voices.add(voice)
-    return json_response({"voice": added, "warnings": request_warnings()})
+    return json_response({"voice": added, "warnings": page_warnings()})
 
 
 async def download_voice(request: Request, _: bytes) -> Response:

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from scipy.linalg import sqrtm
 from scipy.ndimage import correlate1d
 from scipy.stats import multivariate_normal
 

@@ -57,7 +57,7 @@ def test_a_corpus_decides_no_files_name_and_writes_no_formula(report):
     folder, _ = report
 
     assert list(folder.parent.iterdir()) == [folder]
-    assert sorted(path.suffix for path in folder.iterdir()) == ["", *[".csv"] * 10, ".html"]
+    assert sorted(path.suffix for path in folder.iterdir()) == ["", *[".csv"] * 12, ".html"]
     assert {row["speaker"] for row in rows(folder / "scores.csv")} == {NAMES["ann"], "'=1+1"}
     assert rows(folder / "skipped.csv")[0]["id"] == "'@sum(1)"
 

@@ -21,7 +21,8 @@ export async function request(path, { query = {}, json, body, lane } = {}) {
   const isJson = response.headers.get("Content-Type") === "application/json";
   const result = await (isJson ? response.json() : response.blob());
   if (response.ok) return result;
-  throw new Error(result.error?.message ?? "the studio is busy; try again");
+  const message = result.error?.message ?? "the studio is busy; try again";
+  throw Object.assign(new Error(message), { status: response.status });
 }
 
 export function fromBase64(text) {

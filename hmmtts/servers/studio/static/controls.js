@@ -4,11 +4,12 @@ import { byId, capitalised, element } from "./dom.js";
 
 const MOST_STEPS = 60; // few enough to cross with the arrow keys
 
-function stepOf([low, high]) {
-  const least = (high - low) / MOST_STEPS;
-  const power = 10 ** Math.floor(Math.log10(least));
-  const step = [1, 2, 5, 10].map((n) => n * power).find((n) => n >= least * 0.999);
-  return Number(step.toPrecision(1));
+// The slider stops at the default, and so at the round numbers.
+function stepOf({ limits: [low, high], default: usual }) {
+  const power = 10 ** Math.ceil(Math.log10((high - low) / MOST_STEPS));
+  const steps = [1, 0.5, 0.2, 0.1, 0.05].map((n) => Number((n * power).toPrecision(1)));
+  const stopping = steps.filter((step) => Math.abs(Math.sin((Math.PI * ((usual ?? low) - low)) / step)) < 1e-6);
+  return stopping.findLast((step) => (high - low) / step <= MOST_STEPS * 1.001) ?? stopping[0];
 }
 
 const titleOf = ({ name }) =>
@@ -106,7 +107,7 @@ export class Controls {
     let input = element("input", { ...attributes, type: "text", placeholder: "600:700,2200:1900" });
     if (limits) {
       const [min, max] = limits;
-      input = element("input", { ...attributes, type: "range", min, max, step: stepOf(limits) });
+      input = element("input", { ...attributes, type: "range", min, max, step: stepOf(control) });
       input.addEventListener("input", () => {
         // A control at its default leaves the preset's value standing, so stop just beside it.
         const isPreset = (this.#implied[name] ?? control.default) !== control.default;
@@ -160,7 +161,8 @@ export class Controls {
     for (const value of ["", ...Object.keys(control.choices)]) {
       const input = element("input", { type: "radio", name: control.name, value });
       input.addEventListener("change", () => {
-        this.values = {}; // a preset is a whole voice, which the sliders then adjust
+        // A preset is a whole voice, which the sliders then adjust. The rate is the listener's.
+        this.values = "rate" in this.values ? { rate: this.values.rate } : {};
         this.#set(control, value);
         this.#settle(control.name);
       });

@@ -21,6 +21,12 @@ export function load(player, blob) {
   player.src = URL.createObjectURL(blob);
 }
 
+export function save(blob, name) {
+  const href = URL.createObjectURL(blob);
+  element("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
 // A browser may refuse to play unasked, and then the player's own button still does.
 export const play = (player) => player.play().catch(() => {});
 

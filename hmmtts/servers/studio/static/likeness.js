@@ -1,34 +1,41 @@
 // "Make it sound like me": record or take a file, adapt, play before and after, download.
 
 import { request } from "./api.js";
-import { byId, element, load, onFile, play } from "./dom.js";
-import { asWarnings, reporting, tell } from "./messages.js";
+import { byId, load, onFile, play, save } from "./dom.js";
+import { asWarnings, notify, reporting, tell } from "./messages.js";
 import { showWarp } from "./plots.js";
 import { checkSize, record } from "./recordings.js";
+import { addVoice, ownVoices, rememberVoices } from "./voices.js";
 
 const SAMPLE = "This is how I sound when I read something new.";
 
-// `addVoice` takes a new voice's id and the name of its file.
-export function setUpLikeness(limits, addVoice) {
-  let latest;
-  let count = 0;
+// `onVoice` is called when a new voice has been chosen.
+export function setUpLikeness(limits, onVoice) {
+  let latest = ownVoices.findLast((voice) => voice.made);
+  let chosen; // the file that was given last
   let stop;
   let isStarting = false;
 
-  async function adapt(file, text) {
-    tell("Adapting the voice…");
-    const query = { name: file.name, text };
-    const made = await request("api/adapt", { query, body: checkSize(file, limits), lane: "adapt" });
-    for (const [id, voice] of [["before", "average"], ["after", made.voice]]) {
+  async function showLatest() {
+    for (const [id, voice] of [["before", "average"], ["after", latest.id]]) {
       const json = { input: SAMPLE, voice, response_format: "flac" };
       load(byId(id), await request("v1/audio/speech", { json, lane: "adapt" }));
     }
-    latest = { id: made.voice, stem: ++count > 1 ? `me-${count}` : "me" };
-    addVoice(latest.id, `${latest.stem}.voice`);
-    showWarp(made.alpha, made.alpha_interval, made.training_speakers);
+    showWarp(latest.made.alpha, latest.made.alpha_interval, latest.made.training_speakers);
+    byId("losses").textContent = `An .htsvoice file lacks ${latest.made.htsvoice_losses.join("; ")}.`;
+    byId("adapted").dataset.voice = latest.id;
     byId("adapted").hidden = false;
+  }
+
+  async function adapt(file, text) {
+    notify("voice", "Adapting the voice…");
+    const query = { name: file.name, text };
+    const made = await request("api/adapt", { query, body: checkSize(file, limits), lane: "adapt" });
+    latest = addVoice(made.voice, "me.voice", made);
+    onVoice();
+    await showLatest();
+    notify("voice", `Your voice is ready, and chosen as ${latest.file}.`, ...asWarnings(made.warnings));
     byId("adapted").scrollIntoView({ block: "nearest" });
-    tell(`Your voice is ready, and chosen as ${latest.stem}.voice.`, ...asWarnings(made.warnings));
     byId("before").onended = () => {
       byId("before").onended = null;
       play(byId("after"));
@@ -58,17 +65,18 @@ export function setUpLikeness(limits, addVoice) {
       }).finally(() => (isStarting = false));
       showRecording(true);
     }
-  });
+  }, "voice");
 
   async function download(format) {
-    const name = `${latest.stem}.${format}`;
-    const href = URL.createObjectURL(await request(`api/voices/${latest.id}.${format}`));
-    element("a", { href, download: name }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+    save(await request(`api/voices/${latest.id}.${format}`), latest.file.replace(/voice$/, format));
+    latest.isSaved = true;
+    rememberVoices();
   }
 
   byId("record").addEventListener("click", toggleRecording);
-  const take = reporting((file) => adapt(file, byId("transcript").value));
+  const take = reporting((file) => adapt((chosen = file), byId("transcript").value), "voice");
+  byId("transcript").addEventListener("change", () => chosen && take(chosen));
+  if (latest) reporting(showLatest)();
   onFile(byId("likeness-file"), byId("likeness-drop"), take);
   for (const button of document.querySelectorAll("[data-downloads]")) {
     button.addEventListener("click", reporting(() => download(button.dataset.downloads)));

@@ -4,10 +4,11 @@ import { request } from "./api.js";
 import { Controls } from "./controls.js";
 import { byId, onFile } from "./dom.js";
 import { setUpLikeness } from "./likeness.js";
-import { asWarnings, reporting, tell } from "./messages.js";
+import { asWarnings, notify, reporting, tell } from "./messages.js";
 import { showPulse } from "./plots.js";
 import { checkSize } from "./recordings.js";
 import { showSound } from "./result.js";
+import { addVoice, dropLostVoices, setUpVoices } from "./voices.js";
 
 const SETTLING_MS = 250; // arrow keys make a change at every step
 
@@ -37,7 +38,11 @@ async function start() {
     try {
       const sound = await requestSound(voiceFile);
       showSound(sound, voiceFile);
+      if (sound.controls) controls.show(sound.controls);
       if (sound.warnings.length) tell(note, ...asWarnings(sound.warnings));
+    } catch (error) {
+      if (error.status === 404) await dropLostVoices();
+      else throw error;
     } finally {
       byId("result").ariaBusy = --waiting > 0;
     }
@@ -55,8 +60,8 @@ async function start() {
     const query = { voice: byId("voice").value, ...controls.values };
     const pulse = await request("api/pulse", { query, lane: "pulse" });
     showPulse(pulse);
-    // What a preset means depends on the speaker, and these are the values for the voice.
-    controls.show(isTransforming() ? {} : pulse.controls);
+    // What a preset means depends on the speaker. A recording's values come with its sound.
+    if (!isTransforming() || !recording) controls.show(pulse.controls);
   });
 
   function showMode() {
@@ -66,18 +71,12 @@ async function start() {
     drawPulse();
   }
 
-  function addVoice(id, file) {
-    const option = new Option(file, id, false, true);
-    option.dataset.file = file;
-    byId("voice").append(option);
-    drawPulse();
-  }
-
   async function openVoice(file) {
     const body = checkSize(file, options.limits);
     const opened = await request("api/voices", { query: { name: file.name }, body });
-    addVoice(opened.voice, file.name);
-    tell(`The voice is now ${file.name}.`, ...asWarnings(opened.warnings));
+    const voice = addVoice(opened.voice, file.name);
+    drawPulse();
+    notify("voice", `The voice is now ${voice.file}.`, ...asWarnings(opened.warnings));
   }
 
   async function takeRecording(file) {
@@ -87,8 +86,10 @@ async function start() {
   }
 
   const controls = new Controls(options, drawPulse, changed);
-  byId("voice").append(...options.voices.map((name) => new Option(name)));
+  byId("bank-link").hidden = !options.bank;
+  await setUpVoices(options.voices);
   byId("voice").addEventListener("change", () => {
+    notify("voice");
     drawPulse();
     changed("");
   });
@@ -103,7 +104,7 @@ async function start() {
   byId("open-voice").addEventListener("click", () => byId("voice-file").click());
   onFile(byId("voice-file"), null, reporting(openVoice));
   onFile(byId("recording-file"), byId("recording-drop"), reporting(takeRecording));
-  setUpLikeness(options.limits, addVoice);
+  setUpLikeness(options.limits, drawPulse);
   showMode();
 }
 
@@ -113,8 +114,4 @@ document.addEventListener(
   ({ target }) => document.querySelectorAll("audio").forEach((other) => other !== target && other.pause()),
   true,
 );
-// A file that misses its target would replace the page, and its voices with it.
-for (const kind of ["dragover", "drop"]) {
-  addEventListener(kind, (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
-}
 reporting(start)();

@@ -24,7 +24,10 @@ export function showPulse({ reference, shaped }) {
 
 const BIN = 0.01, FLOOR = 118;
 
-export function showWarp(alpha, interval, speakers) {
+// The server's alpha takes a speaker to the voice. The page shows the other way, as its slider does.
+export function showWarp(toVoice, bounds, training) {
+  const [alpha, interval] = [-toVoice, bounds?.map((bound) => -bound).reverse()];
+  const speakers = training.map((speaker) => ({ ...speaker, alpha: -speaker.alpha }));
   const reach = Math.max(0.1, Math.abs(alpha), ...speakers.map((speaker) => Math.abs(speaker.alpha)));
   const x = (warp) => 200 + (170 * warp) / reach;
   const bins = Map.groupBy(speakers, (speaker) => Math.round(speaker.alpha / BIN));
@@ -41,17 +44,17 @@ export function showWarp(alpha, interval, speakers) {
   );
   byId("warps").replaceChildren(
     ...blocks,
-    label(10, 18, "■ children", { class: "speaker child", "text-anchor": "start" }),
+    label(10, 18, "■ men", { class: "speaker m", "text-anchor": "start" }),
     label(200, 18, "■ women", { class: "speaker f" }),
-    label(390, 18, "■ men", { class: "speaker m", "text-anchor": "end" }),
+    label(390, 18, "■ children", { class: "speaker child", "text-anchor": "end" }),
     shape("line", { x1: 10, x2: 390, y1: FLOOR, y2: FLOOR }),
-    label(10, 138, `${-reach.toFixed(2)}, shorter tract`, { "text-anchor": "start" }),
+    label(10, 138, `${-reach.toFixed(2)}, longer tract`, { "text-anchor": "start" }),
     label(200, 138, "0"),
-    label(390, 138, `longer tract, ${+reach.toFixed(2)}`, { "text-anchor": "end" }),
+    label(390, 138, `shorter tract, ${+reach.toFixed(2)}`, { "text-anchor": "end" }),
     shape("line", { x1: x(alpha), x2: x(alpha), y1: 37, y2: FLOOR + 5, class: "you" }),
     label(x(alpha), 32, "you", { class: "you" }),
   );
-  const shorter = speakers.filter((speaker) => speaker.alpha < alpha).length;
+  const shorter = speakers.filter((speaker) => speaker.alpha > alpha).length;
   const signed = (warp) => `${warp > 0 ? "+" : ""}${warp.toFixed(3)}`;
   const within = interval ? ` (${interval.map(signed).join(" to ")})` : "";
   byId("warp-caption").textContent =

@@ -1,8 +1,8 @@
 // Recordings from the microphone, and the limit on a file's size.
 
 const MICROPHONE_FAULTS = {
-  NotAllowedError: "the browser may not use the microphone; allow it, or drop in a file",
-  NotFoundError: "there is no microphone; connect one, or drop in a file",
+  NotAllowedError: "the browser may not use the microphone; allow it, or use a file",
+  NotFoundError: "there is no microphone; connect one, or use a file",
 };
 
 // Mono WAV of 32-bit floats.
@@ -22,12 +22,12 @@ export function checkSize(file, limits) {
 // `onSound` gets the seconds so far and the latest peak, from 0 to 1.
 export async function record(onSound) {
   if (!navigator.mediaDevices) {
-    throw new Error("browsers allow the microphone only at localhost; go there, or drop in a file");
+    throw new Error("browsers allow the microphone only at localhost; go there, or use a file");
   }
   // Each of these would change the very spectrum that adaptation measures.
   const audio = { echoCancellation: false, noiseSuppression: false, autoGainControl: false };
   const stream = await navigator.mediaDevices.getUserMedia({ audio }).catch((error) => {
-    throw new Error(MICROPHONE_FAULTS[error.name] ?? "the microphone does not start; drop in a file");
+    throw new Error(MICROPHONE_FAULTS[error.name] ?? "the microphone does not start; use a file");
   });
   const context = new AudioContext();
   await context.audioWorklet.addModule(new URL("capture.js", import.meta.url));

@@ -14,18 +14,20 @@ from hmmtts.api.voices import Voice
 from hmmtts.arrays import Floats
 from hmmtts.audio.audio import Audio
 from hmmtts.audio.reading import decode_audio, resample
+from hmmtts.controls.pitch import reference_pitch
 from hmmtts.controls.table import Controls
 from hmmtts.controls.transform import DEFAULT_VOCODER
 from hmmtts.dsp.features import Settings
 from hmmtts.dsp.frames import cut
 from hmmtts.dsp.lf import LFPulse, quotients
+from hmmtts.formats.htsvoice.writing import export_losses as htsvoice_losses
 from hmmtts.kernels import kernels_for
 from hmmtts.synthesis.trace import Trace, trace_speech
 from hmmtts.vocoder.gpf import scaled_shape
 from hmmtts.vocoder.gsvt import mix_tension
 from hmmtts.voice.glottal import GlottalSource
 
-__all__ = ["DEFAULT_VOCODER"]
+__all__ = ["DEFAULT_VOCODER", "htsvoice_losses"]
 
 _RATE, _FFT_SIZE = 16000, 512
 _WINDOW, _STEP = 256, 64  # samples
@@ -53,6 +55,12 @@ def pitch_track(audio: Audio) -> tuple[Floats, float]:
     with kernels_for(len(samples) / settings.rate):
         f0 = track_pitch(samples, settings.rate, settings.period) if samples.any() else np.zeros(0)
     return f0, settings.frame_seconds
+
+
+def speaker_pitch(audio: Audio) -> float:
+    """Return the pitch, in Hz, that `transform` resolves a preset for."""
+    f0 = pitch_track(audio)[0]
+    return reference_pitch(np.log(f0[f0 > 0]))
 
 
 def spectrogram(audio: Audio) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""What the studio shows, and voice banking."""

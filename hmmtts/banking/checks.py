@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from hmmtts.alignment.phone_posteriors import (
     MOST_MISMATCH,
+    SURELY_SAID,
     SURELY_UNSAID,
     network_costs,
     worst_words,
@@ -32,6 +33,7 @@ ADVICE = {
     WRONG_WORDS: "That did not sound like the sentence shown. If you did read it, keep it.",
 }
 _QUIET_LEVEL = 10 ** (-42 / 20)  # RMS of the speech; 16 bits leave it some 55 dB above their noise
+_TRIMMED_DB = 12.0  # an edge may be so much louder if every word is heard
 
 
 def check_take(audio: Audio, words: Sequence[Word]) -> list[str]:
@@ -45,12 +47,13 @@ def check_take(audio: Audio, words: Sequence[Word]) -> list[str]:
     faults = ["quiet"] * (active_level(audio.samples, audio.rate) < _QUIET_LEVEL)
     findings = quality_findings(sound.quality, settings.rate)
     faults += [finding.cause for finding in findings]
-    if any(x.is_masking and x.cause != "clipping" for x in findings):
-        # Such a sound also fills the edges, and hides single words.
-        is_wrong = words and mismatch(network_costs(features.mcep, settings, words)) > MOST_MISMATCH
-        return faults + [WRONG_WORDS] * bool(is_wrong)
-    edges = zip(("cut start", "cut end"), sound.edges_db, LOUD_EDGES_DB, strict=True)
-    if cuts := [name for name, level, most in edges if level > most]:
-        return faults + cuts
-    is_wrong = words and worst_words(features.mcep, settings, words)[0] > SURELY_UNSAID
-    return faults + [WRONG_WORDS] * bool(is_wrong)
+    costs = network_costs(features.mcep, settings, words) if words else None
+    is_wrong = costs is not None and mismatch(costs) > MOST_MISMATCH
+    # Such a sound also fills the edges, and hides single words.
+    if not any(x.is_masking and x.cause != "clipping" for x in findings):
+        excess = worst_words(features.mcep, settings, words)[0] if words else 0.0
+        slack = _TRIMMED_DB if excess < SURELY_SAID else 0.0
+        edges = zip(("cut start", "cut end"), sound.edges_db, LOUD_EDGES_DB, strict=True)
+        faults += (cuts := [name for name, level, most in edges if level > most + slack])
+        is_wrong |= excess > SURELY_UNSAID and not cuts
+    return faults + [WRONG_WORDS] * is_wrong

@@ -20,7 +20,13 @@ def server_process(folder, *arguments):
     """Yield the address of the real command, in a folder that is also its temporary folder."""
     places = {"TMPDIR": str(folder), "PYTHONPATH": str(Path(hmmtts.__file__).parents[1])}
     with subprocess.Popen(
-        [sys.executable, "-m", "hmmtts", *arguments, "--port", "0"],
+        [
+            sys.executable,
+            "-m",
+            "hmmtts",
+            *arguments,
+            *["--port", "0"] * ("--bank" not in arguments),
+        ],
         stdout=subprocess.PIPE,
         text=True,
         cwd=folder,

@@ -5,7 +5,7 @@ import soundfile
 
 import hmmtts
 from hmmtts.audio.audio import encode_audio
-from hmmtts.controls.table import CONTROLS, PRESETS
+from hmmtts.controls.table import CONTROLS, PRESETS, Controls
 from tests.servers.browser import accessibility_faults, chromium, fits_a_phone
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -110,7 +110,7 @@ def test_adapt_from_the_microphone_and_download_the_voice(page, man, tmp_path):
     stop.click()
 
     expect(page.get_by_role("status")).to_contain_text("Your voice is ready")
-    expect(page.locator("#warp-caption")).to_contain_text(re.compile(r"warp is \+0\.0[2-9]"))
+    expect(page.locator("#warp-caption")).to_contain_text(re.compile(r"warp is -0\.0[2-9]"))
     assert has_played(page, "before") > 1 and has_played(page, "after") > 1
     page.get_by_role("button", name="Speak", exact=True).click()
     expect(page.locator("#command")).to_contain_text("--voice me.voice")
@@ -118,6 +118,8 @@ def test_adapt_from_the_microphone_and_download_the_voice(page, man, tmp_path):
     for ending in ".voice", ".htsvoice":
         saved = download(page, page.get_by_role("button", name=f"Download {ending}"), tmp_path)
         assert saved.name == f"me{ending}" and hmmtts.say("Hello.", saved).seconds > 0.2
+
+    expect(page.locator("#losses")).to_contain_text("lacks")
 
     page.get_by_text("Words, phones and pitch").click()
     assert accessibility_faults(page) == {}
@@ -164,3 +166,47 @@ def test_the_browsers_own_recording_is_read(page):
 
     expect(page.locator("#command")).to_contain_text("hmmtts transform memo.webm")
     assert has_played(page, "player") > 0.1
+
+
+def test_sliders_stop_at_round_rates_and_show_what_a_preset_uses(page, man):
+    rate = page.get_by_role("slider", name="Rate")
+    for value in "1", "2", "1.5":
+        rate.fill(value)
+    page.get_by_role("radio", name="A recording").check()
+    page.locator("#recording-file").set_input_files(man[0])
+    page.get_by_role("radio", name="child", exact=True).check()
+    expect(page.locator("#command")).to_contain_text("--rate 1.5 --preset child")
+    used = Controls(preset="child").for_speaker(100)
+    expect(page.get_by_role("slider", name="Tract", exact=True)).to_have_attribute(
+        "aria-valuetext", f"{used.tract:.2g} "
+    )
+    page.get_by_label("Tract nodes").fill("a")
+    page.keyboard.press("Tab")
+    expect(page.get_by_role("alert")).to_contain_text("Error: tract nodes cannot be 'a'")
+
+
+def test_an_adapted_voice_outlives_a_reload_and_a_lost_one_leaves_the_list(page, man, own_voice):
+    page.on("dialog", lambda dialog: dialog.accept())
+    page.set_viewport_size({"width": 390, "height": 700})
+    upload = {"name": "me.voice", "mimeType": "audio/wav", "buffer": own_voice.read_bytes()}
+    page.locator("#voice-file").set_input_files(upload)
+    expect(page.get_by_role("status")).to_contain_text("The voice is now me.voice")
+    page.locator("#likeness-file").set_input_files(man[0])
+    with page.expect_request(lambda request: "text=When" in request.url):
+        page.get_by_label("What is said in it?").fill(man[1])
+        page.keyboard.press("Enter")
+    page.get_by_role("radio", name="child", exact=True).check()
+    expect(page.get_by_role("status")).to_contain_text(re.compile("Adapting|ready"))
+    expect(page.get_by_role("status")).to_contain_text(re.compile(r"chosen as me-\d.voice"))
+    button, bar = (page.locator(x).last.bounding_box() for x in ("[data-downloads]", "#messages"))
+    assert button["y"] + button["height"] <= bar["y"]
+
+    page.evaluate("""() => {
+      const voices = JSON.parse(sessionStorage.getItem("hmmtts-voices"));
+      voices[0].id = "voice-lost";
+      sessionStorage.setItem("hmmtts-voices", JSON.stringify(voices));
+    }""")
+    page.reload()
+    expect(page.get_by_role("button", name="Download .voice")).to_be_visible()
+    expect(page.get_by_role("status")).to_contain_text("no longer has me.voice")
+    assert "me.voice" not in page.locator("#voice option").all_inner_texts()

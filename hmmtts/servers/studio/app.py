@@ -33,7 +33,7 @@ _LEAST_THREADS = 4  # so that one long adaptation does not hold up a short sente
 def create_app(
     host: str, files: Iterable[str], allowed_hosts: Iterable[str], bank: str | None = None
 ) -> ASGIApp:
-    """`host` is the name or address that the server listens on, `files` are voices, and `bank` a folder."""
+    """`host` is what the server listens on, `files` are voices, and `bank` is a folder."""
     mimetypes.add_type("text/javascript", ".js")  # Windows may call it plain text
     app = Starlette(
         routes=[

@@ -25,7 +25,7 @@ COMMANDS = {
     "warp": "estimate a VTLN warp for each speaker of a corpus",
     "listen": "make a listening test, or analyse its answers",
     "align": "find the times of a corpus's phones and words",
-    "export": "write a voice for hts_engine or Festival",
+    "export": "write a voice for hts_engine, Festival, RHVoice or NVDA",
     "label": "print the full-context labels or the words of a text",
     "questions": "print the trees' questions, to edit and train with",
     "info": "show what a voice holds and how it was made",

@@ -22,6 +22,7 @@ KINDS = {
     "a file of features": rb'(?s).{0,8}\{"__metadata__":\{"features":"hmmtts',
     "a picture": rb"(?s)\x89PNG|%PDF.*(Matplotlib|/Catalog)|<\?xml.*<svg",
     "an HTS voice": rb"(?s).{0,4}\[GLOBAL\]",
+    "an NVDA add-on": rb"(?s)PK\x03\x04.{,26}manifest\.ini",
     "a manifest": rb'(?s).{0,8}\{.*"hmmtts-manifest"',
     "a listening test": rb"(?s)<!doctype html>.*default-src.*<title>Listening test</title>",
     "a file of times": rb'(?s).{0,3}(\{\s*"words"|WEBVTT|\d+\s+[\d:,.]+ -->|File type = "ooText)',

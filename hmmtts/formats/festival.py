@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from hmmtts.errors import InputError, warn
+from hmmtts.errors import warn
 from hmmtts.files.output import PathLike, write_atomically
 from hmmtts.files.replacing import check_own_outputs
 from hmmtts.formats.htsvoice.writing import encode_htsvoice, export_losses
@@ -14,7 +14,12 @@ from hmmtts.labels.questions import PatternQuestions
 from hmmtts.voice.model import VoiceModel
 
 _TEMPLATE = Path(__file__).with_name("festival_voice.scm")
-_WOMAN_HZ = 155.0  # Festival asks for a gender, and a voice knows only its pitch
+_WOMAN_HZ = 155.0
+
+
+def gender(voice: VoiceModel) -> str:
+    """Engines ask for one, and a voice knows only its pitch."""
+    return "female" if voice.median_pitch > _WOMAN_HZ else "male"
 
 
 def festival_name(folder: PathLike) -> str:
@@ -27,15 +32,10 @@ def export_festival(
     voice: VoiceModel, folder: PathLike, inputs: Sequence[PathLike] = (), force: bool = False
 ) -> list[str]:
     """Write `festvox/NAME.scm` and `hts/NAME.htsvoice`, and return what they lack of the voice."""
-    if not voice.speaks_english:
-        raise InputError(
-            f"{folder}: Festival's front end is English and this voice is not; "
-            "export it --for hts_engine"
-        )
     name = festival_name(folder)
     paths = Path(folder, "hts", f"{name}.htsvoice"), Path(folder, "festvox", f"{name}.scm")
     check_own_outputs(paths, inputs, force)
-    values = {"NAME": name, "GENDER": "female" if voice.median_pitch > _WOMAN_HZ else "male"}
+    values = {"NAME": name, "GENDER": gender(voice)}
     script = re.sub(r"@([A-Z]+)@", lambda key: values[key[1]], _TEMPLATE.read_text("utf-8"))
     write_atomically(paths[0], encode_htsvoice(_for_festival_labels(voice)), own=True)
     write_atomically(paths[1], script.encode(), own=True)

@@ -115,4 +115,16 @@ def _format(table: Table, dialect_name: str) -> list[str]:
     marks = list(MARKS)
     marks[COLUMN["h3"]] = dialect.phrase_mark
     template = "{}".join(marks)
-    return [template.format(*row) for row in rows]
+    labels = [template.format(*row) for row in rows]
+    if dialect.word_places:
+        places = _word_places(codes, "p6", "b4"), _word_places(codes[::-1], "p7", "b5")[::-1]
+        return list(map("{}/K:{}_{}".format, labels, *places))
+    return labels
+
+
+def _word_places(codes: Ints, in_syllable: str, in_word: str) -> list[Value]:
+    """Count the phones since the last one that is first in both of these fields."""
+    phones, syllables = codes[:, COLUMN[in_syllable]], codes[:, COLUMN[in_word]]
+    rows = np.arange(len(codes))
+    places = rows + 1 - np.maximum.accumulate(rows * ((phones == 1) & (syllables == 1)))
+    return [place if phone > 0 else "x" for place, phone in zip(places, phones, strict=True)]

@@ -2,16 +2,22 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import astuple
 from fnmatch import fnmatchcase
 
-from hmmtts.labels.layout import DIALECTS, field_patterns
+from hmmtts.labels.layout import COLUMN, DIALECTS, MARKS, field_patterns
+from hmmtts.labels.questions import FieldQuestions, PatternQuestions
 
 _Groups = Iterable[Sequence[str]]
+# RHVoice places accents by other rules, gives no end tone, and counts b8 and e5 otherwise.
+_RHVOICES_OWN = ("a2", "b2", "c2", "b8", "b10", "b11", "b14", "b15", "e5", "h5")
 
 
 def dialect_of_patterns(groups: _Groups) -> str:
-    """Go by the mark between h2 and h3, and by whether `sil` is asked of beside `pau`."""
+    """Go by a section K, the mark between h2 and h3, and whether `sil` is asked of."""
     patterns = {pattern for group in groups for pattern in group}
+    if any(re.fullmatch(r"\*(/K:\d+_|-\d+/K:)\*", pattern) for pattern in patterns):
+        return "rhvoice"
     if _phrase_marks(patterns) == "^":
         return "hts"
     return "merlin" if "*-sil+*" in patterns else "festival"
@@ -52,6 +58,18 @@ def festival_patterns(group: Sequence[str], dialect: str) -> tuple[str, ...]:
         else:
             patterns.append(pattern)
     return tuple(patterns)
+
+
+def rhvoice_questions(questions: FieldQuestions) -> PatternQuestions:
+    """Return those that RHVoice answers as we do, in patterns with no wildcard but at the ends."""
+    marks = [f"*{mark}" if mark else "" for mark in MARKS[:-1]], [*MARKS[1:-1], "/K:"]
+    marks[0][COLUMN["h3"]], marks[1][COLUMN["h2"]] = "*^", "^"
+    kept = {
+        name: tuple(f"{marks[0][COLUMN[field]]}{x}{marks[1][COLUMN[field]]}*" for x in values)
+        for name, field, values in zip(*astuple(questions), strict=True)
+        if field not in _RHVOICES_OWN
+    }
+    return PatternQuestions(tuple(kept), tuple(kept.values()), "rhvoice")
 
 
 def _phrase_marks(patterns: set[str]) -> str:

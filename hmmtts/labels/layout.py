@@ -54,12 +54,14 @@ class Dialect:
     phrase_mark: str  # between h2 and h3
     content_offset: int  # added to e5
     end_silence: str  # the first and the last phone
+    word_places: bool = False  # a last section, K, has the phone's place from each end of its word
 
 
 DIALECTS = {
     "festival": Dialect("@", 0, "pau"),
     "hts": Dialect("^", 1, "pau"),
     "merlin": Dialect("@", 1, "sil"),
+    "rhvoice": Dialect("^", 1, "pau", word_places=True),
 }
 
 

@@ -14,10 +14,9 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from hmmtts.arrays import Bools, Floats, Ints
-from hmmtts.dsp.features import PITCH, SPECTRUM
+from hmmtts.dsp.features import APERIODICITY, PITCH, SPECTRUM
 from hmmtts.hsmm import Forest
-from hmmtts.labels.contexts import sentence_contexts
-from hmmtts.labels.sentence import Sentence
+from hmmtts.labels.contexts import Contexts, sentence_contexts
 from hmmtts.text.english.pronunciation.dictionary import DICTIONARY
 from hmmtts.text.language import Language
 from hmmtts.voice.model import DURATIONS, Stream, TiedGaussians, VoiceModel
@@ -27,7 +26,7 @@ Model = TypeVar("Model", bound=TiedGaussians)
 
 _SENTENCES_PER_LEAF, _MOST_SENTENCES = 2, 1200
 _BLOCK_PHONES = 2048
-_PHONES_PER_SPLIT = {SPECTRUM: 7, PITCH: 12, DURATIONS: 20}
+_PHONES_PER_SPLIT = {SPECTRUM: 7, PITCH: 12, DURATIONS: 20, APERIODICITY: 50}
 _LEAST_PHONES = 6  # in a new leaf
 _SCORED_COLUMNS = 25  # the first statics decide the splits
 _VOICING_DEVIATION = 0.15  # stands in for a standard deviation of the voiced weight
@@ -54,7 +53,7 @@ def distil(voice: VoiceModel) -> VoiceModel:
     """Return a voice with no correction. Its forests are no longer numbered tree by tree."""
     assert voice.language
     count = min(_SENTENCES_PER_LEAF * len(voice.spectrum.means), _MOST_SENTENCES)
-    contexts = map(sentence_contexts, _random_sentences(voice.language, count))
+    contexts = random_contexts(voice.language, count)
     answers = np.concatenate([voice.questions.answer(part) for part in contexts])
     streams = voice.streams | {
         name: _grow_trees(voice.streams[name], _corrected(voice, answers, name), answers, name)
@@ -82,7 +81,8 @@ def _corrected(voice: VoiceModel, answers: Bools, name: str) -> _CorrectedMeans:
     )
 
 
-def _random_sentences(language: Language, count: int) -> Iterator[Sentence]:
+def random_contexts(language: Language, count: int, marks: str = ".....?") -> Iterator[Contexts]:
+    """Make up sentences that end in one of `marks`, the same at every call."""
     entries = (line.split(maxsplit=1)[0] for line in DICTIONARY.read_text("utf-8").splitlines())
     words = [word for word in entries if word.isalpha() and len(word) > 2]
     draw = random.Random(0)
@@ -96,7 +96,8 @@ def _random_sentences(language: Language, count: int) -> Iterator[Sentence]:
         phrases = [
             " ".join(word() for _ in range(draw.randint(1, 9))) for _ in range(draw.randint(1, 3))
         ]
-        yield language.sentence(language.words(", ".join(phrases) + draw.choice(".....?")))
+        text = ", ".join(phrases) + draw.choice(marks)
+        yield sentence_contexts(language.sentence(language.words(text)))
 
 
 class _Split(NamedTuple):
@@ -106,17 +107,37 @@ class _Split(NamedTuple):
 
 
 def _grow_trees(model: Model, corrected: _CorrectedMeans, answers: Bools, name: str) -> Model:
-    trees, (leaves, means, voiced) = len(model.forest.roots), corrected
+    leaves, means, voiced = corrected
     size = model.size if isinstance(model, Stream) else model.means.shape[1]
     scored = slice(min(size, _SCORED_COLUMNS))
     errors = means[:, scored] - model.means[leaves, scored]
     errors /= np.sqrt(model.variances[leaves, scored] + 1e-12)
     if voiced is not None:
         errors = np.hstack([errors * voiced[:, :1], voiced[:, :1] / _VOICING_DEVIATION])
+    forest, parents, members = split_leaves(model.forest, answers, errors, name)
 
-    links = [*model.forest.roots.tolist(), *model.forest.children.ravel().tolist()]
+    def averaged(old: Floats, values: Floats) -> Floats:
+        """The old leaf counts as one phone, so a leaf that no sentence reached stays."""
+        sums = np.array([values[rows].sum(axis=0) for rows in members])
+        return (old[parents] + sums) / (1 + np.array([[len(rows)] for rows in members]))
+
+    changes: dict[str, Any] = {"means": averaged(model.means, means)}
+    if isinstance(model, Stream) and model.voiced is not None and voiced is not None:
+        changes["voiced"] = averaged(model.voiced, voiced)
+    return replace(model, forest=forest, variances=model.variances[parents], **changes)
+
+
+def split_leaves(
+    forest: Forest, answers: Bools, errors: Floats, name: str
+) -> tuple[Forest, list[int], list[Ints]]:
+    """Return a larger forest, and for each leaf the old one that it comes from, and its rows.
+
+    `errors` has a row for each tree for each phone, phone after phone.
+    """
+    trees, leaves = len(forest.roots), forest.leaves(answers).ravel()
+    links = [*forest.roots.tolist(), *forest.children.ravel().tolist()]
     slots = {~link: slot for slot, link in enumerate(links) if link < 0}
-    questions, parents = model.forest.questions.tolist(), list(range(len(model.means)))
+    questions, parents = forest.questions.tolist(), list(range(forest.leaf_count))
     sizes = np.bincount(leaves, minlength=len(parents))
     members = np.split(np.argsort(leaves, kind="stable"), np.cumsum(sizes)[:-1])
     splits: list[_Split] = []
@@ -145,18 +166,9 @@ def _grow_trees(model: Model, corrected: _CorrectedMeans, answers: Bools, name: 
         links += [~leaf, ~new]
         consider(leaf)
         consider(new)
-
-    def averaged(old: Floats, values: Floats) -> Floats:
-        """The old leaf counts as one phone, so a leaf that no sentence reached stays."""
-        sums = np.array([values[rows].sum(axis=0) for rows in members])
-        return (old[parents] + sums) / (1 + np.array([[len(rows)] for rows in members]))
-
-    changes: dict[str, Any] = {"means": averaged(model.means, means)}
-    if isinstance(model, Stream) and model.voiced is not None and voiced is not None:
-        changes["voiced"] = averaged(model.voiced, voiced)
     children = np.array(links[trees:], np.int64).reshape(-1, 2)
-    forest = Forest(np.array(links[:trees]), np.array(questions, np.int64), children)
-    return replace(model, forest=forest, variances=model.variances[parents], **changes)
+    grown = Forest(np.array(links[:trees]), np.array(questions, np.int64), children)
+    return grown, parents, members
 
 
 def _best_question(answers: Bools, errors: Floats) -> tuple[float, int]:

@@ -8,6 +8,7 @@ import numpy as np
 from hmmtts.arrays import Floats
 from hmmtts.dsp.features import FULL_SCALE, LOWPASS, PITCH, SPECTRUM, Settings
 from hmmtts.errors import InputError
+from hmmtts.formats.htsvoice.bands import as_lowpass
 from hmmtts.formats.htsvoice.trees import Question, read_trees
 from hmmtts.hsmm import Forest
 from hmmtts.labels.dialects import dialect_of_patterns
@@ -32,9 +33,8 @@ def decode_htsvoice(data: bytes, name: str) -> VoiceModel:
     if len(kinds) != file.number("NUM_STREAMS", 2, len(_ROLES)):
         raise ValueError("STREAM_TYPE does not list NUM_STREAMS streams")
     options = _options(file.header.get(f"OPTION[{kinds[0]}]", ""))
-    if options.get("GAMMA") or kinds[2:] == ["BAP"]:
-        part = "line spectral pairs" if options.get("GAMMA") else "RHVoice's aperiodicity"
-        raise InputError(f"{name}: holds {part}; give a voice of mel-cepstra, pitch and LPF taps")
+    if options.get("GAMMA"):
+        raise InputError(f"{name}: holds line spectral pairs; give a voice of mel-cepstra")
 
     forest, records = file.model("DURATION_TREE", "DURATION_PDF", 1, 2 * states)
     durations = TiedGaussians(forest, records[:, :states], records[:, states:])
@@ -46,6 +46,8 @@ def decode_htsvoice(data: bytes, name: str) -> VoiceModel:
         raise ValueError(f"over {MAX_QUESTIONS} questions or {MAX_PATTERN_BYTES} bytes of patterns")
 
     rate = file.number("SAMPLING_FREQUENCY", *checks.RATES)
+    if kinds[2:] == ["BAP"]:
+        streams[LOWPASS] = as_lowpass(streams[LOWPASS], rate)
     settings = Settings(
         rate,
         period=file.number("FRAME_PERIOD", 1, rate),

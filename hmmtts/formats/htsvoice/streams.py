@@ -1,9 +1,11 @@
 """Remake a voice's streams in the forms that hts_engine's vocoder takes."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from hmmtts.arrays import Floats
 from hmmtts.dsp.bands import noise_share_db
 from hmmtts.dsp.cepstrum import log_spectrum, spectrum_to_cepstra
 from hmmtts.dsp.features import APERIODICITY, FULL_SCALE, LOWPASS, Settings
@@ -13,6 +15,7 @@ from hmmtts.vtln import warp_frequency
 _FFT_SIZE = 1024
 _LARGEST_GAIN = 1.6  # of a cepstrum's standard deviation, by global variance
 _NOTCH_DB, _NOTCH_RIPPLE_DB = 20.0, 1.2
+_FADE_DB = 20.0  # no deeper, as the MLSA filter has a range of about 50 dB on either side
 _LOWPASS_SECONDS = 0.002  # 33 taps at 16 kHz, which resolve the narrowest band
 
 
@@ -21,7 +24,7 @@ def engine_streams(voice: VoiceModel) -> dict[str, Stream]:
     mcep = _spectrum(voice.spectrum, voice.settings)
     if not voice.imported:
         mcep = _bounded_variance(
-            _without_offset(mcep, voice.settings, min(voice.median_pitch, voice.settings.rate / 4))
+            without_offset(mcep, voice.settings, min(voice.median_pitch, voice.settings.rate / 4))
         )
     streams = {"MCP": mcep, "LF0": _engine_voicing(voice.pitch)}
     if LOWPASS in voice.streams:
@@ -33,7 +36,7 @@ def engine_streams(voice: VoiceModel) -> dict[str, Stream]:
 
 def _spectrum(stream: Stream, settings: Settings) -> Stream:
     if settings.gamma:
-        stream = _plain_cepstra(stream, settings)
+        stream = converted_stream(stream, settings, replace(settings, gamma=0.0))
     means = stream.means.copy()
     means[:, 0] += np.log(FULL_SCALE / settings.full_scale)
     if stream.equaliser is not None:
@@ -49,7 +52,7 @@ def _engine_voicing(stream: Stream) -> Stream:
     return replace(stream, voiced=voiced, voiced_threshold=0.5)
 
 
-def _without_offset(stream: Stream, settings: Settings, pitch: float) -> Stream:
+def without_offset(stream: Stream, settings: Settings, pitch: float) -> Stream:
     """Cut a notch at 0 Hz, as deep as it can be without touching the harmonics.
 
     Our envelopes stay level below the first harmonic, and the engine's pulses have a mean, so
@@ -80,20 +83,35 @@ def _bounded_variance(stream: Stream) -> Stream:
     return replace(stream, global_variance=replace(gv, means=np.minimum(gv.means, most)))
 
 
-def _plain_cepstra(stream: Stream, settings: Settings) -> Stream:
-    """Convert mel-generalised means, to first order in the deltas. The variances stay."""
+def convert_cepstra(cepstra: Floats, old: Settings, new: Settings) -> Floats:
+    """Return cepstra of the same power in each hertz. Above the old band, the spectrum fades."""
+    log_amplitude, _ = log_spectrum(cepstra, old, _FFT_SIZE)
+    if new.rate != old.rate:
+        top = _FFT_SIZE // 2
+        bins = np.arange(top + 1) * new.rate / old.rate
+        fade = _FADE_DB * np.log(10) / 20 * np.clip(4 * (bins / top - 1), 0, 1)
+        log_amplitude = log_amplitude[:, np.minimum(bins.round().astype(int), top)]
+        log_amplitude += np.log(new.rate / old.rate) / 2 - fade
+    return spectrum_to_cepstra(log_amplitude, new)
 
-    def convert(cepstra: np.ndarray) -> np.ndarray:
-        log_amplitude, _ = log_spectrum(cepstra, settings, _FFT_SIZE)
-        return spectrum_to_cepstra(log_amplitude, replace(settings, gamma=0.0))
 
+def converted_stream(stream: Stream, old: Settings, new: Settings) -> Stream:
+    """Convert the means, to first order in the deltas. Each order keeps its variances."""
+    convert = partial(convert_cepstra, old=old, new=new)
     statics, *deltas = np.split(stream.means, len(stream.windows), axis=1)
     slopes = [convert(statics + delta / 2) - convert(statics - delta / 2) for delta in deltas]
     plain, gv = convert(statics), stream.global_variance
     if gv:  # it keeps its ratio to the leaves' own variance
         ratio = plain.var(axis=0) / np.maximum(statics.var(axis=0), 1e-12)
         gv = replace(gv, means=gv.means * ratio, variances=gv.variances * ratio**2)
-    return replace(stream, means=np.hstack([plain, *slopes]), global_variance=gv)
+    means, variances = np.hstack([plain, *slopes]), first_columns(stream, new.order + 1).variances
+    return replace(stream, means=means, variances=variances, global_variance=gv)
+
+
+def first_columns(stream: Stream, size: int) -> Stream:
+    """Keep the lowest orders or bands."""
+    columns = np.arange(stream.means.shape[1]) % stream.size < size
+    return replace(stream, means=stream.means[:, columns], variances=stream.variances[:, columns])
 
 
 def _lowpass(bap: Stream, settings: Settings) -> Stream:

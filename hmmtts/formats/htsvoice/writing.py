@@ -15,9 +15,9 @@ from hmmtts.formats.htsvoice.streams import engine_streams
 from hmmtts.formats.htsvoice.trees import write_trees
 from hmmtts.labels.layout import guarded
 from hmmtts.labels.questions import FieldQuestions, PatternQuestions, QuestionSet
-from hmmtts.voice.model import TiedGaussians, VoiceModel
+from hmmtts.voice.model import Stream, TiedGaussians, VoiceModel
 
-_LEAF_STEMS = {"MCP": "mgc", "LF0": "lf0", "LPF": "lpf"}
+LEAF_STEMS = {"MCP": "mgc", "LF0": "lf0", "LPF": "lpf", "BAP": "bap"}
 _LONGEST_TOKEN = 1000  # bytes; the engine's buffer holds 1,024
 
 
@@ -48,7 +48,12 @@ def encode_htsvoice(voice: VoiceModel) -> bytes:
     voice.require_single("export")
     questions = _writable(voice.questions)
     voice = distil(voice) if can_distil(voice) else voice
-    streams = engine_streams(voice)
+    return pack_htsvoice(replace(voice, questions=questions), engine_streams(voice))
+
+
+def pack_htsvoice(voice: VoiceModel, streams: dict[str, Stream]) -> bytes:
+    """Write these streams as they are, under these names."""
+    questions = voice.questions.as_patterns()
     blocks: dict[str, list[bytes]] = {}
 
     def add(key: str, model: TiedGaussians, stem: str, weights: Floats | None = None) -> None:
@@ -61,11 +66,10 @@ def encode_htsvoice(voice: VoiceModel) -> bytes:
 
     add("DURATION_{}", voice.durations, "dur")
     for kind, stream in streams.items():
-        lines = [" ".join(map(str, (len(window), *window))) + "\n" for window in stream.windows]
-        blocks[f"STREAM_WIN[{kind}]"] = [line.encode() for line in lines]
-        add(f"STREAM_{{}}[{kind}]", stream, _LEAF_STEMS[kind], stream.voiced)
+        blocks[f"STREAM_WIN[{kind}]"] = list(map(window_line, stream.windows))
+        add(f"STREAM_{{}}[{kind}]", stream, LEAF_STEMS[kind], stream.voiced)
         if stream.global_variance:
-            add(f"GV_{{}}[{kind}]", stream.global_variance, f"gv_{_LEAF_STEMS[kind]}")
+            add(f"GV_{{}}[{kind}]", stream.global_variance, f"gv_{LEAF_STEMS[kind]}")
 
     header = ["[GLOBAL]", *_global_lines(voice, list(streams)), "[STREAM]"]
     header += [f"VECTOR_LENGTH[{kind}]:{s.size}" for kind, s in streams.items()]
@@ -82,6 +86,10 @@ def encode_htsvoice(voice: VoiceModel) -> bytes:
             payload += block
         header.append(f"{key}:{','.join(spans)}")
     return "\n".join([*header, "[DATA]\n"]).encode() + payload
+
+
+def window_line(window: tuple[float, ...]) -> bytes:
+    return " ".join(map(str, (len(window), *window))).encode() + b"\n"
 
 
 def _block_order(key: str) -> int:

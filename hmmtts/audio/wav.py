@@ -67,8 +67,8 @@ def _appends(file: BinaryIO) -> bool:
         import os
 
         return bool(fcntl.fcntl(file.fileno(), fcntl.F_GETFL) & os.O_APPEND)
-    except (ImportError, OSError):  # Windows, or a file in memory
-        return False
+    except (ImportError, OSError):  # Windows, whose shells only seek to the end, or memory
+        return "a" in getattr(file, "mode", "")
 
 
 def _header(rate: int, data_bytes: int) -> bytes:

@@ -1,6 +1,7 @@
 """Arguments in; results to standard output; progress, warnings and errors to standard error."""
 
 import argparse
+import glob
 import json
 import re
 import sys
@@ -9,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, NamedTuple, NoReturn
+from unicodedata import east_asian_width
 
 from hmmtts.errors import InputError, InputWarning
 
@@ -16,6 +18,9 @@ _NEVER_REPLACED = (
     "voice", "lexicon", "language", "text_file", "labels", "features", "questions", "recipe",
     "part", "method", "reference", "key", "output", "out_dir", "timings", "report",
 )  # fmt: skip
+_FILE_LISTS = ("recordings", "corpus", "inputs", "like")
+
+_passing_width = 0  # of the line on the terminal that the next one replaces
 
 
 class _Once(argparse.Action):
@@ -39,12 +44,22 @@ class Parser(argparse.ArgumentParser):
     def parse(self, arguments: Sequence[str]) -> argparse.Namespace:
         """Options may stand between the files, as in `a.wav --text A b.wav --text B`."""
         if "--" in arguments:  # which intermixed parsing loses before Python 3.12
-            return self.parse_args(arguments)
-        options, rest = self.parse_known_args(arguments)
-        return self.parse_intermixed_args(arguments) if rest else options
+            options = self.parse_args(arguments)
+        else:
+            options, rest = self.parse_known_args(arguments)
+            options = self.parse_intermixed_args(arguments) if rest else options
+        for name in _FILE_LISTS if sys.platform == "win32" else ():  # whose shells leave it to us
+            if isinstance(paths := getattr(options, name, None), list):
+                setattr(options, name, [file for path in paths for file in _expanded(path)])
+        return options
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}; see `{self.prog} --help`")
+
+
+def _expanded(pattern: str) -> list[str]:
+    """Only * and ? are wildcards, as no name on Windows can hold them."""
+    return sorted(glob.glob(pattern.replace("[", "[[]"))) or [pattern]
 
 
 class Result(NamedTuple):
@@ -78,11 +93,15 @@ def printable(text: str) -> str:
 
 def tell(message: str, passing: bool = False) -> None:
     """Print a line to standard error. A passing one is overwritten, and only for a terminal."""
+    global _passing_width
+    line = printable(message)
     with suppress(OSError, AttributeError):  # losing the log must not lose the work
         if sys.stderr.isatty():
-            sys.stderr.write("\r\x1b[K" + printable(message) + ("" if passing else "\n"))
+            # Spaces rub it out, since an older Windows console would show an escape code.
+            sys.stderr.write(f"\r{' ' * _passing_width}\r{line}" + "\n" * (not passing))
+            _passing_width = passing * sum(1 + (east_asian_width(x) in "WF") for x in line)
         elif not passing:
-            sys.stderr.write(printable(message) + "\n")
+            sys.stderr.write(line + "\n")
         sys.stderr.flush()
 
 

@@ -1,8 +1,6 @@
 """Read the text in a pipe as it arrives."""
 
 import codecs
-import os
-import re
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
@@ -13,11 +11,10 @@ from hmmtts.api.io import IDLE, MAX_TEXT_BYTES, decode_text
 from hmmtts.api.voices import Voice
 from hmmtts.cli.console import tell
 from hmmtts.errors import InputError
+from hmmtts.servers.idleness import TAIL, patience
 
-# How long the pipe must be idle before a line is spoken, or a sentence that no space follows yet.
-_LINE_SECONDS, _SENTENCE_SECONDS = 0.2, 0.5
+_PAUSE_SECONDS = 0.2
 _WIDE_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
-_LAST_SENTENCE = re.compile(r"(\S*)([.?!])[\"'”’»)\]]*\Z")
 
 
 class PipedText:
@@ -27,18 +24,19 @@ class PipedText:
 
     def __init__(self, voice: Voice, keep: bool) -> None:
         self.kept: list[str] = []  # all that was read, if `keep`
-        self._keep, self._language = keep, voice.language
+        self._keep, self._voice = keep, voice
         # A thread reads, since Windows cannot wait on a pipe with a time limit.
         self._blocks: Queue[bytes] = Queue(maxsize=2)
 
     def __iter__(self) -> Iterator[str]:
         if sys.stdin.isatty():
-            tell("Type the text, then Ctrl-D.")
+            keys = "Ctrl-Z and Enter" if sys.platform == "win32" else "Ctrl-D"
+            tell(f"Type the text, then {keys}.")
         Thread(target=self._read, daemon=True).start()
         held, tail, is_blank = b"", "", True
         while True:
             try:
-                block = self._blocks.get(timeout=self._patience(tail))
+                block = self._blocks.get(timeout=patience(tail, self._voice))
             except Empty:
                 tail = ""
                 yield IDLE
@@ -49,7 +47,7 @@ class PipedText:
                     data, block = self._with_rest(data)
                 whole = len(data)
             text, held = decode_text(data[:whole], self.name, as_written=True), data[whole:]
-            tail, is_blank = (tail + text)[-100:], is_blank and not text.strip()
+            tail, is_blank = (tail + text)[-TAIL:], is_blank and not text.strip()
             self.kept += [text] * self._keep
             yield text
             if not block:
@@ -58,20 +56,11 @@ class PipedText:
             raise InputError(f"{self.name} is empty; give some text")
 
     def _read(self) -> None:
-        with suppress(OSError):
-            while block := os.read(sys.stdin.fileno(), 2**16):
+        # Unlike os.read, this gives UTF-8 from a Windows console.
+        with suppress(OSError), open(sys.stdin.fileno(), "rb", 0, closefd=False) as source:
+            while block := source.read(2**16):
                 self._blocks.put(block)
         self._blocks.put(b"")
-
-    def _patience(self, tail: str) -> float | None:
-        """Return the seconds of idleness that end a sentence after `tail`, or None if none do."""
-        if tail.rstrip(" \t").endswith("\n"):
-            return _LINE_SECONDS
-        if not (found := _LAST_SENTENCE.search(tail)) or self._language is None:
-            return None
-        word, mark = found.groups()
-        may_go_on = mark == "." and (word[-1:].isdigit() or self._language.may_abbreviate(word))
-        return None if may_go_on else _SENTENCE_SECONDS
 
     def _with_rest(self, data: bytes) -> tuple[bytes, bytes]:
         """Add what comes before the next pause, since an encoding is judged from much text.
@@ -79,7 +68,7 @@ class PipedText:
         UTF-16 cannot be cut anywhere, so it is read to its end. Also return the last block read.
         """
         whole, block = bytearray(data), data
-        seconds = None if b"\0" in data or data.startswith(_WIDE_MARKS) else _LINE_SECONDS
+        seconds = None if b"\0" in data or data.startswith(_WIDE_MARKS) else _PAUSE_SECONDS
         with suppress(Empty):
             while block := self._blocks.get(timeout=seconds):
                 whole += block

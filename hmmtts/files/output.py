@@ -18,6 +18,16 @@ PathLike = str | os.PathLike[str]
 
 _DESCRIPTORS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
 _TEMPORARY, _KEPT_LETTERS = re.compile(r"(?s)\.(.*)\.[0-9a-f]{12}\.part"), 40
+_LONGEST_NAME = 255
+# What Windows does not take in a name: these signs, and the start of a device's name.
+_RESERVED = re.compile(r'(?i)[<>:"|?*]|^(?=(con|prn|aux|nul|com\d|lpt\d) *(\.|$))')
+
+
+def system_name(name: str) -> str:
+    """Return a name that this system can give a file: on Windows, `a%3Fb` and `_CON`."""
+    if sys.platform != "win32":
+        return name
+    return _RESERVED.sub(lambda found: f"%{ord(found[0]):X}" if found[0] else "_", name)
 
 
 def check_writable(path: PathLike) -> None:
@@ -100,18 +110,24 @@ def streaming_file(path: PathLike, own: bool = False) -> Iterator[BinaryIO]:
 
 def is_stream(path: PathLike) -> bool:
     """Whether `path` is a device, a pipe or an open descriptor, which must not be replaced."""
+    if sys.platform == "win32":  # where CON.wav is a device too, though nobody means that
+        return os.path.abspath(path).lower().startswith((r"\\.\nul", r"\\.\pipe"))
     if os.path.abspath(path).startswith(_DESCRIPTORS):
         return True
     return os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path))
 
 
 def _target(path: PathLike) -> Path:
-    if os.path.isdir(path) or os.fspath(path).endswith(os.sep):
+    if os.path.isdir(path) or os.fspath(path).endswith((os.sep, "/")):
         raise InputError(f"{path}: is a folder; give the name of a file to write")
     if not os.fspath(path):
         raise InputError("the output's name is empty; give the name of a file to write")
+    if (name := os.path.basename(path)) != system_name(name):
+        raise InputError(f"{path}: Windows does not allow this name; try {system_name(name)}")
+    if len(name) > _LONGEST_NAME:
+        raise InputError(f"{path}: the name is too long; choose a shorter one")
     with suppress(FileNotFoundError):
-        os.stat(path)  # fails for a name that is too long and for a loop of links
+        os.stat(path)  # fails for a loop of links
         _check_permission(path)
     return Path(os.path.realpath(path))
 

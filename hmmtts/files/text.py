@@ -44,7 +44,7 @@ def unreadable(path: str | os.PathLike[str], error: Exception) -> InputError:
     """Word the system's refusal to open or read a file."""
     if isinstance(error, FileNotFoundError | NotADirectoryError):
         return InputError(f"{path}: no such file; check the path")
-    if isinstance(error, IsADirectoryError):
+    if os.path.isdir(path):  # which Windows reports as a lack of permission
         return InputError(f"{path}: is a folder; name a file in it")
     cause = getattr(error, "strerror", None) or error
     return InputError(f"{path}: cannot be read ({cause}); check the path and its permissions")

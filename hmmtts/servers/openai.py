@@ -40,15 +40,19 @@ async def list_models(_: Request, __: bytes) -> Response:
     return json_response({"object": "list", "data": [model]})
 
 
+async def list_audio_models(_: Request, __: bytes) -> Response:
+    """OpenAI has neither this route nor the next. Open WebUI asks other servers for both."""
+    return json_response({"models": [{"id": "hmmtts", "name": "hmmtts"}]})
+
+
 async def list_voices(request: Request, _: bytes) -> Response:
-    """OpenAI has no such route. This is the shape in which Open WebUI asks other servers."""
     voices = request.app.state.voices
     listed = [{"id": x, "name": x, "language": voices.language(x)} for x in voices.named]
     return json_response({"voices": listed})
 
 
 async def create_speech(request: Request, body: bytes) -> Response:
-    fields, voices = Fields.from_json(body, _FIELDS), request.app.state.voices
+    fields, voices = Fields.from_json(body, _FIELDS, strict=False), request.app.state.voices
     _map_fields(fields, voices.named)
     format = fields.choice("response_format", [*_WHOLE, *_STREAMED])
     is_events = fields.choice("stream_format", ["audio", "sse"]) == "sse"

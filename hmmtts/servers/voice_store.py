@@ -21,9 +21,17 @@ class VoiceStore:
         self.files: dict[str, str] = {}  # of the named voices that are not bundled
         self._added: dict[str, Voice] = {}  # the least recently used first
         self._lock = threading.Lock()
+        self._given: list[str] = []  # the names of the voices that the user asked for
         for file in dict.fromkeys(files):
-            if file not in names:
+            if file in names:
+                self._given.append(file)
+            else:
                 self.serve_file(file)
+
+    @property
+    def preferred(self) -> list[str]:
+        """The named voices, with the user's own first."""
+        return list(dict.fromkeys([*self._given, *self.named]))
 
     def serve_file(self, file: str) -> None:
         """Offer a voice under its file's stem."""
@@ -33,6 +41,7 @@ class VoiceStore:
         if name in self.named:
             raise InputError(f"{file}: another voice is already called {name}; rename the file")
         self.named[name], self.files[name] = voice, file
+        self._given.append(name)
 
     def language(self, name: str) -> str:
         """Return a named voice's BCP 47 tag."""
@@ -41,8 +50,7 @@ class VoiceStore:
 
     def speaking(self, language: str) -> list[str]:
         """Return the voices of a language in any region, the user's own first."""
-        names = sorted(self.named, key=lambda name: name not in self.files)
-        return [name for name in names if _primary(self.language(name)) == _primary(language)]
+        return [x for x in self.preferred if _primary(self.language(x)) == _primary(language)]
 
     def add(self, voice: Voice) -> str:
         """Return the voice's new name, which no other client can guess."""

@@ -1,5 +1,6 @@
 """Text to speech over Wyoming, the protocol of Home Assistant's voice pipelines."""
 
+import select
 import socket
 import threading
 import time
@@ -22,9 +23,11 @@ from wyoming.tts import (
     SynthesizeStopped,
 )
 
-from hmmtts.api.io import to_pcm16
-from hmmtts.api.voices import SPEAKING_VOICE, Voice
+from hmmtts.api.io import IDLE, to_pcm16
+from hmmtts.api.voices import Voice
 from hmmtts.errors import InputError
+from hmmtts.servers.discovery import announcing
+from hmmtts.servers.idleness import TAIL, patience
 from hmmtts.servers.limits import MAX_CONNECTIONS, without_controls
 from hmmtts.servers.network import announced_address, listen, request_speech
 from hmmtts.servers.voice_store import VoiceStore
@@ -49,7 +52,11 @@ def serve(port: int, host: str, files: Iterable[str]) -> None:
         finally:
             places.release()
 
-    with listen(port, host) as listener, suppress(KeyboardInterrupt):
+    with (
+        listen(port, host) as listener,
+        suppress(KeyboardInterrupt),
+        announcing(*listener.getsockname()[:2]),
+    ):
         print(f"tcp://{announced_address(listener)}", flush=True)
         listener.settimeout(1)  # Windows sees Ctrl-C only between waits
         while places.acquire():
@@ -69,7 +76,7 @@ def describe(voices: VoiceStore) -> Info:
     }
     listed = [
         TtsVoice(name=name, description=name, languages=[voices.language(name)], **ours)
-        for name in voices.named
+        for name in voices.preferred
     ]
     program = TtsProgram(
         name="hmmtts",
@@ -108,18 +115,21 @@ class _Connection:
         client.settimeout(_IDLE_SECONDS)
         client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._client, self._voices, self._info = client, voices, info
-        self._file = cast(BinaryIO, client.makefile("rwb"))
+        # With no buffer, the socket itself tells whether more has come.
+        self._input = cast(BinaryIO, client.makefile("rb", 0))
+        self._output = cast(BinaryIO, client.makefile("wb"))
 
     def run(self) -> None:
         """Answer requests. An error also ends the connection, or clients would wait for audio."""
-        with self._file:
+        with self._input, self._output:
             try:
                 while True:
-                    event = self._next_request()
+                    event = self._next_event()
                     if Synthesize.is_type(event.type):
-                        self._speak([_text(event, 0)], event.data)
+                        self._speak([_text(event, 0)], self._voice(event), event)
                     elif SynthesizeStart.is_type(event.type):
-                        self._speak(self._streamed_text(), event.data)
+                        voice = self._voice(event)
+                        self._speak(self._streamed_text(voice), voice, event)
                         self._send(SynthesizeStopped())
             except OSError:
                 raise
@@ -130,39 +140,44 @@ class _Connection:
                 self._send(Error("the server failed; its terminal shows why", "server-error"))
         self._linger()
 
-    def _next_request(self) -> Event:
+    def _next_event(self) -> Event:
         """Answer `describe` and `ping` on the way. The protocol has unknown events dropped."""
-        while True:
-            try:
-                event = read_event(cast(BinaryIO, _BoundedReader(self._file)))
-            except OverflowError:
-                raise InputError(
-                    f"the event is over the limit of {MAX_EVENT_BYTES:,} bytes; send a smaller one"
-                ) from None
-            except (AttributeError, KeyError, TypeError, RecursionError):
-                event = None
-            if event is None or not isinstance(event.data, dict):
-                raise InputError("that is not a Wyoming event; send a line of JSON with a type")
-            if Describe.is_type(event.type):
-                self._send(self._info)
-            elif Ping.is_type(event.type):
-                self._send(Pong(without_controls(str(event.data.get("text") or "")) or None))
-            else:
-                return event
+        try:
+            event = read_event(cast(BinaryIO, _BoundedReader(self._input)))
+        except OverflowError:
+            raise InputError(
+                f"the event is over the limit of {MAX_EVENT_BYTES:,} bytes; send a smaller one"
+            ) from None
+        except (AttributeError, KeyError, TypeError, RecursionError):
+            event = None
+        if event is None or not isinstance(event.data, dict):
+            raise InputError("that is not a Wyoming event; send a line of JSON with a type")
+        if Describe.is_type(event.type):
+            self._send(self._info)
+        elif Ping.is_type(event.type):
+            self._send(Pong(without_controls(str(event.data.get("text") or "")) or None))
+        return event
 
-    def _streamed_text(self) -> Iterator[str]:
+    def _streamed_text(self, voice: Voice) -> Iterator[str]:
         """A stream ends with all its text again in `synthesize`, for servers that cannot stream."""
-        count = 0
-        while not SynthesizeStop.is_type((event := self._next_request()).type):
+        count, tail = 0, ""
+        while True:
+            seconds = patience(tail, voice)
+            if seconds and not select.select([self._client], [], [], seconds)[0]:
+                tail = ""
+                yield IDLE
+            event = self._next_event()
+            if SynthesizeStop.is_type(event.type):
+                return
             if SynthesizeChunk.is_type(event.type) or (
                 Synthesize.is_type(event.type) and not count
             ):
                 text = _text(event, count)
-                count += len(text)
+                count, tail = count + len(text), (tail + text)[-TAIL:]
                 yield text
 
-    def _speak(self, text: Iterable[str], request: dict[str, Any]) -> None:
-        voice, text_format = self._voice(request.get("voice") or {}), request.get("text_format")
+    def _speak(self, text: Iterable[str], voice: Voice, request: Event) -> None:
+        text_format = request.data.get("text_format")
         if text_format not in (None, "text", "ssml"):
             raise InputError("text_format can only be text or ssml; give one of the two")
         audio = {"rate": voice.settings.rate, "width": 2, "channels": 1}
@@ -174,7 +189,8 @@ class _Connection:
                 self._send(AudioChunk(audio=pcm[start : start + _CHUNK_SAMPLES].tobytes(), **audio))
         self._send(AudioStop())
 
-    def _voice(self, wanted: object) -> Voice:
+    def _voice(self, request: Event) -> Voice:
+        wanted = request.data.get("voice") or {}
         if not isinstance(wanted, dict):
             raise InputError("voice is not an object; give one with a name or a language")
         name, language = wanted.get("name"), wanted.get("language")
@@ -182,10 +198,10 @@ class _Connection:
             name = next(iter(self._voices.speaking(str(language))), None)
             if name is None:
                 raise InputError(f"no voice speaks {str(language)[:40]!r}; serve one with --voice")
-        return self._voices.get(str(name or SPEAKING_VOICE))
+        return self._voices.get(str(name or self._voices.preferred[0]))
 
     def _send(self, message: Eventable) -> None:
-        write_event(message.event(), self._file)
+        write_event(message.event(), self._output)
 
     def _linger(self) -> None:
         """Closing with unread input would reset the connection, and lose the error on its way."""

@@ -92,6 +92,7 @@ def test_variable_rate_mp3_with_no_frame_count_is_read_whole(rate, channels):
     assert 3.25 <= decode_audio(headless, "x").seconds < 3.25 + padding
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs a FIFO")
 def test_a_named_pipe_is_read(tmp_path):
     os.mkfifo(tmp_path / "pipe")
     writer = threading.Thread(target=(tmp_path / "pipe").write_bytes, args=[encoded(vowel())])

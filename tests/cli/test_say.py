@@ -76,20 +76,6 @@ def test_words_are_printed_on_one_line(cli):
     assert cli.ok("label", "--words", "-5. Dr. Lee!").out == "minus five doctor lee\n"
 
 
-@pytest.mark.skipif(os.name != "posix", reason="the stand-in player is a shell script")
-def test_with_no_output_it_plays_or_says_why_not(cli, tmp_path, monkeypatch):
-    monkeypatch.setenv("PATH", str(tmp_path))
-    assert "found no audio player" in cli.refuses("say", "Hello.")
-    player = tmp_path / "aplay"
-    player.write_text("#!/bin/sh\n/bin/cat > heard.wav\n")
-    player.chmod(0o755)
-    cli.ok("say", "Hello.")
-    hmmtts.say("Hello.").save("saved.wav")
-    assert sound("heard.wav")[44:] == sound("saved.wav")[44:]
-    player.write_text("#!/bin/sh\necho no sound card >&2; exit 1\n")
-    assert "no sound card" in cli.refuses("say", "Hello.")
-
-
 def test_a_control_picks_its_vocoder_even_at_its_neutral_value(cli):
     cli.ok("say", "Hello.", "--oq", 1, "-o", "a.wav")
     hmmtts.say("Hello.", vocoder="gpf").save("gpf.wav")

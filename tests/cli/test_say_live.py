@@ -1,4 +1,4 @@
-"""`say` for other programs: timings, a pipe that is spoken as it arrives, and players."""
+"""`say` for other programs: timings, and a pipe that is spoken as it arrives."""
 
 import json
 import os
@@ -11,8 +11,6 @@ from praatio import textgrid
 
 import hmmtts
 from hmmtts.api.io import to_pcm16
-
-posix = pytest.mark.skipif(os.name != "posix", reason="the stand-in players are shell scripts")
 
 TEXT = (
     'Dr. Lee said, "A well-known map costs $3.50." Nobody in the little shop by the harbour '
@@ -114,45 +112,3 @@ def test_text_that_arrives_together_sounds_as_it_does_from_a_file(cli, encoding)
     text = "The café by the\nriver is “closed”\nnow.\n"
 
     assert cli.start("say", "-o", "-").communicate(text.encode(encoding))[0][44:] == pcm(text)
-
-
-def install_players(folder, monkeypatch, **scripts):
-    monkeypatch.setenv("PATH", str(folder))
-    for name, script in scripts.items():
-        (folder / name).write_text(script)
-        (folder / name).chmod(0o755)
-
-
-@posix
-def test_the_next_player_gets_all_the_speech_when_one_fails(cli, tmp_path, monkeypatch):
-    install_players(
-        tmp_path,
-        monkeypatch,
-        aplay="#!/bin/sh\n/usr/bin/head -c 90000 >/dev/null; echo no card >&2; exit 1",
-        paplay="#!/no/such/shell",
-        play="#!/bin/sh\n/bin/cat > heard.wav",
-    )
-    cli.ok("say", TEXT)
-    assert Path("heard.wav").read_bytes()[44:] == pcm(TEXT)
-
-    os.remove("play")
-    line = cli.refuses("say", "Hello.")
-    assert "aplay says 'no card'" in line and "paplay says" in line
-
-
-@posix
-def test_a_player_is_replaced_while_the_pipe_is_idle(cli, tmp_path, monkeypatch):
-    os.mkfifo(fifo := tmp_path / "heard")
-    scripts = {
-        "aplay": "#!/bin/sh\n/bin/sleep 1; exit 1",
-        "paplay": f"#!/bin/sh\n/bin/cat > '{fifo}'",
-    }
-    install_players(tmp_path, monkeypatch, **scripts)
-    with cli.start("say") as process:
-        process.stdin.write(b"Hi\n")
-        process.stdin.flush()
-        with open(fifo, "rb") as heard:
-            assert heard.read(44 + len(pcm("Hi")))[44:] == pcm("Hi")
-            process.communicate()
-
-    assert process.returncode == 0

@@ -20,6 +20,9 @@ from tests.corpus.builders import CLIPS, append, noise, write, wsj0
         (r"\~NEW\-GRAPH \!EXCLAMATION\-POINT \:COLON", "new graph exclamation point colon"),
         (r"<\,COMMA> *\.PERIOD* \,COM(MA)-", "comma period com"),
         (r"Yahoo\! AT\&T", "Yahoo! AT&T"),
+        (r"a \,comma b \.period \"Double\-Quote \'em", "a comma b period double quote 'em"),
+        (r"\'single\-quote revo(lutionary)-", "single quote revo"),
+        (r"i\. b\. m\.\'s I\. B\. M\.\'S", "I. B. M.'s I. B. M.'s"),
     ],
 )
 def test_marks(dot, words):
@@ -63,3 +66,13 @@ def test_indexes_choose_si84_and_si284(tmp_path):
     assert ids(tmp_path, "si-84") == ["01ic0201", "01ic020a"]
     assert ids(tmp_path, "train") == ids(tmp_path, "SI-284") == ["01ic0201", "01ic020a", "460c0201"]
     assert ids(index) == ["460c0201"]
+
+
+def test_a_list_chooses_its_microphone_and_leaves_out_the_withdrawn_speaker(tmp_path):
+    wsj0(tmp_path, CLIPS)
+    near = tmp_path / "11-13.1/wsj0/doc/indices/train/tr_s_wv1.ndx"
+    write(far := near.with_name("other.ndx"), near.read_text().replace(".wv1", ".WV2"))
+    for index, suffix in (near, ".wv1"), (far, ".wv2"):
+        manifest = load_corpus(index)
+        assert {utterance.audio.suffix for utterance in manifest.utterances} == {suffix}
+        assert not manifest.skipped

@@ -2,12 +2,16 @@ import errno
 import os
 import stat
 import threading
+from types import SimpleNamespace
 
 import pytest
 
 from hmmtts.errors import InputError
+from hmmtts.files import output
 from hmmtts.files.output import atomic_file, check_writable, make_folder, write_atomically
 from hmmtts.files.replacing import check_output, check_own_outputs, remove_stale
+
+posix = pytest.mark.skipif(os.name != "posix", reason="needs symbolic links, FIFOs or /dev/fd")
 
 
 @pytest.fixture
@@ -28,6 +32,7 @@ def test_a_failure_leaves_the_old_file_and_nothing_else(old, failure, seen):
     assert list(old.parent.iterdir()) == [old]
 
 
+@posix
 def test_a_link_and_a_mode_survive(old):
     old.chmod(0o640)
     link = old.with_name("link")
@@ -37,6 +42,7 @@ def test_a_link_and_a_mode_survive(old):
     assert (old.read_bytes(), stat.S_IMODE(old.stat().st_mode)) == (b"new", 0o640)
 
 
+@posix
 def test_a_pipe_is_written_and_not_replaced(tmp_path):
     pipe, received = tmp_path / "pipe", []
     os.mkfifo(pipe)
@@ -52,16 +58,17 @@ def test_a_pipe_is_written_and_not_replaced(tmp_path):
     assert pipe.is_fifo()
 
 
+@posix
 def test_an_open_descriptor_is_written_in_place(old):
     with open(old, "ab") as file:
         write_atomically(f"/dev/fd/{file.fileno()}", b" and new")
     assert old.read_bytes() == b"old and new"
 
 
-def test_an_input_is_never_the_output_under_any_name(old):
-    old.with_name("soft").symlink_to(old)
-    old.with_name("hard").hardlink_to(old)
-    for name in ("old", "soft", "hard"):
+@pytest.mark.parametrize("link", [os.link, pytest.param(os.symlink, marks=posix)])
+def test_an_input_is_never_the_output_under_any_name(old, link):
+    link(old, old.with_name("link"))
+    for name in ("old", "link"):
         with pytest.raises(InputError, match="also an input"):
             check_output(old.with_name(name), "audio", [old.with_name("absent"), old], force=True)
 
@@ -78,6 +85,25 @@ def test_an_input_is_never_the_output_under_any_name(old):
 def test_unwritable_outputs_are_noticed_first(old, name, cause):
     with pytest.raises(InputError, match=cause):
         check_writable(old.parent / name)
+
+
+def test_a_name_that_ends_in_a_slash_is_a_folder(tmp_path):
+    with pytest.raises(InputError, match="is a folder"):
+        write_atomically(f"{tmp_path}/sub/", b"new")
+
+
+@pytest.mark.parametrize(
+    ("name", "allowed"),
+    [("12:30?.wav", "12%3A30%3F.wav"), ("a*", "a%2A"), ("CON", "_CON"), ("aux.wav", "_aux.wav")],
+)
+def test_names_that_windows_reserves(tmp_path, monkeypatch, name, allowed):
+    monkeypatch.setattr(output, "sys", SimpleNamespace(platform="win32"))
+    with pytest.raises(InputError, match=f"does not allow this name; try {allowed}"):
+        write_atomically(f"{tmp_path}/{name}", b"new")
+    for given in name, "console.wav":
+        write_atomically(tmp_path / output.system_name(given), b"new")
+
+    assert set(os.listdir(tmp_path)) == {allowed, "console.wav"}
 
 
 def test_checks_leave_nothing_behind(old):

@@ -103,8 +103,17 @@ def test_punctuation_alone_is_a_short_silence(studio, text):
     assert len(silence) == 1600 and not silence.any()
 
 
+def test_the_fields_of_other_servers_are_passed_over_with_a_warning(studio):
+    request = {"input": "Hi.", "model": "tts-1", "response_format": "wav"}
+    reply = studio(PATH, request | {"stream": True, "lang_code": "a", "normalization_options": {}})
+
+    assert reply.body == studio(PATH, request).body
+    assert "no effect: stream, lang_code" in reply.headers["X-Warnings"]
+
+
 def test_models_and_voices_are_listed(studio, client):
     assert [model.id for model in client.models.list()] == ["hmmtts"]
+    assert [model["id"] for model in studio("/v1/audio/models").json["models"]] == ["hmmtts"]
     voices = studio("/v1/audio/voices").json["voices"]
     assert voices[0]["id"] == "slt"
     assert voices[-1] == {"id": "my voice", "name": "my voice", "language": "en-US"}

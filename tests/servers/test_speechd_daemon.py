@@ -3,6 +3,8 @@
 import importlib.util
 import os
 import random
+import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -13,9 +15,11 @@ from queue import Queue
 
 import pytest
 
+import hmmtts
 from hmmtts.cli.main import run
 from hmmtts.cli.speechd import dispatch
 from hmmtts.servers.speechd import registration
+from hmmtts.servers.speechd.messages import text_documents
 from hmmtts.servers.speechd.module import MAX_MESSAGE_BYTES
 
 pytestmark = [
@@ -190,6 +194,35 @@ def test_modules_that_are_listed_by_name_stay_and_removal_restores_every_byte(tm
 
         assert command("--uninstall") == 0
         assert files_in(tmp_path / ".config") == before and not files_in(tmp_path / ".local")
+
+
+def test_everyday_text_sounds_as_if_the_daemon_had_not_rewritten_it(tmp_path):
+    texts = [
+        "It costs $2.5 million, or £5.99 and €0.99 each.",
+        "Come at 3:30 p.m., or at 9 a.m. on 12/25/2024.",
+        "It is due on 2031-04-05, e.g. in the U.S. or the U.K.",
+        "Version 3.11.7 is at www.example.com, or call 202-555-0142.",
+        "It was -5 degrees, and I'M A. Take 1 .5 and rows 1 2 2024 7.",
+    ]
+    program = shlex.join(map(str, pytest.importorskip("benchmarks.speechd").HMMTTS_MODULE))
+    with private_home(tmp_path) as settings:
+        settings.write_text(f'{SETTINGS}\nSymbolsPreprocFile "emojis.dic"\n')
+        module = tmp_path / "modules/sd_hmmtts"
+        module.write_text(f"#!/bin/sh\ntee {tmp_path}/sent | {program}\n")
+        module.chmod(0o755)
+        with daemon(tmp_path) as client:
+            client.set_output_module("hmmtts")
+            client.set_language("en")
+            for text in texts:
+                event = speak(client, text)
+                assert [event(), event()] == ["begin", "end"]
+    sent = re.findall(r"(?s)SPEAK\n(.*?)\n\.\n", (tmp_path / "sent").read_text())
+
+    assert "$2 .5" in sent[0]
+    for text, message in zip(texts, sent, strict=True):
+        (document,) = text_documents(message)
+        heard, meant = hmmtts.say(document.ssml, ssml=True), hmmtts.say(text)
+        assert [x.text for x in heard.phones] == [x.text for x in meant.phones], message
 
 
 def test_the_systems_list_of_modules_is_included_not_replaced(tmp_path, own_voice):

@@ -1,6 +1,7 @@
 import asyncio
 import json
 import socket
+from unittest.mock import MagicMock
 
 import numpy as np
 import pytest
@@ -24,6 +25,9 @@ from wyoming.tts import (
     SynthesizeVoice,
 )
 
+from hmmtts.servers import discovery
+from hmmtts.servers.idleness import patience
+from hmmtts.servers.voice_store import VoiceStore
 from hmmtts.servers.wyoming import MAX_CHARACTERS, MAX_EVENT_BYTES
 
 TEXT = "The lights are on. It is 21 degrees."
@@ -75,15 +79,50 @@ def test_it_describes_itself_on_loopback(uri):
 
 
 def test_a_voice_by_default_by_name_and_by_language(uri, own_voice):
-    assert_speech(ask(uri, Synthesize(TEXT)), hmmtts.say(TEXT))
+    assert_speech(ask(uri, Synthesize(TEXT)), hmmtts.say(TEXT, own_voice))
     for voice in ({"name": "my voice"}, {"language": "en_GB"}):
         events = ask(uri, Event("synthesize", {"text": "Yes.", "voice": voice}))
         assert_speech(events, hmmtts.say("Yes.", own_voice))
     ssml = {"text": 'Yes<break time="1s"/>', "text_format": "ssml"}
-    assert_speech(ask(uri, Event("synthesize", ssml)), hmmtts.say(ssml["text"], ssml=True))
+    assert_speech(
+        ask(uri, Event("synthesize", ssml)), hmmtts.say(ssml["text"], own_voice, ssml=True)
+    )
 
 
-def test_a_stream_is_spoken_before_it_ends_and_only_once(uri):
+def test_a_bundled_voice_may_be_the_first(own_voice):
+    assert VoiceStore(["bdl", str(own_voice)]).speaking("en")[:3] == ["bdl", "my voice", "slt"]
+
+
+@pytest.mark.parametrize("pieces", [["Lights on", "."], ["Lights on\n"]])
+def test_a_stream_that_rests_after_a_sentence_or_a_line_is_spoken(uri, pieces):
+    heard = ask(uri, SynthesizeStart(), *map(SynthesizeChunk, pieces), last="audio-chunk")
+
+    assert [event.type for event in heard] == ["audio-start", "audio-chunk"]
+
+
+def test_a_number_or_a_title_is_given_longer_to_go_on():
+    voice = hmmtts.load()
+    line, sentence, number, title = (patience(x, voice) for x in ("a\n", "Go on.", "3.", "Dr."))
+
+    assert line < sentence < 1 < number == title and patience("It is", voice) is None
+
+
+@pytest.mark.parametrize(
+    ("address", "announced"),
+    [("127.0.0.1", []), ("::1", []), ("192.0.2.7", ["192.0.2.7"]), ("0.0.0.0", ["192.0.2.1"])],
+)
+def test_only_a_server_beyond_loopback_is_announced(monkeypatch, address, announced):
+    monkeypatch.setattr(discovery.zeroconf, "Zeroconf", opened := MagicMock())
+    monkeypatch.setattr(discovery, "_own_address", lambda: "192.0.2.1")
+    with discovery.announcing(address, 10200):
+        calls = opened.return_value.__enter__.return_value.register_service.call_args_list
+        found = [(x.args[0].type, x.args[0].port, *x.args[0].parsed_addresses()) for x in calls]
+
+    assert found == [("_wyoming._tcp.local.", 10200, x) for x in announced]
+    assert opened.call_count == opened.return_value.__exit__.call_count == len(announced)
+
+
+def test_a_stream_is_spoken_before_it_ends_and_only_once(uri, own_voice):
     async def talk():
         async with AsyncClient.from_uri(uri) as client:
             await client.write_event(SynthesizeStart(SynthesizeVoice("average")).event())
@@ -99,7 +138,7 @@ def test_a_stream_is_spoken_before_it_ends_and_only_once(uri):
     streamed, again = asyncio.run(talk())
 
     assert_speech(streamed, hmmtts.say(TEXT, "average"))
-    assert_speech(again, hmmtts.say("Again."))
+    assert_speech(again, hmmtts.say("Again.", own_voice))
 
 
 @pytest.mark.parametrize("text", ["...", "?", "%", "” —", ""])

@@ -4,7 +4,7 @@ Ids are unique across all three, so audio, transcripts and indexes are joined by
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -32,21 +32,23 @@ _MARK = re.compile(
     | (?<=[^\W\d]):                    # lengthened
     | (?<!\S)[~.](?!\S)                # cut off; a pause
     """,
-    re.VERBOSE,
+    re.VERBOSE | re.IGNORECASE,
 )
-_SPOKEN_PUNCTUATION = re.compile(r"(?:[^\w']+|'(?=.*QUOTE))([A-Z]+(?:-[A-Z]+)*)")
+_SPOKEN_PUNCTUATION = re.compile(r"(?:[^\w']+|'(?=.*QUOTE))([A-Z]+(?:-[A-Z]+)*)", re.IGNORECASE)
+_LETTER = re.compile(r"([a-z]\.)('?s)?", re.IGNORECASE)
 
 
-def read_folder(tree: Tree) -> Iterator[Entry]:
+def read_folder(tree: Tree, distant: Container[str] = ()) -> Iterator[Entry]:
+    """`distant` has the ids for which the second microphone is asked for."""
     waveforms = set(tree.named(r".+\.wv[12]"))
     dots = tree.named(r".+\.dot" if waveforms else r"\w{6}00\.dot")
     if not waveforms and not dots:
         return
     sources = _read_transcripts(tree, dots)
-    recordings = _choose_recordings(tree, waveforms, sources)
+    recordings = _choose_recordings(tree, waveforms, sources, distant)
     sexes = _read_sexes(tree)
     si84, wsj1 = (
-        {id for path in tree.named(name) for id in _read_index(path) if id[:3] != _ABSENT_SPEAKER}
+        {id for path in tree.named(name) for id in _read_index(path)}
         for name in (r"tr_s_wv1\.ndx", r"si_tr_s\.ndx")
     )
 
@@ -68,22 +70,25 @@ def read_wsj_index(index: Path) -> list[Entry]:
     """Return the utterances that one .ndx lists, from the discs around it."""
     discs = [folder.parent for folder in index.parents if _DISC.fullmatch(folder.name)]
     merged = [f for f in index.parents if re.fullmatch(r"wsj(0|1|cam0)", fold(f.name))]
-    found = {
-        entry.id: entry for entry in read_folder(Tree.scan([*discs, *merged, index.parent][0]))
-    }
+    listed = _read_index(index)
+    distant = {id for id, suffix in listed.items() if suffix == ".wv2"}
+    tree = Tree.scan([*discs, *merged, index.parent][0])
+    found = {entry.id: entry for entry in read_folder(tree, distant)}
     fault = f"listed in {index.name}, but its audio is missing; add its disc"
-    return [found.get(id) or Entry(id, id[:3], fault=fault) for id in _read_index(index)]
+    return [found.get(id) or Entry(id, id[:3], fault=fault) for id in listed]
 
 
-def _read_index(path: Path) -> list[str]:
-    ids, unread = [], []
+def _read_index(path: Path) -> dict[str, str]:
+    """Return each id with its file's suffix. Where there is none, the list's name gives it."""
+    ids, unread = {}, []
+    usual = ".wv2" if "wv2" in fold(path.stem) else ".wv1"
     for number, line in numbered_lines(read_optional(path)):
         if match := _INDEX_LINE.fullmatch(line.replace("\\", "/")):
-            ids.append(fold(bare_name(match[1])))
+            ids[fold(bare_name(match[1]))] = fold(Path(match[1]).suffix) or usual
         elif not line.startswith(";"):
             unread.append(number)
     report_unread(path, unread, "DISC:PATH")
-    return list(dict.fromkeys(ids))
+    return {id: suffix for id, suffix in ids.items() if id[:3] != _ABSENT_SPEAKER}
 
 
 def _read_transcripts(tree: Tree, dots: list[Path]) -> list[Transcripts]:
@@ -98,18 +103,22 @@ def _read_transcripts(tree: Tree, dots: list[Path]) -> list[Transcripts]:
 
 
 def _choose_recordings(
-    tree: Tree, waveforms: set[Path], sources: list[Transcripts]
+    tree: Tree, waveforms: set[Path], sources: list[Transcripts], distant: Container[str]
 ) -> dict[str, Path]:
     """Return one file for each id: the close-talking microphone's where there is one."""
     files = [p for p in tree.audio() if p in waveforms or any(p.stem in s for s in sources)]
     tree.take(files)
     chosen: dict[str, Path] = {}
     for path in sorted(files, key=lambda path: {".wv1": 0, ".wv2": 2}.get(fold(path.suffix), 1)):
-        chosen.setdefault(fold(path.stem), path)
+        id = fold(path.stem)
+        if id not in chosen or (id in distant and fold(path.suffix) == ".wv2"):
+            chosen[id] = path
     if copies := len(files) - len(chosen):
         warn(f"{tree.root}: not using {copies} files that are a second microphone's, or copies")
-    if distant := sum(fold(path.suffix) == ".wv2" for path in chosen.values()):
-        warn(f"{tree.root}: {distant} utterances have no .wv1, so the second microphone is used")
+    for lacking, used, is_asked in (".wv1", ".wv2", False), (".wv2", ".wv1", True):
+        others = (x for id, x in chosen.items() if (id in distant) == is_asked)
+        if count := sum(fold(path.suffix) == used for path in others):
+            warn(f"{tree.root}: {count} utterances have no {lacking}, so their {used} is used")
     return chosen
 
 
@@ -162,6 +171,8 @@ def spoken_words(dot: str) -> str:
     for word in plain.replace("`", "'").split():
         if punctuation := _SPOKEN_PUNCTUATION.fullmatch(word):
             words.append(punctuation[1].lower().replace("-", " "))
+        elif letter := _LETTER.fullmatch(word):
+            words.append(letter[1].upper() + (letter[2] or "").lower())
         elif word := word.strip("~").removeprefix("-"):
             words.append(word)
     return " ".join(words)

@@ -139,7 +139,7 @@ def split_leaves(
     slots = {~link: slot for slot, link in enumerate(links) if link < 0}
     questions, parents = forest.questions.tolist(), list(range(forest.leaf_count))
     sizes = np.bincount(leaves, minlength=len(parents))
-    members = np.split(np.argsort(leaves, kind="stable"), np.cumsum(sizes)[:-1])
+    members: list[Ints] = np.split(np.argsort(leaves, kind="stable"), np.cumsum(sizes)[:-1])
     splits: list[_Split] = []
 
     def consider(leaf: int) -> None:

@@ -4,10 +4,11 @@ import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from typing import Any
 
 from hmmtts.api.arguments import CONTROLS, Controls, as_seed
-from hmmtts.errors import InputError
+from hmmtts.errors import InputError, warn
 from hmmtts.servers.limits import Refusal, without_controls
 
 MAX_JSON_BYTES = 2**16
@@ -35,24 +36,32 @@ class SoundOptions:
 
 
 class Fields:
-    """A field that is not known is refused, never ignored; a null one is left at its default."""
+    """A null field is left at its default, and an unknown one is refused.
 
-    def __init__(self, values: Mapping[str, Any], known: Iterable[str]) -> None:
+    Unless `strict`, only a misspelling is refused, as clients pass on other servers' fields.
+    """
+
+    def __init__(
+        self, values: Mapping[str, Any], known: Iterable[str], strict: bool = True
+    ) -> None:
         known = list(known)
-        for name in values:
-            if name not in known:
-                raise InputError(f"{name[:40]!r} is not a field here; use {', '.join(known)}")
+        unknown = [name[:40] for name in values if name not in known]
+        for name in unknown:
+            if strict or get_close_matches(name, known, cutoff=0.85):
+                raise InputError(f"{name!r} is not a field here; use {', '.join(known)}")
+        if unknown:
+            warn(f"these fields have no effect: {', '.join(unknown[:10])}")
         self.values = {name: value for name, value in values.items() if value is not None}
 
     @classmethod
-    def from_json(cls, body: bytes, known: Iterable[str]) -> "Fields":
+    def from_json(cls, body: bytes, known: Iterable[str], strict: bool = True) -> "Fields":
         try:
             values = json.loads(body)
         except (ValueError, RecursionError):
             values = None
         if not isinstance(values, dict):
             raise InputError("the request's body is not a JSON object; send one, in UTF-8")
-        return cls(values, known)
+        return cls(values, known, strict)
 
     def text(self, name: str, default: str | None = None, most: int = 255) -> str:
         value = self.values.get(name, default)

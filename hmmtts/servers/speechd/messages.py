@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from hmmtts.servers.limits import without_controls
+from hmmtts.servers.speechd.symbols import with_signs_restored
 
 CAPITAL_MARK = "__hmmtts_capital"  # where a tone stands for a capital letter
 
@@ -54,7 +55,8 @@ def text_documents(
 
     def document(ends_sentence: bool) -> Document:
         closings = (f"</{name}>" for name, _ in reversed(opened))
-        return Document("".join([*ssml, *closings]), "".join(plain), marks, ends_sentence)
+        marked, bare = (with_signs_restored("".join(x)) for x in ([*ssml, *closings], plain))
+        return Document(marked, bare, marks, ends_sentence)
 
     for token in _TOKEN.finditer(message):
         name, names = token["tag"], [name for name, _ in opened]

@@ -7,6 +7,7 @@ lock, sets the voice, and reads its text to the end.
 import ctypes
 import os
 import re
+import sys
 import threading
 from functools import cache, lru_cache
 from typing import Any
@@ -43,22 +44,40 @@ def _library() -> Any:
         import espeakng_loader
 
         library = ctypes.CDLL(espeakng_loader.get_library_path())
-        data = os.fsencode(espeakng_loader.get_data_path())
+        folder = espeakng_loader.get_data_path()
     except (ImportError, OSError, RuntimeError):
         raise InputError(
             "this language needs eSpeak NG; install it with: pip install 'hmmtts[espeak]'"
         ) from None
-    if len(data) <= _LONGEST_PATH:
-        library.espeak_ng_InitializePath(data)
-    if len(data) > _LONGEST_PATH or library.espeak_ng_Initialize(None):
-        raise InputError(
-            f"{os.fsdecode(data)}: eSpeak NG cannot read its data; "
-            f"install it again, under a path of at most {_LONGEST_PATH} bytes"
-        )
+    library.espeak_ng_InitializePath(_narrow_path(folder))
+    if library.espeak_ng_Initialize(None):
+        raise InputError(f"{folder}: eSpeak NG cannot read its data; install it again")
     library.espeak_Info.restype = library.espeak_TextToPhonemes.restype = ctypes.c_char_p
     library.espeak_GetCurrentVoice.restype = ctypes.POINTER(_VoiceEntry)
     library.espeak_ListVoices.restype = ctypes.POINTER(ctypes.POINTER(_VoiceEntry))
     return library
+
+
+def _narrow_path(folder: str) -> bytes:
+    """On Windows it takes a path in the system's code page, which the 8.3 form always fits."""
+    path = os.fsencode(folder)
+    if sys.platform == "win32":
+        short = ctypes.create_unicode_buffer(folder, 2**15)  # stays if the drive has no such names
+        ctypes.windll.kernel32.GetShortPathNameW(folder, short, len(short))
+        fitting = (
+            x for x in (short.value, folder) if x.encode("mbcs", "ignore").decode("mbcs") == x
+        )
+        if not (path := next(fitting, "").encode("mbcs")):
+            raise InputError(
+                f"{folder}: eSpeak NG cannot open a path with these letters; "
+                "install hmmtts under one in plain English letters"
+            )
+    if len(path) > _LONGEST_PATH:
+        raise InputError(
+            f"{folder}: too long for eSpeak NG; install it again, "
+            f"under a path of at most {_LONGEST_PATH} bytes"
+        )
+    return path
 
 
 def version() -> str:

@@ -46,4 +46,4 @@ def export(
         check_output(output, "an NVDA add-on", inputs, force)
         name = voice_name(path.stem)
         write_atomically(output, nvda_addon(rhvoice_files(refit_for_rhvoice(model), name), name))
-    return [*export_losses(model), "the rise at the end of a question"]
+    return export_losses(model, rhvoice=True)

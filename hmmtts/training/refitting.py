@@ -14,7 +14,7 @@ from hmmtts.dsp.cepstrum import spectrum_to_cepstra
 from hmmtts.dsp.features import APERIODICITY, FULL_SCALE, PITCH, SPECTRUM, Tracks
 from hmmtts.dsp.frames import interpolate_frames
 from hmmtts.formats.htsvoice.bands import band_edges, band_filters
-from hmmtts.formats.htsvoice.distilling import random_contexts, split_leaves
+from hmmtts.formats.htsvoice.distilling import SCORED_COLUMNS, random_contexts, split_leaves
 from hmmtts.formats.htsvoice.streams import convert_cepstra
 from hmmtts.formats.rhvoice import BANDS, LONGEST_PHONE, SETTINGS, STATES
 from hmmtts.hsmm import Forest, add_deltas
@@ -33,6 +33,7 @@ _LAST_PAUSE = 0.35  # seconds, which RHVoice leaves between sentences
 _FFT_SIZE = 128
 _VOICED = "voiced"
 _VOICING_WEIGHT = 0.3  # in the pitch's trees, a wrong voicing counts as this error in ln Hz
+_LARGEST_GAIN = 1.3
 _VARIANCE_FLOOR = 0.01  # of the variance of all frames
 
 
@@ -68,8 +69,11 @@ def _state_moments(voice: VoiceModel, contexts: Contexts) -> Tracks:
     places = np.linspace(0, frames.size, len(frames) * STATES + 1)
     ends = np.interp(places, np.arange(len(ends)), ends)
     times = np.clip((np.arange(int(ends[-1]) + 1) + 0.5) / stretch - 0.5, 0, len(features) - 1)
-    shares = np.diff(np.clip(ends[:, None] - np.arange(len(times)), 0, 1).astype("f"), axis=0)
-    shares /= shares.sum(axis=1, keepdims=True)
+    frame, part = ends.astype(int), ends[:, None] % 1
+
+    def state_means(track: Floats) -> Floats:
+        sums = (np.cumsum(track, axis=0, dtype=float) - track)[frame] + part * track[frame]
+        return (np.diff(sums, axis=0) / np.diff(ends)[:, None]).astype("f")
 
     voiced = features.voiced[times.round().astype(int)]
     known = np.flatnonzero(features.voiced)
@@ -79,10 +83,13 @@ def _state_moments(voice: VoiceModel, contexts: Contexts) -> Tracks:
     mcep += gains * voiced[:, None]
     mcep[:, 0] += np.log(FULL_SCALE / voice.settings.full_scale)
 
-    moments = {DURATIONS: np.diff(ends)[:, None], _VOICED: shares @ voiced[:, None]}
+    moments = {
+        DURATIONS: np.diff(ends)[:, None].astype("f"),
+        _VOICED: state_means(1.0 * voiced[:, None]),
+    }
     for name, statics in {SPECTRUM: mcep, PITCH: lf0[:, None], APERIODICITY: noise}.items():
         track = add_deltas(statics)
-        moments[name] = np.hstack([shares @ track, shares @ track**2])
+        moments[name] = state_means(np.hstack([track, track**2]))
     return moments
 
 
@@ -102,7 +109,7 @@ def _mix(pulses: Floats, noise: Floats, voice: VoiceModel) -> tuple[Floats, Floa
 def _fit_stream(
     name: str, moments: Floats, lengths: Floats, answers: Bools, voiced: Floats | None
 ) -> Stream:
-    errors = moments[:, : moments.shape[1] // 6]  # the statics
+    errors = moments[:, : min(moments.shape[1] // 6, SCORED_COLUMNS)]
     if voiced is not None:
         errors = np.hstack([errors, _VOICING_WEIGHT * voiced])
     forest, _, members = split_leaves(_stumps(STATES), answers, errors, name)
@@ -112,8 +119,12 @@ def _fit_stream(
         return means, squares - means**2
 
     means, variances = map(np.array, zip(*map(gaussian, members), strict=True))
-    floor = _VARIANCE_FLOOR * gaussian(slice(None, None, 7))[1] + 1e-6
-    stream = Stream(forest, means, np.maximum(variances, floor))
+    # Averaging loses variance, so the means are spread until they have that of the frames.
+    centre, spread = gaussian(slice(None))
+    between = np.average((means - centre) ** 2, 0, [lengths[rows].sum() for rows in members])
+    gains = np.sqrt(spread / (between + 1e-12))[: len(centre) // 3].clip(1, _LARGEST_GAIN)
+    means = centre + np.tile(gains, 3) * (means - centre)
+    stream = Stream(forest, means, np.maximum(variances, _VARIANCE_FLOOR * spread + 1e-6))
     if voiced is None:
         return stream
     return replace(stream, voiced=np.array([[voiced[rows].mean()] * 3 for rows in members]))

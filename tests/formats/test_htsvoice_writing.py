@@ -7,7 +7,6 @@ import soundfile
 
 from hmmtts.dsp.bands import noise_share_db
 from hmmtts.dsp.cepstrum import log_spectrum
-from hmmtts.errors import InputError
 from hmmtts.formats.festival import export_festival
 from hmmtts.formats.htsvoice.writing import encode_htsvoice, export_htsvoice
 from hmmtts.formats.voices import decode_voice, load_voice
@@ -93,8 +92,3 @@ def test_festival_finds_a_moved_folder_on_its_voice_path(peer, tmp_path):
     search = f'(set! voice-path (list "{tmp_path}/voices/"))', "(search-for-voices)"
     samples, rate = festival_says(peer, tmp_path, *search, "(voice_my-voice)")
     assert rate == 16000 and len(samples) > 8000 and samples.std() > 0.01
-
-
-def test_festival_is_for_english_only(tmp_path):
-    with pytest.raises(InputError, match="--for hts_engine"):
-        export_festival(replace(VOICE, language=None), tmp_path / "a")

@@ -28,7 +28,9 @@ _SENTENCES_PER_LEAF, _MOST_SENTENCES = 2, 1200
 _BLOCK_PHONES = 2048
 _PHONES_PER_SPLIT = {SPECTRUM: 7, PITCH: 12, DURATIONS: 20, APERIODICITY: 50}
 _LEAST_PHONES = 6  # in a new leaf
-_SCORED_COLUMNS = 25  # the first statics decide the splits
+_LEAST_GAIN = 1e-6  # less is rounding
+_LARGE_LEAF = 200  # phones
+SCORED_COLUMNS = 25  # the first statics decide the splits
 _VOICING_DEVIATION = 0.15  # stands in for a standard deviation of the voiced weight
 _FUNCTION_WORDS = (  # noqa: SIM905
     "the the the the of and and to to a a in that was it for with is he she I you we they his her "
@@ -109,7 +111,7 @@ class _Split(NamedTuple):
 def _grow_trees(model: Model, corrected: _CorrectedMeans, answers: Bools, name: str) -> Model:
     leaves, means, voiced = corrected
     size = model.size if isinstance(model, Stream) else model.means.shape[1]
-    scored = slice(min(size, _SCORED_COLUMNS))
+    scored = slice(min(size, SCORED_COLUMNS))
     errors = means[:, scored] - model.means[leaves, scored]
     errors /= np.sqrt(model.variances[leaves, scored] + 1e-12)
     if voiced is not None:
@@ -142,12 +144,22 @@ def split_leaves(
     members: list[Ints] = np.split(np.argsort(leaves, kind="stable"), np.cumsum(sizes)[:-1])
     splits: list[_Split] = []
 
-    def consider(leaf: int) -> None:
+    kept: dict[int, Floats] = {}  # a large leaf's sums: those of one child then give the other's
+
+    def sums_of(leaf: int) -> Floats:
+        """Return the count and the errors' sums for each question's yes, a column each."""
+        rows = members[leaf]
+        terms = np.column_stack([np.ones(len(rows)), errors[rows]]).astype("f")
+        return (terms.T @ answers[rows // trees].astype("f")).astype(float)
+
+    def consider(leaf: int, sums: Floats | None = None) -> None:
         rows = members[leaf]
         if len(rows) >= 2 * _LEAST_PHONES:
-            loss, question = _best_question(answers[rows // trees], errors[rows])
-            if loss < 0:
+            sums = sums_of(leaf) if sums is None else sums
+            loss, question = _best_question(sums, errors[rows])
+            if loss < -_LEAST_GAIN:
                 heapq.heappush(splits, _Split(loss, leaf, question))
+                kept.update({leaf: sums} if len(rows) > _LARGE_LEAF else {})
 
     for leaf in range(len(parents)):
         consider(leaf)
@@ -164,19 +176,20 @@ def split_leaves(
         questions.append(question)
         slots[leaf], slots[new] = len(links), len(links) + 1
         links += [~leaf, ~new]
-        consider(leaf)
-        consider(new)
+        small, large = sorted((leaf, new), key=lambda child: len(members[child]))
+        whole, part = kept.pop(leaf, None), sums_of(small)
+        consider(small, part)
+        consider(large, None if whole is None else whole - part)
     children = np.array(links[trees:], np.int64).reshape(-1, 2)
     grown = Forest(np.array(links[:trees]), np.array(questions, np.int64), children)
     return grown, parents, members
 
 
-def _best_question(answers: Bools, errors: Floats) -> tuple[float, int]:
+def _best_question(sums: Floats, errors: Floats) -> tuple[float, int]:
     """Splitting n centred errors lowers their squares by |sum over yes| ** 2 n / (n_yes n_no)."""
     count = len(errors)
-    sums = np.column_stack([np.ones(count, np.float32), errors - errors.mean(axis=0)]).T
-    sums = sums @ answers.astype(np.float32)
     yes, no = sums[0], count - sums[0]
-    gains = np.square(sums[1:]).sum(axis=0) * count / np.maximum(yes * no, 1)
+    centred = sums[1:] - np.outer(errors.mean(axis=0, dtype=float), yes)
+    gains = np.square(centred).sum(axis=0) * count / np.maximum(yes * no, 1)
     gains[np.minimum(yes, no) < _LEAST_PHONES] = 0
     return -float(gains.max()), int(gains.argmax())

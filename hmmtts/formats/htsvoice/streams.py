@@ -15,7 +15,7 @@ from hmmtts.vtln import warp_frequency
 _FFT_SIZE = 1024
 _LARGEST_GAIN = 1.6  # of a cepstrum's standard deviation, by global variance
 _NOTCH_DB, _NOTCH_RIPPLE_DB = 20.0, 1.2
-_FADE_DB = 20.0  # no deeper, as the MLSA filter has a range of about 50 dB on either side
+_FADE_DB = 6.0  # as in speech; much deeper would be beyond the range of the MLSA filter
 _LOWPASS_SECONDS = 0.002  # 33 taps at 16 kHz, which resolve the narrowest band
 
 

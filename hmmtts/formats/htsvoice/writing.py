@@ -27,14 +27,15 @@ def export_htsvoice(voice: VoiceModel, path: PathLike) -> list[str]:
     return export_losses(voice)
 
 
-def export_losses(voice: VoiceModel) -> list[str]:
+def export_losses(voice: VoiceModel, rhvoice: bool = False) -> list[str]:
     correction = "the correction of the trees' means from the full context"
     own = [name for name, stream in voice.streams.items() if stream.suffix]
     losses = {
         "the recordings, so that it speaks through a vocoder and not by units": voice.units,
         f"part of {correction}, as larger trees stand in for it": can_distil(voice),
         correction: voice.corrections and not can_distil(voice),
-        "the aperiodicity's movement within a state": APERIODICITY in voice.streams,
+        "the aperiodicity's movement within a state": APERIODICITY in voice.streams and not rhvoice,
+        "the rise at the end of a question": rhvoice,
         "the mel-generalised cepstra, which become mel-cepstra": voice.settings.gamma,
         f"the streams {', '.join(own)}, for which the engine has no place": own,
         "the glottal source": voice.glottal,

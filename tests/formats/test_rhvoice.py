@@ -144,7 +144,7 @@ def test_other_states_frames_and_long_pauses_are_fitted_to_rhvoices():
 
 
 def test_the_add_on_is_what_nvda_and_rhvoices_driver_look_for(tmp_path):
-    path = tmp_path / 'Zoë, "mine".nvda-addon'
+    path = tmp_path / "Zoë, #mine+.nvda-addon"
     for _ in range(2):
         export(VOICE, path, engine="nvda")
     with zipfile.ZipFile(path) as archive:

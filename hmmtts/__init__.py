@@ -12,13 +12,14 @@ if TYPE_CHECKING:
     from hmmtts.api.experiments.listening import listen
     from hmmtts.api.experiments.scoring import mcd, score
     from hmmtts.api.experiments.warping import warp
+    from hmmtts.api.exporting import export
     from hmmtts.api.features import Features, analyse, generate, vocode
     from hmmtts.api.labelling import label, questions
     from hmmtts.api.speaking import AudioStream, say, stream, transform
     from hmmtts.api.speaking_voice import interpolate
     from hmmtts.api.studio.prompts import prompts
     from hmmtts.api.training import prepare, train
-    from hmmtts.api.voices import Voice, export, load
+    from hmmtts.api.voices import Voice, load
     from hmmtts.audio.audio import Audio
     from hmmtts.errors import InputError, InputWarning
     from hmmtts.labels.timing import Interval
@@ -34,13 +35,14 @@ else:
         "api.experiments.listening": "listen",
         "api.experiments.scoring": "mcd score",
         "api.experiments.warping": "warp",
+        "api.exporting": "export",
         "api.features": "Features analyse generate vocode",
         "api.labelling": "label questions",
         "api.speaking": "AudioStream say stream transform",
         "api.speaking_voice": "interpolate",
         "api.studio.prompts": "prompts",
         "api.training": "prepare train",
-        "api.voices": "Voice export load",
+        "api.voices": "Voice load",
         "audio.audio": "Audio",
         "errors": "InputError InputWarning",
         "labels.timing": "Interval",

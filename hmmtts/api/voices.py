@@ -1,4 +1,4 @@
-"""Loading, saving, exporting and describing a voice."""
+"""Loading and saving a voice."""
 
 import os
 from collections.abc import Sequence
@@ -22,7 +22,6 @@ from hmmtts.voice.model import VoiceModel
 __all__ = ["bundled_voices", "voice_path"]
 
 SPEAKING_VOICE, ADAPTING_VOICE = "slt", "average"
-ENGINES = ("hts_engine", "festival")
 
 
 class Voice(VoiceModel):
@@ -97,19 +96,3 @@ def check_voice_output(path: PathLike, inputs: Sequence[PathLike], force: bool) 
     if str(path).lower().endswith(".htsvoice") or path == "-":
         raise InputError(f"{path}: name the file .voice; `hmmtts export` makes an .htsvoice of it")
     check_output(path, "a voice", inputs, force)
-
-
-def export(
-    voice: VoiceLike, output: PathLike, *, engine: str = "hts_engine", force: bool = False
-) -> list[str]:
-    """Write an .htsvoice, or for the engine "festival" a folder. Return what the export loses."""
-    from hmmtts.formats.festival import export_festival
-    from hmmtts.formats.htsvoice.writing import export_htsvoice
-
-    if engine not in ENGINES:
-        raise InputError(f"cannot export for {engine!r}; give {' or '.join(ENGINES)}")
-    model, inputs = load(voice), voice_files(voice)
-    if engine == "festival":
-        return export_festival(model, output, inputs, force)
-    check_output(output, "an HTS voice", inputs, force)
-    return export_htsvoice(model, output)

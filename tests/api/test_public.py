@@ -14,7 +14,7 @@ TYPES = (
     "Voice Warp"
 )
 PARAMETERS = {
-    "adapt": f"voice recordings text method spectrum_only {SPEECH}",
+    "adapt": f"voice recordings text method spectrum_only units {SPEECH}",
     "align": "corpus out_dir voice format labels keep_times part lexicon raw_rate force",
     "analyse": "audio raw_rate",
     "estimate_warp": f"voice recordings text method {SPEECH}",

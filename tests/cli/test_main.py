@@ -26,7 +26,7 @@ FLAGS = {
     "say": f"--text-file --ssml --labels --keep-times --features {SOUND} --voice --lexicon "
     "--feature-rate --alpha --weights --no-global-variance "
     f"--markup --punctuation --timings --like --like-text --method {CONTROLS} {VTLN} --json",
-    "adapt": f"-o --output --text --method --spectrum-only --voice --lexicon --part {VTLN} "
+    "adapt": f"-o --output --text --method --spectrum-only --units --voice --lexicon --part {VTLN} "
     "--labels --f0-range --raw-rate --force --json",
     "transform": f"{SOUND} {CONTROLS} --json",
     "prompts": "--count --text-file --language --lexicon --part --raw-rate --json",

@@ -20,7 +20,7 @@ from hmmtts.corpus.load import load_corpus
 from hmmtts.corpus.manifest import Utterance
 from hmmtts.corpus.naming import safe_name
 from hmmtts.errors import InputError, warn
-from hmmtts.files.output import PathLike, write_atomically
+from hmmtts.files.output import PathLike, system_name, write_atomically
 from hmmtts.files.replacing import check_own_outputs, remove_stale
 from hmmtts.formats.subtitles import format_subtitles
 from hmmtts.labels.label_files import Labels, read_label_set
@@ -133,7 +133,7 @@ def _paths(utterances: Sequence[Utterance], folder: Path, format: str) -> dict[s
     for u in utterances if format in _SUBTITLES else ():
         name = safe_name(u.audio.stem) if len(owners[u.audio.stem]) == 1 else u.id
         names[u.id] = firsts.setdefault(u.audio, name)
-    return {id: folder / f"{name}{SUFFIXES[format]}" for id, name in names.items()}
+    return {id: folder / system_name(name + SUFFIXES[format]) for id, name in names.items()}
 
 
 def _aligned(

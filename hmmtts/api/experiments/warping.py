@@ -15,7 +15,7 @@ from hmmtts.api.arguments import VtlnSettings, raw_files_at
 from hmmtts.api.voices import ADAPTING_VOICE, VoiceLike, load, voice_files
 from hmmtts.corpus.manifest import Manifest, Utterance
 from hmmtts.errors import InputError
-from hmmtts.files.output import PathLike
+from hmmtts.files.output import PathLike, system_name
 from hmmtts.files.replacing import check_output, check_own_outputs, remove_stale
 from hmmtts.formats.sptk import feature_files, write_features
 from hmmtts.labels.label_files import read_label_set
@@ -63,7 +63,7 @@ def warp(
         for speaker, group in manifest.by_speaker().items()
     }
     paths = {
-        x.id: Path(out_dir, f"{x.id}.mgc")
+        x.id: Path(out_dir, system_name(f"{x.id}.mgc"))
         for group in groups.values()
         for x in group.utterances
         if out_dir is not None

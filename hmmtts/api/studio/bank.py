@@ -11,6 +11,7 @@ from typing import Any
 
 from hmmtts.api.adaptation_input import AdaptationInput, cut_long_recordings, load_speech
 from hmmtts.api.adapting import run_adaptation
+from hmmtts.api.exporting import export
 from hmmtts.api.speaking import say
 from hmmtts.api.voices import ADAPTING_VOICE, Voice, load
 from hmmtts.audio.audio import Audio
@@ -29,6 +30,7 @@ __all__ = ["MESSAGE", "TAKE"]
 
 CONSENT = "This is my own voice. I agree to record it, and to have a synthetic voice made from it."
 VOICE_FILE = "my.voice"
+EXPORTS = {"voice": VOICE_FILE, "nvda": "mine.nvda-addon", "hts_engine": "my.htsvoice"}
 _INCOMING = ".incoming"
 
 
@@ -163,10 +165,18 @@ class Bank:
         if not (takes := self.takes()):
             raise InputError("there is no take to make a voice from; record a sentence first")
         speech = AdaptationInput(Manifest(tuple(replace(x, speaker="me") for x in takes)))
-        voice = run_adaptation(self._average, speech, pulses=is_saved)[0]
+        units = with_recordings and any(x.text for x in takes)
+        voice = run_adaptation(self._average, speech, pulses=is_saved, units=units)[0]
         if is_saved:
             self.folder.replace(VOICE_FILE, encode_voice(voice))
         self._trial, self._built = (None, voice) if is_saved else (voice, self._built)
+
+    def export(self, engine: str) -> tuple[Path, list[str]]:
+        """Write the built voice into the folder for one of `EXPORTS`; say what that loses."""
+        if not self._built:
+            raise InputError("there is no voice to export; build it first")
+        path = self.folder.path / EXPORTS[engine]
+        return path, [] if path == self.voice_path else export(self._built, path, engine=engine)
 
     def talk(self, text: str, is_trial: bool = False) -> Audio:
         """Play a message as it was recorded, and speak anything else."""

@@ -49,6 +49,7 @@ def create_app(
             _route("POST", "/v1/audio/speech", openai.create_speech, MAX_JSON_BYTES),
             _route("GET", "/v1/audio/voices", openai.list_voices),
             _route("GET", "/v1/models", openai.list_models),
+            _route("GET", "/v1/audio/models", openai.list_audio_models),
             *(_bank_routes() if bank else ()),
         ],
         exception_handlers={HTTPException: _not_found, Exception: _server_error},
@@ -70,11 +71,13 @@ def _bank_routes() -> list[Route]:
         "receive": (bank_routes.receive, bank_routes.MAX_FILE_BYTES),
         "take-in": (bank_routes.take_in, MAX_JSON_BYTES),
         "build": (bank_routes.build, MAX_JSON_BYTES),
+        "export": (bank_routes.export, MAX_JSON_BYTES),
         "talk": (bank_routes.talk, MAX_JSON_BYTES),
     }
     return [
         Route("/bank", _page),
         _route("GET", "/api/bank", bank_routes.state),
+        _route("GET", "/api/bank/exported", bank_routes.exported),
         *(_route("POST", f"/api/bank/{name}", *rest) for name, rest in posts.items()),
     ]
 

@@ -7,10 +7,10 @@ from typing import Any
 
 from anyio.to_thread import run_sync
 from starlette.requests import Request
-from starlette.responses import Response
+from starlette.responses import FileResponse, Response
 
 from hmmtts.api.io import Audio, encode_audio
-from hmmtts.api.studio.bank import MESSAGE, TAKE, Bank
+from hmmtts.api.studio.bank import EXPORTS, MESSAGE, TAKE, Bank
 from hmmtts.api.studio.displays import read_upload
 from hmmtts.errors import InputError
 from hmmtts.servers.http.fields import MAX_PAGE_CHARACTERS, MAX_RECORDING_SECONDS, Fields
@@ -121,6 +121,19 @@ async def build(request: Request, body: bytes) -> Response:
         raise InputError("there is no take to make a voice from; record a sentence first")
     request.app.state.builder.start(fields.flag("recordings"), fields.flag("save"), seconds)
     return await state(request)
+
+
+async def export(request: Request, body: bytes) -> Response:
+    engine = Fields.from_json(body, ("for",)).choice("for", list(EXPORTS))
+    path, losses = await run_sync(_bank(request).export, engine)
+    return json_response({"file": path.name, "losses": losses})
+
+
+async def exported(request: Request, _: bytes) -> Response:
+    name = Fields(request.query_params, ("file",)).choice("file", list(EXPORTS.values()))
+    if not (path := _bank(request).folder.path / name).is_file():
+        raise Refusal(404, f"there is no {name} yet; export the voice first")
+    return FileResponse(path, media_type="application/octet-stream")
 
 
 async def talk(request: Request, body: bytes) -> Response:

@@ -13,6 +13,7 @@ from hmmtts.corpus.load import load_corpus
 from hmmtts.corpus.manifest import Manifest
 from hmmtts.corpus.manifest_file import write_manifest
 from tests.cli.corpora.chapter import CHAPTER, RATE, spoken
+from tests.servers.browser import chromium
 
 pytestmark = pytest.mark.filterwarnings("ignore:scarce|speech is scarce")
 REASONS = {
@@ -115,3 +116,12 @@ def test_no_clean_studio_take_is_suspect(shared, corpus, count, tmp_path):
 def test_a_report_replaces_no_file_of_the_corpus(cli, own_corpus):
     (own_corpus / "index.html").write_text("<p>Mine")
     assert "index.html" in cli.refuses("prepare", own_corpus, "--report", own_corpus)
+
+
+def test_the_reports_takes_play_one_at_a_time(prepared):
+    with chromium("--autoplay-policy=no-user-gesture-required") as browser:
+        page = browser.new_page()
+        page.goto((prepared[1] / "report/index.html").as_uri())
+        for player in page.locator("audio").all()[:2]:
+            player.evaluate("player => player.play()")
+        assert page.locator("audio").first.evaluate("player => player.paused && !player.ended")

@@ -122,6 +122,8 @@ def test_a_scripted_listener_rates_by_keyboard_across_a_reload(page):
         reference, system = hear(page, "ra")
         assert reference == "the-speaker"
         page.keyboard.press(ratings[system])
+        if number == 2:  # it is played once more by its button, which then has the focus
+            page.get_by_role("button", name="Play A").click()
         page.keyboard.press("Enter")
     page.keyboard.press("Tab")
     save(page)

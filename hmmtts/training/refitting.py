@@ -6,6 +6,7 @@ fitted to its frames, whose alignment is known.
 """
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from hmmtts.hsmm import Forest, add_deltas
 from hmmtts.labels.contexts import Contexts
 from hmmtts.labels.dialects import rhvoice_questions
 from hmmtts.labels.question_generation import generate_questions
+from hmmtts.progress import report_progress
 from hmmtts.synthesis.generation import generate_states
 from hmmtts.synthesis.utterance import sentence_frames
 from hmmtts.text.language import load_language
@@ -44,7 +46,11 @@ def refit_for_rhvoice(voice: VoiceModel) -> VoiceModel:
     count = min(_SENTENCES_PER_LEAF * len(voice.spectrum.means), _MOST_SENTENCES)
     sentences = list(random_contexts(english, count, marks="."))
     answers = np.concatenate([questions.answer(contexts) for contexts in sentences])
-    spoken = [_state_moments(voice, contexts) for contexts in sentences]
+    spoken = []
+    for number, contexts in enumerate(sentences, 1):
+        report_progress(f"speaking made-up sentence {number} of {count}", passing=True)
+        spoken.append(_state_moments(voice, contexts))
+    report_progress("fitting trees to them", passing=True)
     found = {name: np.concatenate([x.pop(name) for x in spoken]) for name in list(spoken[0])}
 
     lengths, voiced = found.pop(DURATIONS), found.pop(_VOICED)
@@ -83,10 +89,7 @@ def _state_moments(voice: VoiceModel, contexts: Contexts) -> Tracks:
     mcep += gains * voiced[:, None]
     mcep[:, 0] += np.log(FULL_SCALE / voice.settings.full_scale)
 
-    moments = {
-        DURATIONS: np.diff(ends)[:, None].astype("f"),
-        _VOICED: state_means(1.0 * voiced[:, None]),
-    }
+    moments = {DURATIONS: np.diff(ends)[:, None], _VOICED: state_means(1.0 * voiced[:, None])}
     for name, statics in {SPECTRUM: mcep, PITCH: lf0[:, None], APERIODICITY: noise}.items():
         track = add_deltas(statics)
         moments[name] = state_means(np.hstack([track, track**2]))
@@ -114,14 +117,16 @@ def _fit_stream(
         errors = np.hstack([errors, _VOICING_WEIGHT * voiced])
     forest, _, members = split_leaves(_stumps(STATES), answers, errors, name)
 
-    def gaussian(rows: Ints | slice) -> tuple[Floats, Floats]:
+    def gaussian(rows: Ints) -> tuple[Floats, Floats]:
         means, squares = np.split(lengths[rows, 0] @ moments[rows] / lengths[rows].sum(), 2)
         return means, squares - means**2
 
     means, variances = map(np.array, zip(*map(gaussian, members), strict=True))
     # Averaging loses variance, so the means are spread until they have that of the frames.
-    centre, spread = gaussian(slice(None))
-    between = np.average((means - centre) ** 2, 0, [lengths[rows].sum() for rows in members])
+    average = partial(np.average, axis=0, weights=[lengths[rows].sum() for rows in members])
+    centre = average(means)
+    between = average((means - centre) ** 2)
+    spread = between + average(variances).clip(0)
     gains = np.sqrt(spread / (between + 1e-12))[: len(centre) // 3].clip(1, _LARGEST_GAIN)
     means = centre + np.tile(gains, 3) * (means - centre)
     stream = Stream(forest, means, np.maximum(variances, _VARIANCE_FLOOR * spread + 1e-6))

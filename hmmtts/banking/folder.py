@@ -43,7 +43,7 @@ class BankFolder:
     """The files are the only state, so a crash, a second tab or an edit by hand loses nothing."""
 
     def __init__(self, path: Path) -> None:
-        self.path = make_folder(path)
+        self.path = make_folder(path).resolve()  # as the corpus names its files
         self._lock = FileLock(self.path / ".lock")
         self._listed: tuple[list[tuple[str, int]], tuple[Utterance, ...]] = [], ()
         with self._lock:

@@ -63,7 +63,7 @@ def test_from_consent_to_talking_by_keyboard_across_a_restart(shared, tmp_path):
         page.get_by_role("link", name="Bank your voice").press("Enter")
         page.get_by_label("This is my own voice").press("Space")
         assert accessibility_faults(page) == {}
-        type_into("name", "Bob")
+        type_into("The speaker", "Bob")
 
         expect(page.locator("#prompt")).to_have_text(hmmtts.prompts(count=1)[0])
         speak(takes[4])

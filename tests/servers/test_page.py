@@ -180,7 +180,7 @@ def test_sliders_stop_at_round_rates_and_show_what_a_preset_uses(page, man):
     expect(page.get_by_role("slider", name="Tract", exact=True)).to_have_attribute(
         "aria-valuetext", f"{used.tract:.2g} "
     )
-    page.get_by_label("Tract nodes").fill("a")
+    page.get_by_role("textbox", name="Tract nodes").fill("a")
     page.keyboard.press("Tab")
     expect(page.get_by_role("alert")).to_contain_text("Error: tract nodes cannot be 'a'")
 

@@ -73,7 +73,7 @@ class Bank:
         ours = choose_prompts((x for x in self._ours if same_words(x.text) not in passed), read)
         covered = self._diphones & {diphone for x in read for diphone in x.diphones}
         return {
-            "folder": self.folder.path.resolve().name,
+            "folder": self.folder.path.name,
             "statement": CONSENT,
             "name": notes.consent.get("name"),
             "prompt": next(own, None) or next((x.text for x in ours), None),
@@ -148,7 +148,7 @@ class Bank:
                 self.folder.store(f"brought-{digest}", audio, x.text)
         except InputError as error:
             raise InputError(
-                str(error).replace(str(self.folder.path.absolute() / _INCOMING), "the files")
+                str(error).replace(str(self.folder.path / _INCOMING), "the files")
             ) from None
         finally:
             self.clear_incoming()

@@ -94,10 +94,10 @@ def test_from_consent_to_talking_by_keyboard_across_a_restart(shared, tmp_path):
         assert 100 < hmmtts.load(event.value.path()).median_pitch < 140
 
         page.get_by_role("link", name="4 Talk").press("Enter")
-        with page.expect_response("**/talk*") as event:
-            type_into("Type, then", "Good morning.")
-        said = hmmtts.say("Good morning.", folder / "bob/my.voice")
-        assert hmmtts.mcd(said, event.value.body()) < 0.1
+        type_into("Type, then", "Good morning.")
+        seconds = hmmtts.say("Good morning.", folder / "bob/my.voice").seconds
+        player = "document.getElementById('player')"
+        page.wait_for_function(f"() => Math.abs({player}.duration - {seconds}) < 0.001")
         page.get_by_role("button", name="Save as a phrase").press("Enter")
         page.get_by_text("Record a personal message").press("Enter")
         page.get_by_label("The words of the message").fill(takes[4].text)

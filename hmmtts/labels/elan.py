@@ -43,35 +43,38 @@ def parse_eaf(text: str, name: str) -> Tiers:
     return tiers
 
 
-def parse_tab_export(text: str) -> Tiers:
-    """Return nothing for other text. A row is: tier, [participant], begin, end, [duration], text.
+def parse_tab_export(text: str) -> tuple[Tiers, list[int]]:
+    """Return the tiers, or none for other text, and the numbers of the lines that are not rows.
 
-    With a column for each tier, there is a header instead, and a row starts with its times.
+    A row is: tier, [participant], begin, end, [duration], text. With a column for each tier, there
+    is a header instead, and a row starts with its times. A spreadsheet may have changed the tabs.
     """
+    delimiter = next((x for x in "\t;" if x in text), ",")
     tiers: Tiers = defaultdict(lambda: defaultdict(list))
-    rows = [row for _, row in split_rows(text, "\t")] if "\t" in text else []
     header: list[str] = []
-    for row in rows:
+    count, unread = 0, []
+    for number, row in split_rows(text, delimiter):
         if row[0].startswith("Begin Time - "):
             header = row
             continue
         first = 0 if header else next((n for n in (1, 2) if row[n:] and _form(row[n]) >= 0), 0)
-        if not header and (not first or _form(row[0]) >= 0 or not row[0].strip()):
-            continue
         forms = [_form(cell) for cell in row[first:-1]] + [-1]
         forms = forms[: forms.index(-1)]
-        if len(forms) < 2 or forms[0] not in forms[1:]:
+        has_tier = header or (first and row[0].strip() and _form(row[0]) < 0)
+        if not has_tier or len(forms) < 2 or forms[0] not in forms[1:]:
+            unread += [number] * bool(count or row[2:])  # so not a title
             continue
         start, end = (_seconds(row[first + n]) for n in (0, forms.index(forms[0], 1)))
         cells = zip(header, row, strict=False) if header else [(row[0], row[first + len(forms)])]
         for name, said in cells:
             if said.strip() and not re.match("(Begin Time|End Time|Duration) - |File", name):
                 participant = row[1].strip() if first == 2 else ""
-                tiers[participant][name].append(Interval(said.strip(), start, end))
-    spans = [x for own in tiers.values() for tier in own.values() for x in tier]
+                tiers[participant][name.strip()].append(Interval(said.strip(), start, end))
+        count += 1
     # A list of recordings has a new name on each row, where the export repeats its tiers' names.
-    is_export = header or (2 * sum(map(len, tiers.values())) <= len(spans) + 1)
-    return tiers if is_export and 2 * len(spans) >= len(rows) else {}
+    names = {name for own in tiers.values() for name in own}
+    is_export = (header or 2 * len(names) <= count + 1) and count >= len(unread)
+    return (tiers, unread) if is_export else ({}, [])
 
 
 def _form(cell: str) -> int:

@@ -135,15 +135,16 @@ def _read_times(path: Path, text: str, audio: Path) -> tuple[dict[str, list[Inte
         from hmmtts.labels.textgrids import parse_textgrid
 
         return _text_tiers(parse_textgrid(text, str(path)), path), False
-    if elan := parse_eaf(text, str(path)) if kind == ".eaf" else parse_tab_export(text):
-        return {
-            speaker or participant: tier
-            for participant, tiers in elan.items()
-            for speaker, tier in _text_tiers(tiers, path).items()
-            if participant or not any(any(x.values()) for name, x in elan.items() if name)
-        }, False
-    if kind == ".eaf":
-        return {}, False
+    elan, unread = (parse_eaf(text, str(path)), []) if kind == ".eaf" else parse_tab_export(text)
+    if elan or kind == ".eaf":
+        report_unread(path, unread, "TIER<tab>BEGIN<tab>END<tab>TEXT")
+        # Beside the participants' tiers, those of nobody are notes.
+        named = {name: own for name, own in elan.items() if name and any(own.values())}
+        speakers: dict[str, list[Interval]] = defaultdict(list)
+        for participant, own in (named or elan).items():
+            for name, tier in _text_tiers(own, path).items():
+                speakers[participant or name] += tier
+        return speakers, False
     labels, unread = _labels(text, kind)
     report_unread(path, unread, "START<tab>END<tab>TEXT")
     # Whisper's tables are in milliseconds.
@@ -167,7 +168,7 @@ def _has_times(path: Path) -> bool:
 
 def _is_elan_export(text: str) -> bool:
     """A table of segments has the same shape, but names a recording where ELAN names a tier."""
-    names = [name for tiers in parse_tab_export(text).values() for name in tiers]
+    names = [name for tiers in parse_tab_export(text)[0].values() for name in tiers]
     return bool(names) and not any(is_audio(Path(name)) for name in names)
 
 

@@ -22,6 +22,8 @@ PARTS = {
     "units": (training.units, ["slt_train"]),
     "jobs": (training.jobs, ["slt_train"]),
     "words": (long_texts.words, []),
+    "book": (long_texts.book, []),
+    "cores": (long_texts.cores, []),
     "scale": (training.scale, ["libri_train"]),
 }
 

@@ -2,14 +2,16 @@
 
 import os
 import re
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from hmmtts.api.arguments import NamedText, text_name
 from hmmtts.api.voices import Voice, VoiceLike, load
 from hmmtts.errors import InputError
 from hmmtts.files.output import PathLike
+from hmmtts.files.text import read_text
 from hmmtts.labels.contexts import sentence_contexts
 from hmmtts.labels.layout import guarded
 from hmmtts.labels.questions import PatternQuestions
@@ -31,7 +33,7 @@ _MARKUP_BY_START = {
 
 
 def label(
-    text: str,
+    text: str | PathLike,
     voice: VoiceLike | None = None,
     *,
     words: bool = False,
@@ -45,18 +47,22 @@ def label(
     """Return a text's full-context labels, one for each phone.
 
     With `words`, return the spoken words instead; with `guessed`, the phones of each word that no
-    lexicon has; with `pronunciations`, each spoken word with its phones and its written word's
-    place. A `voice` brings its own language, and the dialect that its questions expect.
+    lexicon has, the commonest first; with `pronunciations`, each spoken word with its phones and
+    its written word's place. A `voice` brings its own language, and the dialect that its questions
+    expect. A `Path` stands for the text or the book in that file.
     """
     from hmmtts.text.markup.sentences import spoken_sentences
 
-    name, options = text_name(text), text_options(markup, punctuation)
+    source, markup = read_source(text, markup)
+    if markup == "ssml" and hasattr(source, "name"):
+        raise InputError(f"{source.name}: is SSML, which only `say` reads; give its plain text")
+    name, options = text_name(source), text_options(markup, punctuation)
     if words + guessed + pronunciations > 1:
         raise InputError(
             "more than one of words, guessed and pronunciations was asked for; keep one"
         )
-    front_end, dialect = _front_end(text, voice, language, lexicon)
-    sentences = spoken_sentences(text, front_end, options, name)
+    front_end, dialect = _front_end(source, voice, language, lexicon)
+    sentences = spoken_sentences(source, front_end, options, name)
     if not sentences:
         raise InputError(f"{name} has no words to say; give some text")
     spoken = [word for sentence in sentences for word in sentence.words]
@@ -73,7 +79,9 @@ def label(
             for w in spoken
         ]
     if guessed:
-        return {word.text: " ".join(word.phones) for word in spoken if word.guessed}
+        sounds = {word.text: " ".join(word.stressed_phones) for word in spoken if word.guessed}
+        counts = Counter(word.text for word in spoken if word.guessed)
+        return {word: sounds[word] for word, _ in counts.most_common()}
     return [
         guarded(x) for sentence in sentences for x in sentence_contexts(sentence).labels(dialect)
     ]
@@ -110,6 +118,29 @@ def text_options(
     return TextOptions("ssml" if ssml else markup or "text", punctuation or "some", names_lone_sign)
 
 
+def read_source(text: Any, markup: str | None, ssml: bool = False) -> tuple[Any, str | None]:
+    """Return text as it is, or a file's, with its markup. A path is no string, unless an EPUB's."""
+    is_file = isinstance(text, os.PathLike) or (markup == "epub" and type(text) is str)
+    if is_file and (markup == "epub" or (markup is None and not ssml and _is_epub(text))):
+        return read_book(Path(text), str(text)), "epub"
+    if is_file:
+        text = NamedText(read_text(text, as_written=True), str(text))
+        return text, markup if ssml else markup or markup_of(text.name, text)
+    return text, markup
+
+
+def read_book(source: Path | BinaryIO, name: str) -> str:
+    from hmmtts.text.markup.epub import read_epub
+
+    return read_epub(source, name)
+
+
+def _is_epub(path: PathLike) -> bool:
+    return Path(path).suffix.lower() == ".epub" or os.path.isfile(
+        Path(path, "META-INF/container.xml")
+    )
+
+
 def markup_of(text_file: str | None, text: str) -> str | None:
     """Return the markup that a file's extension stands for, or else its first characters."""
     start = text[:1000].lstrip("\u2060 \t\r\n")
@@ -117,12 +148,16 @@ def markup_of(text_file: str | None, text: str) -> str | None:
     return _MARKUP_BY_EXTENSION.get(Path(text_file or "").suffix.lower()) or next(found, None)
 
 
-def text_parts(text: NamedText, markup: str) -> Sequence[str]:
+def text_parts(text: NamedText, markup: str, voice: Voice) -> Sequence[str]:
     """Divide a text into its lines, its cues or its blocks. One SSML document stays whole."""
     if markup == "ssml" and len(re.findall(r"<speak[\s>]", text)) == 1:
         return [text]
     if markup in ("text", "ssml"):
-        lines = enumerate(text.split("\n"), 1)
+        from hmmtts.text.markup.plain import unwrapped_lines
+
+        lines = list(enumerate(text.split("\n"), 1))
+        if markup == "text" and (language := voice.language):
+            lines = unwrapped_lines(text, language.leans_forward, language.may_abbreviate)
         return [NamedText(x, f"{text.name}, line {number}") for number, x in lines if x.strip()]
     from hmmtts.text.markup.parsing import ParsedText, parse_parts
 

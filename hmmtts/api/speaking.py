@@ -22,7 +22,7 @@ from hmmtts.api.features import (
     generate_labels,
     vocode_stream,
 )
-from hmmtts.api.labelling import text_options
+from hmmtts.api.labelling import read_source, text_options
 from hmmtts.api.speaking_voice import Voices, speaking_voice, take_voice_options
 from hmmtts.api.voices import Voice
 from hmmtts.audio.audio import Audio, resampled
@@ -58,7 +58,7 @@ class AudioStream(Iterator[TimedAudio]):
 
 
 def say(
-    text: str | Iterable[str] | None = None, voice: Voices = None, **options: Any
+    text: str | Iterable[str] | PathLike | None = None, voice: Voices = None, **options: Any
 ) -> TimedAudio:
     """Speak text, labels or features, as `stream` does and with its keywords, all in one piece.
 
@@ -69,7 +69,7 @@ def say(
 
 
 def stream(
-    text: str | Iterable[str] | None = None,
+    text: str | Iterable[str] | PathLike | None = None,
     voice: Voices = None,
     *,
     ssml: bool = False,
@@ -88,6 +88,7 @@ def stream(
     """Yield speech in chunks as it is made, each with the timings that start in it.
 
     Text may come in pieces, such as an open file's lines; they are read as they are needed.
+    A `Path` stands for the text or the book in that file.
     The other `options` are those of `hmmtts say`: controls such as rate=1.5 or mean_pitch=120,
     and for the voice `lexicon`, `weights`, `global_variance`, and `like` with its settings.
     """
@@ -98,8 +99,10 @@ def stream(
     voice = speaking_voice(voice, **chosen, pulses=ssml or reads_pulses(options, vocoder))
     sound: dict[str, Any] = {"vocoder": vocoder, "seed": seed, **options}
     if text is not None:
+        source, markup = read_source(text, markup, ssml)
+        ssml, markup = (True, None) if markup == "ssml" else (ssml, markup)
         reading = {"ssml": ssml, "markup": markup, "punctuation": punctuation}
-        chunks, own_rate = timed_stream(text, voice, **reading, **sound), voice.settings.rate
+        chunks, own_rate = timed_stream(source, voice, **reading, **sound), voice.settings.rate
     else:
         if ssml or markup or punctuation:
             raise InputError("--ssml, --markup and --punctuation are for text; leave them out")

@@ -43,10 +43,12 @@ def writing_timings(
         timings.append(replace(chunk, samples=np.zeros(0)))
         count, rate = count + len(chunk.samples), chunk.rate
         yield chunk
-    _write(path, join_chunks(timings, rate), count / rate, "".join(pieces), is_plain)
+    write_timings(path, join_chunks(timings, rate), count / rate, "".join(pieces), is_plain)
 
 
-def _write(path: PathLike, speech: TimedAudio, seconds: float, text: str, is_plain: bool) -> None:
+def write_timings(
+    path: PathLike, speech: TimedAudio, seconds: float, text: str, is_plain: bool
+) -> None:
     format = timings_format(path)
     if format == "json":
         data = {

@@ -1,8 +1,18 @@
 """A sentence as the front end hands it over: phrases, words, syllables and phones."""
 
 from dataclasses import dataclass
+from enum import IntEnum
 
 PAUSE = "pau"
+
+
+class Division(IntEnum):
+    """The parts of a text, from small to large."""
+
+    SENTENCE = 0
+    PARAGRAPH = 1
+    SCENE = 2
+    CHAPTER = 3
 
 
 @dataclass(frozen=True)
@@ -62,6 +72,7 @@ class Sentence:
     """One pause stands before the first phrase, and one after every phrase."""
 
     phrases: tuple[Phrase, ...]
+    opens: Division = Division.SENTENCE  # the largest part of the text that starts with it
 
     @property
     def words(self) -> tuple[Word, ...]:

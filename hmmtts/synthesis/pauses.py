@@ -5,12 +5,19 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from hmmtts.arrays import Floats
+from hmmtts.labels.sentence import Division
 from hmmtts.synthesis.utterance import GeneratedUtterance
 from hmmtts.synthesis.word_controls import ControlledSentence
 from hmmtts.text.tokens import SENTENCE_ENDS
 
-# In seconds at rate 1: the pause after a sentence, and after a part of one.
-_SENTENCE_PAUSE, _PHRASE_PAUSE = 0.55, 0.25
+# In seconds at rate 1: the pause before each part of a text, and that within a sentence.
+PAUSES = {
+    Division.SENTENCE: 0.55,
+    Division.PARAGRAPH: 0.9,
+    Division.SCENE: 1.4,
+    Division.CHAPTER: 2.0,
+}
+_PHRASE_PAUSE = 0.25
 _FADE_IN, _FADE_OUT = 0.003, 0.03
 
 
@@ -23,7 +30,8 @@ class Pauses:
 
     def __init__(self, rate: int) -> None:
         self.rate = rate
-        # All in seconds.
+        self._speed = 1.0  # the speaking rate at the end of the last sentence
+        # The rest are in seconds.
         self._tail = 0.0  # the pause phone that ended the last sentence
         self._usual = 0.0  # the usual pause, if another sentence follows
         self._breaks = 0.0  # SSML's breaks, which replace the usual pause
@@ -32,8 +40,12 @@ class Pauses:
         """Add a break to the current gap."""
         self._breaks, self._usual = self._breaks + seconds, 0.0
 
-    def before(self, utterance: GeneratedUtterance) -> Iterator[Floats]:
+    def before(
+        self, utterance: GeneratedUtterance, opens: Division = Division.SENTENCE
+    ) -> Iterator[Floats]:
         """Return the zeros that go before this sentence."""
+        if opens and self._usual:
+            self._usual = PAUSES[opens] / self._speed
         lead = utterance.lengths[0] * utterance.settings.frame_seconds
         return self._silence(self._breaks + self._usual - self._tail - lead)
 
@@ -50,8 +62,9 @@ class Pauses:
         self._breaks, self._usual = item.pause or 0.0, 0.0
         if item.pause is None:
             is_whole = item.sentence.words[-1].punctuation in SENTENCE_ENDS
-            seconds = _SENTENCE_PAUSE if is_whole else _PHRASE_PAUSE
-            self._usual = seconds / item.word_controls[-1].controls.rate
+            seconds = PAUSES[Division.SENTENCE] if is_whole else _PHRASE_PAUSE
+            self._speed = item.word_controls[-1].controls.rate
+            self._usual = seconds / self._speed
         else:
             self._tail = min(self._tail, max(item.pause, _FADE_OUT))
         if settings.rate != self.rate:

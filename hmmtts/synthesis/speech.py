@@ -20,12 +20,17 @@ from hmmtts.synthesis.word_controls import (
     phone_controls,
     render_words,
 )
+from hmmtts.text.aligned import AlignedText
 from hmmtts.text.options import DEFAULT_OPTIONS, TextOptions
 from hmmtts.vocoder.interface import SAMPLE_VOCODERS, Vocoder, default_vocoder
 from hmmtts.voice.model import VoiceModel
 from hmmtts.voice.states import look_up_states
 
 _NO_CONTROLS = Controls()
+
+
+class NoWordsError(InputError):
+    """A text with nothing to say, which is no fault in a piece of a longer one."""
 
 
 class Segment(NamedTuple):
@@ -73,10 +78,10 @@ def synthesise(
             ends = np.cumsum(frames.sum(axis=1))
         utterance = trim_and_retime(voice, contexts, features, ends, rates, units)
         blocks = render_words(utterance, controls, voice, seed + number)
-        yield Segment(pauses.before(utterance))
+        yield Segment(pauses.before(utterance, item.sentence.opens))
         yield Segment(pauses.fitted(blocks, item, utterance), item, utterance)
     if number < 0 and not has_marks:
-        raise InputError(f"{name} has no words to say; give some text")
+        raise NoWordsError(f"{name} has no words to say; give some text")
     yield Segment(pauses.at_end())
 
 
@@ -108,6 +113,8 @@ def speak(
         whole = text if isinstance(text, str) else "".join(text)
         items = read_document(whole, name, voice, controls, vocoder, named_voices or {}, options)
     else:
+        if isinstance(text, str):
+            voice.language.check_length(AlignedText.at(text), text, name, "text")
         sentences = voice.language.sentences(text, options)
         items = (ControlledSentence(x, voice, (plain,) * len(x.words)) for x in sentences)
     return synthesise(items, voice.settings.rate, seed, name)

@@ -9,7 +9,7 @@ from hmmtts.labels.sentence import Mark
 from hmmtts.synthesis.word_controls import ControlledSentence, WordControls
 from hmmtts.text.markup.document import Break, Settings, Span
 from hmmtts.text.markup.parsing import parse_markup
-from hmmtts.text.markup.sentences import document_sentences
+from hmmtts.text.markup.sentences import check_lengths, document_sentences
 from hmmtts.text.markup.ssml import Processor, parse_ssml
 from hmmtts.text.options import TextOptions
 from hmmtts.vocoder.interface import Vocoder, default_vocoder
@@ -44,6 +44,7 @@ def read_document(
         items = parse_ssml(text, name, Processor(limits, language_of, word_controls))
     else:
         items = parse_markup(text, options.markup, name)
+    check_lengths(items, language, text, name, options.markup)
     names = {item.voice for item in items if isinstance(item, Span) and item.voice}
     voices = {key: speaker(key) or voice for key in names}
     # The caller's own lexicon goes on applying under another voice of the same language.

@@ -98,7 +98,7 @@ def has_dotless_i(text: str) -> bool:
 
 
 def lower_case(text: str, dotless_i: bool) -> str:
-    return (text.replace("İ", "i").replace("I", "ı") if dotless_i else text).lower()
+    return (text.replace("I", "ı") if dotless_i else text).replace("İ", "i").lower()
 
 
 def without_accents(word: str) -> str:

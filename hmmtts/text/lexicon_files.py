@@ -2,7 +2,8 @@
 
 import csv
 import re
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from hmmtts.errors import InputError, warn
@@ -10,61 +11,60 @@ from hmmtts.files.text import read_text
 from hmmtts.text.characters import clean
 from hmmtts.text.tokens import Pronunciation
 
-# From the written phones and the word.
-PhoneReader = Callable[[str, str], Pronunciation]
+# From what an entry gives for the sound, and the word.
+SoundReader = Callable[[str, str], Pronunciation]
 
 HEADINGS = r"(?i).*\b(pronunciations?|phones|phonemes?|phonetics?|transcription|arpabet|ipa)\b.*"
-_WORD_HEADING = r"(?i)\b(words?|spelling|orthography|graphemes?|term|entry)\b"
+_SOUND_HEADING = rf"{HEADINGS}|\W*(re-?spelling|sounds like|say( as)?|spoken( as)?|alias)\W*"
+_WORD_HEADING = r"(?i)\b(words?|name|spelling|written|orthography|graphemes?|term|entry)\b"
+_TITLE = (
+    r"(?i)[^\t,;|=]*\b(words|names|terms|list|dictionary|lexicon|glossary|pronunciations?|"
+    r"export(ed)?|report)\b[^\t,;|=]*"
+)
 _NOT_SPEECH = ("spn", "sil", "SPN", "SIL")  # the "phones" of aligners' entries such as <unk>
 _LONGEST_LINE = 2000
 _MOST_TITLE_LINES = 3
+_MOST_WORDS = 8  # in an entry
+# With no cells, words end at a sign, at two spaces, or where stressed ARPAbet or IPA starts.
+_SEVERAL_WORDS = (
+    r'(?P<words>"[^"]+"|\S+(?: (?=\S*[^\W\d_]{3})[^\s\[/ˈˌ]+| [a-zA-Z]{1,2}(?= \S{4})){1,8}?)'
+    r'(?:(?<=") +| += +|: +| +-> +|  +|(?<![A-Z]{2}) (?=(?:[A-Z]{1,2} )*[A-Z]{2}[012]\b|/))'
+    r"(?P<sound>\S.*)"
+)
 
 
 def read_lexicon(
-    path: Path, read_phones: PhoneReader, lower: Callable[[str], str] = str.lower
+    path: Path, read_sound: SoundReader, lower: Callable[[str], str] = str.lower
 ) -> dict[str, Pronunciation]:
-    """Return each word in lower case with its pronunciation; the first of several stands."""
+    """Return each word as it is written, with its pronunciation; the first of several stands."""
+    lines = [re.sub(r"[^\S\t]", " ", line) for line in read_text(path).split("\n")]
+    rows = [
+        (number, line)
+        for number, line in enumerate(lines, 1)
+        if line.strip(',;\t|" ') and not re.match(r"\s*(;;|#(?!\w)|//|MNCL|sep=)", line)
+    ]
+    start, columns = _headings([line for _, line in rows[: _MOST_TITLE_LINES + 1]])
     entries: dict[str, Pronunciation] = {}
-    titles: list[tuple[int, InputError]] = []
     repeated = []
-    columns: tuple[int, int] | None = None  # of the word and the phones, if headings name them
-    for number, line in enumerate(read_text(path).split("\n"), 1):
-        line = re.sub(r"[^\S\t]", " ", line).strip(" " if columns else None)
-        if not line.strip(',;\t|" ') or line.startswith((";;", "#", "//", "MNCL", "sep=")):
+    for number, line in rows[start:]:
+        line, word, written = line.strip(" " if columns else None), "", ""
+        if not entries and not columns and _is_title(line):
+            warn(f"{path}, line {number}: {line[:30]!r} is taken for a title and passed over")
             continue
-        word = written = ""
         try:
             word, written = _split(line, columns)
-            word = lower(word)
             if written in _NOT_SPEECH:
                 continue
-            phones = read_phones(written, word)
+            phones = read_sound(written, lower(word))
         except InputError as error:
-            problem = InputError(f"{path}, line {number}: {error}")
-            is_heading = re.fullmatch(HEADINGS, line[:_LONGEST_LINE]) is not None
-            is_early = not entries or (is_heading and number <= _MOST_TITLE_LINES + 1)
-            may_be_title = is_early and not columns and len(titles) < _MOST_TITLE_LINES
-            if not may_be_title or _has_phones(written, read_phones):
-                raise problem from None
-            if is_heading and (not entries or _columns(line)):
-                titles.clear()  # what stands above column headings is a title
-                entries.clear()
-                columns = _columns(line)
-            elif entries:
-                raise problem from None
-            else:
-                titles.append((number, problem))
-            continue
+            if line[0] == "#" and not re.search(r"\b[A-Za-z]{2}[012]\b", written):
+                continue  # a comment, and no hashtag
+            remedy = "" if entries else "; if this is a title, start it with '# '"
+            raise InputError(f"{path}, line {number}: {error}{remedy}") from None
         if entries.setdefault(word, phones) != phones and not re.match(r"\S+\(\d+\)", line):
             repeated.append(word)
     if not entries:
-        raise (
-            titles[0][1]
-            if titles
-            else InputError(f"{path}: has no entries; write a word and its phones to a line")
-        )
-    for _, problem in titles:
-        warn(f"{problem} (taken for a title and passed over)")
+        raise InputError(f"{path}: has no entries; write a word and its sound to a line")
     if repeated:
         warn(
             f"{path}: {len(repeated)} words recur, such as {repeated[0]!r}; the first entry is used"
@@ -72,22 +72,44 @@ def read_lexicon(
     return entries
 
 
-def _has_phones(written: str, read_phones: PhoneReader) -> bool:
-    """Tell an entry with a slip in it from a title: most of its items are phones."""
-    items, good = written.split(), 0
-    for item in items:
-        try:
-            good += bool(read_phones(item, ""))
-        except InputError:
-            continue
-    return 2 * good > len(items)
+def fold_case(
+    entries: Mapping[str, Pronunciation],
+    lower: Callable[[str], str] = str.lower,
+    is_other_word: Callable[[str, Pronunciation], bool] = lambda *_: False,
+) -> dict[str, Pronunciation]:
+    """Put each word in lower case, which stands for any, unless its case tells it from another."""
+    sounds = Counter(word for word, _ in {(lower(w), phones) for w, phones in entries.items()})
+    return {
+        word if sounds[lower(word)] > 1 or is_other_word(word, phones) else lower(word): phones
+        for word, phones in entries.items()
+    }
+
+
+def _headings(lines: Sequence[str]) -> tuple[int, tuple[int, int] | None]:
+    """Return the number of lines down to a table's headings, and the columns that they name."""
+    for count, line in enumerate(lines, 1):
+        if columns := _columns(line):
+            return count, columns
+    first = lines[0][:_LONGEST_LINE] if lines else ""
+    is_heading = re.fullmatch(HEADINGS, first) and re.search(_WORD_HEADING, first)
+    return int(bool(is_heading and _is_prose(first))), None
+
+
+def _is_title(line: str) -> bool:
+    """A title such as "My own words" would pass for a respelling, so it is known by its words."""
+    return bool(re.fullmatch(_TITLE, line.rstrip(",;|")[:_LONGEST_LINE])) and _is_prose(line)
+
+
+def _is_prose(line: str) -> bool:
+    rest = line.split()[1:]
+    return 2 * sum(bool(re.search("[A-Za-z]{3}", item)) for item in rest) >= len(rest)
 
 
 def _columns(headings: str) -> tuple[int, int] | None:
     cells = re.split(r"[\t,;|]", headings[:_LONGEST_LINE])
-    sounds = [i for i, cell in enumerate(cells) if re.fullmatch(HEADINGS, cell)]
-    words = [i for i, cell in enumerate(cells) if re.search(_WORD_HEADING, cell)]
-    return (words[0], sounds[0]) if words and sounds and words[0] != sounds[0] else None
+    sounds = [i for i, cell in enumerate(cells) if re.fullmatch(_SOUND_HEADING, cell)]
+    words = [i for i, x in enumerate(cells) if re.search(_WORD_HEADING, x) and i not in sounds]
+    return (words[0], sounds[0]) if words and sounds else None
 
 
 def _split(line: str, columns: tuple[int, int] | None) -> tuple[str, str]:
@@ -97,21 +119,25 @@ def _split(line: str, columns: tuple[int, int] | None) -> tuple[str, str]:
     if festival := re.fullmatch(r"(?:\(lex\.add\.entry\s+')?\(\s*\"(.+?)\"\s+\S+\s+(\(.*)", line):
         word, written = festival[1], _festival_phones(festival[2])
     else:
-        word, *rest = _fields(re.sub(r"\s#.*", "", line), columns)
+        word, *rest = _fields(re.sub(r"\s#\s.*" if columns else r"\s#.*", "", line), columns)
         # Kaldi and the Montreal aligner put probabilities first, and HTK an output symbol.
         written = re.sub(r"^(\[\S*\]\s+)?(\d+(\.\d+)?\s+)*", "", " ".join(rest))
-    word = clean(re.sub(r"(?<=.)\(\d+\)$", "", word)).strip()
+    word = " ".join(clean(re.sub(r"(?<=.)\(\d+\)$", "", word)).split())
     if not word or not written:
-        raise InputError(f"{line[:30]!r} has no phones; write a word and then its phones")
-    if len(word.split()) > 1:
-        raise InputError(f"{word[:30]!r} is several words; give each a line of its own")
+        raise InputError(f"{line[:30]!r} has no phones; write a word and then its sound")
+    if word.count(" ") >= _MOST_WORDS:
+        raise InputError(f"{word[:30]!r} is over {_MOST_WORDS} words; make shorter entries")
     return word, written
 
 
 def _fields(line: str, columns: tuple[int, int] | None) -> list[str]:
-    """Return the word, and then the cells or items that hold its phones."""
-    first_cell = r"[^\t,;|]*" if columns else r"[^\s,;|]*(?: [^\s,;|]+)?"
+    """Return the word, and then the cells or items that hold its sound."""
+    # After a word and its phones, a comma parts no cells. Phones are short, and most words are not.
+    words = r"[^\s,;|]*(?: [^\s,;|]+)?|(?=\S+ [^\t,;|]*[^\W\d_]{3})[^\t,;|]*"
+    first_cell = r"[^\t,;|]*" if columns else rf"{words}|[^\t;|]+, [^\t;|]+(?=\t)"
     mark = re.match(rf'(?:"[^"]*"|{first_cell}) *([\t,;|])', line)
+    if not mark and (several := re.fullmatch(_SEVERAL_WORDS, line)):
+        return [several["words"].strip('":'), several["sound"].strip('"')]
     if not mark:
         word, *rest = line.split()
         return [

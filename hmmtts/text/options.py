@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-MARKUPS = ("text", "markdown", "html", "subtitles")
+MARKUPS = ("text", "markdown", "html", "subtitles", "epub")
 PUNCTUATION_LEVELS = ("none", "some", "most", "all")
 
 

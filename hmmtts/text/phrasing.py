@@ -16,7 +16,9 @@ _SHORTEST_PHRASE = 5
 _CLAUSE_SCORE = 2.0
 
 
-def predict_pauses(words: Sequence[Word], score: BreakScore) -> list[bool]:
+def predict_pauses(
+    words: Sequence[Word], best_break: Callable[[Sequence[Word]], int]
+) -> list[bool]:
     """Say for each word whether a pause follows: at punctuation, and within long stretches."""
     pauses = [bool(word.punctuation) for word in words]
     pauses[-1] = True
@@ -24,13 +26,13 @@ def predict_pauses(words: Sequence[Word], score: BreakScore) -> list[bool]:
     stretches = list(zip([0, *ends], ends, strict=False))
     while stretches:
         start, end = stretches.pop()
-        if cut := _best_break(words[start:end], score):
+        if cut := best_break(words[start:end]):
             pauses[start + cut - 1] = True
             stretches += [(start, start + cut), (start + cut, end)]
     return pauses
 
 
-def _best_break(words: Sequence[Word], score: BreakScore) -> int:
+def scored_break(words: Sequence[Word], score: BreakScore) -> int:
     """Return the number of words before the break, or 0 if the stretch needs none."""
     total = sum(len(word.syllables) for word in words)
     if total <= _LONG_PHRASE:
@@ -65,7 +67,7 @@ def group_sentences(tokens: Iterable[Token], score: BreakScore) -> Iterator[list
             sentence[cut - 1].punctuation = sentence[cut - 1].punctuation or ","
             yield sentence[:cut]
             del sentence[:cut]
-        if token.punctuation in SENTENCE_ENDS:
+        if token.punctuation in SENTENCE_ENDS and not token.runs_on:
             yield sentence
             sentence = []
     if sentence:

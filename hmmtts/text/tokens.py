@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from hmmtts.labels.sentence import Syllable, Word
+from hmmtts.labels.sentence import Division, Syllable, Word
 
 # Phones as a lexicon lists them: a vowel may end in a stress digit, 0, 1 (primary) or 2.
 # A tone is an item of its own, in raised figures, after its syllable's vowel.
@@ -26,6 +26,8 @@ class Token:
     capitalised: bool = False
     sign: str = ""  # the sign that this word only names, as "slash" does
     pronunciation: Pronunciation | None = None  # given, so not looked up
+    opens: Division = Division.SENTENCE
+    runs_on: bool = False  # its mark ends a quotation, and not the sentence
     # As in `Word`, but within the text that was read, until `move` gives the place in the input.
     offset: int = 0
     length: int = 0

@@ -2,8 +2,11 @@
 
 import re
 from collections.abc import Callable, Sequence
+from itertools import groupby
 
-from hmmtts.text.tokens import Token
+from hmmtts.text.tokens import Pronunciation, Token, has_phones
+
+_Words = tuple[Pronunciation, ...]
 
 _MOST_PARTS = 8  # a longer expression, such as a formula, counts as one written word
 
@@ -48,3 +51,25 @@ def join_touching(tokens: Sequence[Token]) -> None:
             first = i
         if token:
             end = max(end, token.offset + token.length)
+
+
+def share_out(whole: _Words, alone: Sequence[_Words]) -> list[_Words]:
+    """Give each written word its part of a phrase's phones, by how it sounds `alone`."""
+    from difflib import SequenceMatcher
+
+    if len(whole) == sum(map(len, alone)):
+        remaining = iter(whole)
+        return [tuple(next(remaining) for _ in words) for words in alone]
+    owners = [(i, k) for i, words in enumerate(alone) for k, w in enumerate(words) for _ in w]
+    expected = [phone.rstrip("012") for words in alone for word in words for phone in word]
+    phones = [phone for word in whole for phone in word]
+    matcher = SequenceMatcher(None, expected, [p.rstrip("012") for p in phones], autojunk=False)
+    found: list[tuple[int, int]] = []
+    for _, start, end, first, last in matcher.get_opcodes() if owners else ():
+        # A phone that is only in the phrase, as in liaison, goes to the word before it.
+        span = owners[start:end] or owners[max(start - 1, 0) :][:1]
+        found += [span[n * len(span) // (last - first)] for n in range(last - first)]
+    shared: list[_Words] = [()] * len(alone)
+    for (i, _), part in groupby(zip(found, phones, strict=False), key=lambda pair: pair[0]):
+        shared[i] += (tuple(phone for _, phone in part),)
+    return [words if all(map(has_phones, words)) else () for words in shared]

@@ -37,3 +37,16 @@ def test_markup_follows_the_extension_unless_it_is_given(cli):
 def test_an_unknown_choice_is_refused(arguments):
     with pytest.raises(hmmtts.InputError, match="give one of"):
         hmmtts.label("Hello.", **arguments)
+
+
+def test_guessed_words_have_their_stress_and_the_commonest_comes_first():
+    found = hmmtts.label("Snorp, flimp, flimp.", guessed=True)
+    assert list(found.items()) == [("flimp", "f l ih1 m p"), ("snorp", "s n ao1 r p")]
+
+
+@pytest.mark.parametrize("name", ["long.txt", "long.md", "long.html"])
+def test_a_word_past_the_limit_is_refused_by_its_line_before_any_speech(cli, name):
+    Path(name).write_text("One.\n\nTwo.\n" + "ab" * 600)
+    assert f"{name}, line 4: " in cli.refuses("label", "--text-file", name)
+    with pytest.raises(hmmtts.InputError, match="line 4"):
+        hmmtts.stream(Path(name))

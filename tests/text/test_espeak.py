@@ -74,9 +74,8 @@ def test_a_voice_says_foreign_and_unseen_phones_with_its_nearest():
     assert set(phones("Garage Software Übung", language).split()) <= language.phones.keys()
 
 
-def test_a_script_that_the_language_lacks_is_left_out_with_a_warning():
-    with pytest.warns(InputWarning, match="'Привет', '你' cannot be said in espeak:de"):
-        assert sound("ja Привет 你 ja", "de") == sound("ja ja", "de")
+def test_a_script_that_the_language_lacks_is_transliterated():
+    assert sound("ja Привет 你 ja", "de") == sound("ja Privet ni ja", "de")
 
 
 def test_the_lexicon_goes_first(tmp_path):
@@ -146,3 +145,28 @@ def test_any_text_gives_the_voices_phones_in_order(text):
     said = words(text, language)
     assert all(word.phones and set(word.phones) <= language.phones.keys() for word in said)
     assert [word.offset for word in said] == sorted(word.offset for word in said)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("за́мок", "z ɑ1 m ʌ k"),
+        ("замо́к", "z a m o1 k"),
+        ("Мука́", "m u k ɑ1"),
+        ("сто́ит", "s t o1 i t"),
+    ],
+)
+def test_a_russian_stress_mark_is_followed(text, expected):
+    assert " ".join(words(f"{text}, да", espeak("ru"))[0].stressed_phones) == expected
+
+
+def test_a_very_long_phrase_loses_no_word():
+    language, number = espeak("en-us"), "777777777777"
+    assert len(words(" ".join([number] * 24), language)) == 24 * len(words(number, language))
+
+
+def test_a_lexicon_has_several_words_respellings_and_two_cases(tmp_path):
+    (path := tmp_path / "words.txt").write_text("Weg\tˈveːk\nweg\tˈvɛk\nLe Mans\tLemong", "utf-8")
+    language = espeak("de", lexicon=path)
+    assert phones("Weg weg", language) == "v eː k v ɛ k"
+    assert phones("Le  Mans", language) == phones("Lemong", language)

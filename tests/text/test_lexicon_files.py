@@ -5,7 +5,7 @@ import pytest
 
 from hmmtts.errors import InputError, InputWarning
 from hmmtts.text.language import language_from_data, load_language
-from tests.text.reading import mutate, phones, spoken, words
+from tests.text.reading import ENGLISH, mutate, phones, spoken, words
 
 CLEAN = "tomato T AH0 M AA1 T OW0\nnginx EH1 N JH IH0 N EH2 K S\nzoë Z OW1 IY0\n"
 ENTRIES = [line.split(" ", 1) for line in CLEAN.splitlines()]
@@ -32,6 +32,71 @@ def test_entries_come_before_the_dictionary_and_the_rules(load):
     assert phones("the nginx's", language) == "dh iy eh n jh ih n eh k s ih z"
     assert spoken("thesis", language) == "thesis"
     assert not words("nginx", language)[0].guessed
+
+
+def sounds(text, language):
+    return [" ".join(word.stressed_phones) for word in words(text, language)]
+
+
+@pytest.mark.parametrize(
+    ("entry", "text", "same_as"),
+    [
+        ("Niamh\tneev", "Niamh", "neev"),
+        ("nginx engine x", "nginx's", "engine x's"),
+        ("word,respelling\nSQL,sequel", "sql", "sequel"),
+        ("SQL\tS Q L", "SQL", "S. Q. L."),
+        ("WHO = World Health Organization", "WHO and who", "World Health Organization and who"),
+        ("#metoo\tme too\n#a comment, 1 of 2", "#metoo", "me too"),
+        ("Ivan\tskip\nИван\tyvonne", "Иван", "yvonne"),
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_an_entry_may_be_a_respelling(load, entry, text, same_as):
+    assert phones(text, load(entry)) == phones(same_as)
+
+
+def test_capitals_in_a_respelling_are_its_stress(load):
+    assert sounds("Aziz", load("Aziz uh-ZEEZ")) == ["ax0 z iy1 z"]
+
+
+@pytest.mark.parametrize(
+    "line", ["{}\t{}", "{},{}", "{}  {}", "{} {}", '"{}" {}', "{} = {}", "{}: {}"]
+)
+def test_an_entry_of_several_words_gives_each_its_part(load, line):
+    language = load(line.format("Notre Dame", "N OW1 T R AH0 D AA1 M"))
+    assert sounds("dame Notre\u00a0Dame's", language) == ["d ey1 m", "n ow1 t r ax0", "d aa1 m z"]
+    assert [word.written for word in words("notre dame", language)] == ["notre", "dame"]
+
+
+def test_an_entry_reaches_its_possessive_and_plural_and_no_other_word(load):
+    language = load(
+        "Andrea AA0 N D R EY1 AH0\ntomato T AH0 M AA1 T OW2\nhi HH EY1\nlady L AE1 D IY0"
+    )
+    assert sounds("Andrea’s tomatoes ladies", language) == [
+        "aa0 n d r ey1 ax0 z",
+        "t ax0 m aa1 t ow2 z",
+        "l ae1 d iy0 z",
+    ]
+    assert phones("his Andreas", language) == phones("his Andreas")
+
+
+@pytest.mark.parametrize(
+    ("entry", "changed", "kept"),
+    [
+        ("SAT EH2 S EY2 T IY1", ["the SAT", "SATs"], ["she sat", "Sat down", "SHE SAT DOWN HERE"]),
+        ("Nice N IY1 S", ["in Nice", "NICE"], ["so nice"]),
+        ("TOMATO T AH0 M AA1 T OW2", ["tomato", "Tomato"], []),
+        ("Nguyen W IH1 N", ["nguyen"], []),
+    ],
+)
+def test_case_counts_where_it_tells_words_apart(load, entry, changed, kept):
+    language = language_from_data(load(entry).to_data())
+    assert all(sounds(text, language) != sounds(text, ENGLISH) for text in changed)
+    assert all(phones(text, language) == phones(text) for text in kept)
+
+
+def test_two_cases_of_a_word_may_both_be_listed(load):
+    assert phones("Zorp zorp", load("Zorp Z AA1 P\nzorp Z IY1 P")) == "z aa p z iy p"
 
 
 def test_a_voice_can_keep_the_lexicon(load):
@@ -87,9 +152,13 @@ def test_missing_stress_is_taken_from_the_usual_sound(load):
         ("", "has no entries"),
         (CLEAN + "cat K AE1 TT\n", "line 4: 'TT' is not an English phone"),
         ("cat K AE1 TT\n" + CLEAN, "line 1: 'TT' is not an English phone"),
-        ("word,phones\ncat,meow\ndog,D AO1 G\n", "line 2: 'meow' is not an English phone"),
+        ("word,phones\ncat,m3ow\ndog,D AO1 G\n", "line 2: 'm3ow' is not an English phone"),
+        ("cat KK AE1 TT\n" + CLEAN, "line 1: 'KK' is not an English phone"),
+        ("cat\n" + CLEAN, "line 1: 'cat' has no phones.*if this is a title"),
+        (CLEAN + "cat k ae tt\n", "line 4: 'tt' is not an English phone"),
+        (CLEAN + "#metoo M IY1 TT UW1\n", "line 4: 'TT' is not an English phone"),
         (CLEAN + "cat\n", "line 4: 'cat' has no phones"),
-        (CLEAN + "new york\tN UW1 Y AO1 R K\n", "line 4.*several words"),
+        (CLEAN + "word " * 9 + "\tW ER1 D\n", "line 4.*over 8 words"),
         (CLEAN + "cat" + " K" * 5000, "line 4: is over"),
     ],
 )

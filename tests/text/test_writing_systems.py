@@ -159,3 +159,11 @@ def test_a_table_of_ipa_with_a_title_and_no_spaces(folder):
     language = folder(lexicon="My lexicon\nword,ipa\ntchat,/ˈtʃaːt/\nbach,/bax/\n")
     assert set(language.phones) == {"tʃ", "aː", "t", "b", "a", "x"}
     assert words("tchat", language)[0].stressed_phones == ("tʃ", "aː1", "t")
+
+
+@pytest.mark.filterwarnings("ignore::hmmtts.errors.InputWarning")
+@pytest.mark.parametrize("name", ["İzmir'de", "İstanbul'a", "Ankara'nın"])
+def test_a_turkish_name_has_the_same_phones_in_lower_case(name):
+    lower = name.replace("İ", "i").lower()
+    found = [phones(text, load_language("letters", texts=[text])) for text in (name, lower)]
+    assert found[0] == found[1] and "ʔ" not in found[0]

@@ -3,17 +3,21 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from hmmtts.api.labelling import MARKUPS, label, markup_of
+from hmmtts.api.labelling import MARKUPS, label
 from hmmtts.cli import options as shared
 from hmmtts.cli.console import Result
-from hmmtts.errors import InputError
+from hmmtts.cli.sources import given_source
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     shared.add_text(parser)
     add = parser.add_mutually_exclusive_group().add_argument
     add("--words", action="store_true", help="print the spoken words, in lower case on one line")
-    add("--guessed", action="store_true", help="print the words that no lexicon has, as a lexicon")
+    add(
+        "--guessed",
+        action="store_true",
+        help="print the words that no lexicon has, commonest first",
+    )
     add("--pronunciations", action="store_true", help="print each spoken word with its phones")
     add = parser.add_argument
     add("--markup", metavar="KIND", help=f"{', '.join(MARKUPS)} (default: by the file's name)")
@@ -25,11 +29,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> Result:
     names = ("words", "guessed", "pronunciations", "markup", "punctuation", "language", "lexicon")
-    text, arguments = shared.given_text(options), shared.given(options, *names)
-    if not options.text:
-        arguments.setdefault("markup", markup_of(options.text_file, text))
-    if arguments.get("markup") == "ssml":
-        raise InputError(f"{text.name}: is SSML, which only `say` reads; give its plain text")
+    arguments = shared.given(options, *names)
+    text, arguments["markup"] = given_source(options)
     found: Any = label(text, options.voice, **arguments)
     if options.pronunciations:
         lines = (f"{entry['word']} {entry['phones']}" for entry in found)

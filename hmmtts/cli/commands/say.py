@@ -1,4 +1,4 @@
-"""Speak text, SSML, HTS labels or SPTK features. With no output named, play aloud."""
+"""Speak text, a book, SSML, HTS labels or SPTK features. With no output named, play aloud."""
 
 import os
 import stat
@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,7 +19,6 @@ from hmmtts.api.labelling import (
     MARKUPS,
     PUNCTUATION_LEVELS,
     is_wordless,
-    markup_of,
     text_options,
     text_parts,
 )
@@ -36,9 +35,14 @@ from hmmtts.cli.outputs import (
     run_jobs,
     wants_features,
 )
+from hmmtts.cli.sources import given_source
 from hmmtts.errors import InputError, warn
 
+if TYPE_CHECKING:
+    from hmmtts.api.narrating import Narration
+
 _WORDLESS_SECONDS = 0.25
+_LONG_TEXT = 20_000  # characters: twenty minutes of speech
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -53,9 +57,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--feature-rate", type=int, metavar="HZ", help="their sample rate (default: the voice's)")
     add("--alpha", type=float, metavar="A", help="their all-pass constant (default: by that rate)")
     add_outputs(
-        parser, "write a file for each line, cue or paragraph, or each label or feature file"
+        parser, "write a file for each chapter, line, cue, paragraph, label or feature file"
     )
     add("--timings", metavar="FILE", help="write the words' times: .json, .srt, .vtt or .TextGrid")
+    add("--jobs", type=int, metavar="N", help="processes for a book (default: all the cores)")
     shared.add_voice(parser, f"{SPEAKING_VOICE}, or {ADAPTING_VOICE} with --like", "append")
     add("--weights", metavar="A,B", help="blend the voices, with a weight for each --voice")
     add("--no-global-variance", action="store_true", help="speak the plain MLPG trajectories")
@@ -83,9 +88,17 @@ def run(options: Namespace) -> Result:
             )
     named = shared.given_paths(options, "text_file", "labels", "features", "lexicon", "like")
     inputs: list[Input] = [*named, *map(voice_path, names), 0]  # 0: a file behind standard input
-    outputs = check_outputs(options, items, inputs)
-    if options.timings is not None:
-        outputs.append(_check_timings(options, inputs))
+    book = _narration(options, items[""], voice) if speak is _speak_text else None
+    if book:
+        files = options.output, options.out_dir, options.format, options.timings
+        outputs = book.check(*files, inputs, options.force)
+    else:
+        if speak is _speak_text and options.out_dir is not None:
+            parts = text_parts(items[""], text_options(**_reading(options)).markup, voice)
+            items = {f"{count:04d}": part for count, part in enumerate(parts, 1)}
+        outputs = check_outputs(options, items, inputs)
+        if options.timings is not None:
+            outputs.append(_check_timings(options, inputs))
     voice = speaking_voice(
         voice,
         **shared.given(options, *ADAPTING_OPTIONS),
@@ -93,8 +106,26 @@ def run(options: Namespace) -> Result:
         pulses=options.ssml or reads_pulses(shared.given(options, *CONTROLS), options.vocoder),
         outputs=outputs,
     )
+    if book:
+        sound["punctuation"] = options.punctuation
+        return Result(book.run(voice, options.jobs, options.sample_rate, sound))
     jobs = {stem: partial(speak, item, voice, options, sound) for stem, item in items.items()}
     return run_jobs(options, jobs, is_numbered=speak is _speak_text)
+
+
+def _narration(options: Namespace, text: Any, voice: Voice) -> "Narration | None":
+    """A long text goes to a file a piece at a time, as does any text with chapters to a folder."""
+    output, is_split = options.output, options.out_dir is not None
+    is_file = output not in (None, STANDARD_OUTPUT) and not is_stream(output)
+    if wants_features(options) or not (is_file or is_split):
+        return None
+    is_long = options.markup == "epub" or (len(text) > _LONG_TEXT and not options.ssml)
+    if not (is_split or is_long or output.lower().endswith(".m4b")):
+        return None
+    from hmmtts.api.narrating import Narration
+
+    book = Narration(text, voice, options.ssml, options.markup)
+    return book if book.has_chapters or not is_split else None
 
 
 def _find_inputs(options: Namespace, voice: Voice) -> tuple[Callable[..., Any], Mapping[str, Any]]:
@@ -109,17 +140,15 @@ def _find_inputs(options: Namespace, voice: Voice) -> tuple[Callable[..., Any], 
             from hmmtts.cli.pipe import PipedText
 
             return _speak_text, {"": PipedText(voice, keep=options.timings is not None)}
-        text = shared.given_text(options)
+        text, options.markup = given_source(options, options.ssml)
+        if options.markup == "ssml":
+            options.ssml, options.markup = True, None
         if not text.strip():
             raise InputError(f"{text.name} is empty; give some text")
-        if options.markup is None and not options.ssml and not options.text:
-            markup = markup_of(options.text_file, text)
-            options.ssml, options.markup = (True, None) if markup == "ssml" else (False, markup)
-        if options.out_dir is None:
-            return _speak_text, {"": text}
-        parts = text_parts(text, text_options(**_reading(options)).markup)
-        return _speak_text, {f"{count:04d}": part for count, part in enumerate(parts, 1)}
-    shared.refuse(options, ("markup", "punctuation", "timings"), "is for text; leave it out")
+        return _speak_text, {"": text}
+    shared.refuse(
+        options, ("markup", "punctuation", "timings", "jobs"), "is for text; leave it out"
+    )
     items: Mapping[str, Any]
     if options.labels is not None:
         found = read_label_set(options.labels)

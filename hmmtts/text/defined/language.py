@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
 
-from hmmtts.errors import InputError, InputWarning
+from hmmtts.errors import InputError, InputWarning, warn
 from hmmtts.labels.sentence import Syllable, Word
 from hmmtts.text.aligned import AlignedText
 from hmmtts.text.characters import check_length, clean, clean_aligned, lower_case, without_accents
@@ -89,6 +89,7 @@ class DefinedLanguage(Language):
             check_length(item, counts=self.rules.by_letter.__contains__)
         # İ is the one letter whose lower case is longer.
         cleaned = clean_aligned(AlignedText.at(text)).translate({"İ": self.lower("İ")})
+        cleaned = cleaned.sub(r"\s+", " ")  # for entries of several words
         return cleaned._replace(text=self.lower(cleaned.text))
 
     def lower(self, text: str) -> str:
@@ -206,12 +207,20 @@ class DefinedLanguage(Language):
     def with_lexicon(self, path: Path) -> Self:
         from hmmtts.text.lexicon_files import read_lexicon
 
-        entries = read_lexicon(path, self.read_phones, self.lower)
+        entries = self._cased(read_lexicon(path, self.read_sound, self.lower))
         tones = {item for phones in entries.values() for item in phones if is_tone(item)}
         return self.with_data(
             lexicon=self.lexicon | {word: " ".join(phones) for word, phones in entries.items()},
             tones=sorted(tones.union(self.tones)),
         )
+
+    def _cased(self, entries: Mapping[str, Pronunciation]) -> dict[str, Pronunciation]:
+        """Text is read in lower case, so of two entries that differ in case the first stands."""
+        folded: dict[str, Pronunciation] = {}
+        for word, phones in entries.items():
+            if folded.setdefault(self.lower(word), phones) != phones:
+                warn(f"the lexicon has {word!r} in two cases; the first entry is used")
+        return folded
 
     def with_pauses(self, readings: Iterable[tuple[str, Sequence[bool]]]) -> Self:
         with warnings.catch_warnings(action="ignore", category=InputWarning):  # given already

@@ -18,8 +18,14 @@ MAX_LETTERS = 400
 _NAMES = {"x": "X", "'": "ʔ"}  # in labels, "x" means that there is no phone
 _DIGITS = "0123456789"
 # English, French, Italian, Dutch and others write an apostrophe where a sound is left out.
-_ELISION = r"(?:[cdjlmnst]|\w*qu|\w*ll|un)'\w+|\w+'(?:[dmnst]|ll|re|ve|clock)"
+_ELISION = r"(?:[cdjlmnost]|\w*qu|\w*ll|un)'\w+|\w+'(?:[dmnst]|ll|re|ve|clock)"
+# Turkish writes one between a name and its endings.
+_ENDINGS = (
+    r"\w{3,}(?:[^aeiouıöü]'(?=[aeiuıü])|'(?![aeiuıü]))"
+    r"(?:[dt][ae]n?|[dt][ıiuü]r?|y?l[ae]r?|[nsy]?[ıiuü][nmz]?|[ny]?[ae]|l[ıiuü]k?|ki|[cç][ae]){1,4}"
+)
 _LEAST_ELIDED = 0.8  # of the words with an apostrophe
+_LONGEST_WORD = 40
 _LEAST_TONAL = 0.4  # of the words
 _LEAST_DIGIT_WORDS, _LEAST_DIGIT_SHARE = 3, 0.003  # of the distinct words
 
@@ -31,7 +37,7 @@ def letters_language(texts: Iterable[str]) -> DefinedLanguage:
     dotless_i = has_dotless_i(text)
     items = [lower_case(item, dotless_i) for item in written]
     tone_digits = _tone_digits(items)
-    extra = (tone_digits or _digit_letters(items)) + _apostrophe(written)
+    extra = (tone_digits or _digit_letters(items)) + _apostrophe(items)
     spaces = {ord(digit): " " for digit in _DIGITS if digit not in extra}
     parts = " ".join(items).translate(spaces).split()
     words = Counter(x if "'" in extra else x.strip("'") for x in parts if x.strip("'" + _DIGITS))
@@ -110,7 +116,7 @@ def _digit_letters(items: Sequence[str]) -> str:
 def _apostrophe(written: Sequence[str]) -> str:
     """Return it if it is a letter, and not a sign of elision or of where a Turkish name ends."""
     inner = sorted({word for item in written if "'" in (word := item.strip("'"))})
-    silent = [x for x in inner if x[0].isupper() or re.fullmatch(_ELISION, x)]
+    silent = [x for x in inner if re.fullmatch(f"{_ELISION}|{_ENDINGS}", x[:_LONGEST_WORD])]
     if len(silent) < _LEAST_ELIDED * len(inner):
         return "'"
     if inner:

@@ -8,7 +8,7 @@ from typing import Any
 
 from hmmtts.labels.sentence import Syllable, Word
 from hmmtts.text.characters import clean
-from hmmtts.text.english import prosody
+from hmmtts.text.english import breaks, prosody
 from hmmtts.text.english.normalising.abbreviations import ABBREVIATIONS
 from hmmtts.text.english.normalising.dates import MONTHS
 from hmmtts.text.english.normalising.normalise import add_spoken, normalise
@@ -32,9 +32,14 @@ class English(Language):
 
     def __init__(self, overrides: Mapping[str, Pronunciation] | None = None) -> None:
         self.overrides = dict(overrides or {})
+        self._listed = None
+        if overrides:
+            from hmmtts.text.english.pronunciation.user_lexicon import UserLexicon
+
+            self._listed = UserLexicon(self.overrides).read
 
     def tokens(self, text: str, unspoken: list[str]) -> list[Token]:
-        return normalise(text, self.overrides, unspoken)
+        return normalise(text, self._listed, unspoken)
 
     def pronounce(self, tokens: Sequence[Token]) -> list[Word]:
         words: list[Word] = []
@@ -74,6 +79,18 @@ class English(Language):
 
         return read_phones(written, word, alphabet)
 
+    def read_sound(self, written: str, word: str) -> Pronunciation:
+        letters = written.lower().split()
+        is_spelt = written.isascii() and word.isalpha() and letters == list(word)  # "S Q L"
+        return spell(word) if is_spelt else super().read_sound(written, word)
+
+    def respelt(self, written: str) -> Pronunciation:
+        from hmmtts.text.english.pronunciation.written_phones import read_syllables
+
+        read = super().respelt
+        parts = [read_syllables(item) or read(item) for item in written.split()]
+        return sum(parts, ()) if "-" in written and all(parts) else read(written)
+
     def say_as(self, text: str, kind: str, form: str, unspoken: list[str]) -> list[Token] | None:
         from hmmtts.text.english.say_as import ORDINARY, read_as
 
@@ -89,13 +106,18 @@ class English(Language):
 
         return sign_name(sign, count)
 
+    def opens_with_tag(self, text: str) -> bool:
+        return prosody.opens_with_tag(text)
+
     def is_unit(self, word: str) -> bool:
         return is_unit(word)
 
     def with_lexicon(self, path: Path) -> "English":
-        from hmmtts.text.lexicon_files import read_lexicon
+        from hmmtts.text.english.pronunciation.user_lexicon import is_other_word
+        from hmmtts.text.lexicon_files import fold_case, read_lexicon
 
-        return English(self.overrides | read_lexicon(path, self.read_phones))
+        entries = read_lexicon(path, self.read_sound)
+        return English(self.overrides | fold_case(entries, str.lower, is_other_word))
 
     def to_data(self) -> dict[str, Any]:
         lexicon = {word: " ".join(phones) for word, phones in sorted(self.overrides.items())}
@@ -114,6 +136,9 @@ class English(Language):
 
     def break_score(self, before: str, after: str) -> float:
         return prosody.break_score(before, after)
+
+    def best_break(self, words: Sequence[Word]) -> int:
+        return breaks.best_break(words)
 
     def accent(self, words: Sequence[Word]) -> tuple[Word, ...]:
         return prosody.place_accents(words)

@@ -1,5 +1,6 @@
 """Pitch accents, phrase breaks and the tune of a question."""
 
+import re
 from collections.abc import Sequence
 
 from hmmtts.labels.sentence import Word
@@ -11,6 +12,7 @@ from hmmtts.text.english.word_classes import (
     OBJECTS,
     PREPOSITIONS,
     QUESTION_WORDS,
+    SPEECH_VERBS,
     SUBJECTS,
     SUBORDINATORS,
     UNACCENTED,
@@ -29,6 +31,8 @@ _LEANS_FORWARD = (
     | _CONJUNCTIONS
     | word_set("i he she we they as than that very not mister missus doctor saint point")
 )
+_TAG = r"(?P<subject>(?:[A-Z][\w'’-]*\.?\s+){1,3})(?P<verb>[a-z]+)\s*(?P<following>\w*)"
+_AFTER_TAG = word_set("with as in to at from again and when while after back out him her me them")
 _NUMBER_SCALES = word_set("hundred thousand million billion")
 
 
@@ -66,6 +70,17 @@ def asks_for_information(words: Sequence[Word]) -> bool:
         elif opening[0] in _AUXILIARIES and opening[1:2] and opening[1] in SUBJECTS | DETERMINERS:
             falls = False  # "When it rains, do you stay in?"
     return falls
+
+
+def opens_with_tag(text: str) -> bool:
+    """Find the "I asked" or "Mr. Holmes cried softly" that follows a quotation."""
+    found = re.match(_TAG, text)
+    if not found or found["verb"] not in SPEECH_VERBS:
+        return False
+    # "Holmes said nothing" and "He asked for tea" are sentences of their own.
+    is_name = found["subject"].split()[0].lower() not in UNACCENTED - {"i"}
+    following = found["following"]
+    return is_name and (not following or following.endswith("ly") or following in _AFTER_TAG)
 
 
 def break_score(before: str, after: str) -> float:

@@ -43,6 +43,13 @@ SUBORDINATORS = word_set(
     "whose where when whenever wherever"
 )
 QUESTION_WORDS = word_set("how what when where which who whom whose why")
+SPEECH_VERBS = word_set(
+    "said says asked asks cried replied answered exclaimed shouted whispered muttered murmured "
+    "called yelled screamed demanded inquired enquired added continued repeated remarked observed "
+    "snapped gasped sighed groaned growled roared thought wondered began interrupted insisted "
+    "protested retorted urged begged pleaded warned laughed sobbed hissed stammered ejaculated "
+    "echoed suggested agreed admitted explained declared announced responded returned told"
+)
 
 # Words that carry no pitch accent in a neutral reading.
 UNACCENTED = (

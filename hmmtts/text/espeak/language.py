@@ -8,9 +8,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from difflib import SequenceMatcher
 from functools import cache
-from itertools import groupby
 from typing import Any
 
 from hmmtts.errors import warn
@@ -22,13 +20,15 @@ from hmmtts.text.defined.segmenting import is_unspaced
 from hmmtts.text.espeak import library
 from hmmtts.text.espeak.figures import has_ordinal_stop, ordinal, rewrite_figures
 from hmmtts.text.espeak.library import Words, phonemise
-from hmmtts.text.tokens import Pronunciation, Token, has_phones, punctuate
+from hmmtts.text.espeak.stress import STRESS_MARK, with_marked_stress
+from hmmtts.text.tokens import Pronunciation, Token, punctuate
+from hmmtts.text.written_words import share_out
 
 PREFIX = "espeak:"
 _NAME_OF = "\ue000"  # before a sign, asks for its name
 _HAN = "\u3400-\u9fff\uf900-\ufaff\U00020000-\U000323af"
 _SILENT = "\"'*_~^|/\\<>¡¿"
-_PHRASE_ITEMS = 24  # read together; the library's buffers for a clause are fixed
+_PHRASE_PHONES = 200  # read together; the library's buffers for a clause are fixed
 _LONGEST_WORD = 40  # characters
 _SCRIPT_NAME_PHONES = 5
 # Where eSpeak NG's code is not the tag that screen readers and SSML use.
@@ -56,7 +56,7 @@ class EspeakLanguage(PhonemicLanguage):
         _check_version(self.version)
         for run in text.split():
             check_length(run, counts=str.isascii)
-        prepared = rewrite_figures(clean_aligned(AlignedText.at(text)), self.voice)
+        prepared = rewrite_figures(clean_aligned(AlignedText.at(text)).sub(r"\s+", " "), self.voice)
         tokens: list[Token] = []
         for phrase in self._phrases(prepared.text, unspoken):
             for item, words in zip(phrase, self._read(phrase, prepared.text), strict=True):
@@ -75,7 +75,7 @@ class EspeakLanguage(PhonemicLanguage):
         phrase: list[_Item] = []
         for start, end in self._spans(text):
             written, last = text[start:end], phrase[-1] if phrase else None
-            listed = self.lexicon.get(self.lower(written))
+            listed = self._listed(written)
             if written in PAUSES and not listed:
                 if last and not (written == "." and self._takes_stop(phrase, text, start)):
                     marked = [Token("", last.punctuation)]
@@ -90,12 +90,27 @@ class EspeakLanguage(PhonemicLanguage):
             if not (self._can_say(written) if item.words is None else item.words):
                 unspoken.append(written.lstrip(_NAME_OF))
                 continue
-            if last and (last.punctuation or len(phrase) == _PHRASE_ITEMS):
+            if last and last.punctuation:
                 yield phrase
                 phrase = []
             phrase.append(item)
         if phrase:
             yield phrase
+
+    def read_sound(self, written: str, word: str) -> Pronunciation:
+        """Nearly any letter is IPA too, so a word with none of IPA's own signs is a respelling."""
+        is_plain = re.search(r"\S{3}", written) and not re.search(
+            r"[\u0250-\u02ff\d/\[:']", written
+        )
+        return (self.respelt(written) if is_plain else ()) or super().read_sound(written, word)
+
+    def _listed(self, word: str) -> str | None:
+        return self.lexicon.get(word) or self.lexicon.get(self.lower(word))
+
+    def _cased(self, entries: Mapping[str, Pronunciation]) -> dict[str, Pronunciation]:
+        from hmmtts.text.lexicon_files import fold_case
+
+        return fold_case(entries, self.lower)
 
     def _spans(self, text: str) -> Iterator[tuple[int, int]]:
         marks = "".join(sorted(c for c in set(text) if unicodedata.category(c)[0] == "M"))
@@ -109,7 +124,7 @@ class EspeakLanguage(PhonemicLanguage):
             end = start + 1 if found[1] else at  # a run of one sign is read as one
             for longer in range(min(len(text), start + self.longest_entry), end, -1):
                 splits_word = text[longer - 1].isalnum() and text[longer : longer + 1].isalnum()
-                if self.lower(text[start:longer]) in self.lexicon and (
+                if self._listed(text[start:longer]) and (
                     not splits_word or is_unspaced(text[longer - 1])
                 ):
                     end = at = longer
@@ -163,14 +178,22 @@ class EspeakLanguage(PhonemicLanguage):
 
     def _read(self, phrase: Sequence[_Item], text: str) -> list[Words]:
         """Return each item's words as they sound in the phrase."""
-        written = [text[item.start : item.end].lstrip(_NAME_OF) for item in phrase]
+        marked = [text[item.start : item.end].lstrip(_NAME_OF) for item in phrase]
+        written = [re.sub(STRESS_MARK, "", word) for word in marked]
         alone = [phonemise(self.voice, word) for word in written]
-        joined = "".join(
-            word if is_unspaced(word[-1]) and after.start == item.end else word + " "
-            for word, item, after in zip(written, phrase, [*phrase[1:], phrase[0]], strict=True)
-        )
-        shared = _share_out(phonemise(self.voice, joined.strip()), alone)
-        return [item.words or a or b for item, a, b in zip(phrase, shared, alone, strict=True)]
+        shared: list[Words] = []
+        for start, end in _stretches(alone):
+            joined = "".join(
+                word
+                if is_unspaced(word[-1]) and text[item.end : item.end + 1] != " "
+                else word + " "
+                for word, item in zip(written[start:end], phrase[start:end], strict=True)
+            )
+            shared += share_out(phonemise(self.voice, joined.strip()), alone[start:end])
+        return [
+            item.words or with_marked_stress(self.voice, word, a or b)
+            for item, word, a, b in zip(phrase, marked, shared, alone, strict=True)
+        ]
 
     def word_class(self, token: Token) -> str:
         """A word that eSpeak NG leaves unstressed is a function word too."""
@@ -213,25 +236,17 @@ def _check_version(trained: str) -> None:
         )
 
 
+def _stretches(alone: Sequence[Words]) -> Iterator[tuple[int, int]]:
+    """Cut a phrase where it would be too long for eSpeak NG, which then drops words."""
+    start = count = 0
+    for i, words in enumerate(alone):
+        size = sum(len(word) + 1 for word in words)
+        if count and count + size > _PHRASE_PHONES:
+            yield start, i
+            start, count = i, 0
+        count += size
+    yield start, len(alone)
+
+
 def _is_unstressed(phones: Pronunciation) -> bool:
     return not any(phone[-1] == "1" for phone in phones)
-
-
-def _share_out(whole: Words, alone: Sequence[Words]) -> list[Words]:
-    """Give each item its part of the phrase's words, which eSpeak NG may have joined or parted."""
-    if len(whole) == sum(map(len, alone)):
-        remaining = iter(whole)
-        return [tuple(next(remaining) for _ in words) for words in alone]
-    owners = [(i, k) for i, words in enumerate(alone) for k, w in enumerate(words) for _ in w]
-    expected = [phone.rstrip("012") for words in alone for word in words for phone in word]
-    phones = [phone for word in whole for phone in word]
-    matcher = SequenceMatcher(None, expected, [p.rstrip("012") for p in phones], autojunk=False)
-    found: list[tuple[int, int]] = []
-    for _, start, end, first, last in matcher.get_opcodes() if owners else ():
-        # A phone that is only in the phrase, as in liaison, goes to the word before it.
-        span = owners[start:end] or owners[max(start - 1, 0) :][:1]
-        found += [span[n * len(span) // (last - first)] for n in range(last - first)]
-    shared: list[Words] = [()] * len(alone)
-    for (i, _), part in groupby(zip(found, phones, strict=False), key=lambda pair: pair[0]):
-        shared[i] += (tuple(phone for _, phone in part),)
-    return [words if all(map(has_phones, words)) else () for words in shared]

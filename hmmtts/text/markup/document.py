@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from hmmtts.labels.sentence import Mark
+from hmmtts.labels.sentence import Division, Mark
 from hmmtts.text.aligned import AlignedText
 
 # Keyed by the names of the controls, `volume` and `vocoder`. `rate`, `pitch_range` and `volume`
@@ -38,6 +38,10 @@ class Break:
 @dataclass(frozen=True)
 class SentenceEnd:
     """The edge of a sentence, a paragraph, a heading or the like."""
+
+    division: Division = Division.SENTENCE
+    title: str | None = None  # if a heading starts here, or an entry of the table of contents
+    level: int = 0  # of that heading, from 1
 
 
 Item = Span | Break | Mark | SentenceEnd

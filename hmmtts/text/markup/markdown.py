@@ -15,8 +15,8 @@ from markdown_it.token import Token as Node
 from hmmtts.errors import InputError
 from hmmtts.text.aligned import AlignedText
 from hmmtts.text.characters import CHECK_BOXES, MATH
-from hmmtts.text.markup.document import MAX_DEPTH, Item
-from hmmtts.text.markup.html import Builder
+from hmmtts.text.markup.document import MAX_DEPTH, Item, SentenceEnd
+from hmmtts.text.markup.html import Builder, is_badge
 from hmmtts.text.tokens import PHRASE_BREAK
 
 _InlineRule = Callable[[StateInline, bool], bool]
@@ -25,6 +25,7 @@ _FRONT_MATTER = r"\A---\n(?=[\w-]+:)(?:.*\n){1,200}?(?:---|\.\.\.)\n"
 _NOTE = r"(?m)^ {0,3}\[\^([\w-]{1,30})\]:"
 _HEADING_ID = r"(?m)(?<= )\{#[\w:-]{1,80}\}$"
 _DEEPEST_BRACKET = 12  # the search for a link's end takes time in proportion to this
+_NEVER_CLOSED = ("br", "hr", "wbr", "p", "li", "td", "th", "tr", "dd", "dt", "center")
 _NO_TAG = AlignedText.at("")
 
 
@@ -35,7 +36,7 @@ def parse_markdown(text: str, name: str) -> list[Item]:
     # A footnote's own text is a paragraph, which would otherwise pass for a link's definition.
     source = source.sub(_NOTE, lambda note: f"\n{note[1]}: " if note[1].isdigit() else "\n")
     line_starts = [0, *(found.end() for found in re.finditer(r"\n|\Z", source.text))]
-    builder, finder = Builder(name), _Finder(source)
+    builder, finder = _MarkdownBuilder(name, source.text), _Finder(source)
     definitions: dict[str, Any] = {}  # of links
     nodes = _parser(MAX_DEPTH, blocks_only=True).parse(source.text, definitions)
     _number_items(nodes)
@@ -53,6 +54,19 @@ def parse_markdown(text: str, name: str) -> list[Item]:
             finder.end = line_starts[min(node.map[1], len(line_starts) - 1)]
         _add_block(node, finder, builder)
     return builder.items
+
+
+class _MarkdownBuilder(Builder):
+    """A bare tag that is never closed, such as <filename>, stands for something, and is read."""
+
+    def __init__(self, name: str, source: str) -> None:
+        super().__init__(name)
+        self._tags = {*re.findall(r"</([\w-]+)", source.lower()), *_NEVER_CLOSED}
+
+    def feed(self, source: AlignedText) -> None:
+        bare = re.finditer(r"<([A-Za-z][\w-]*)[\w -]*>", source.text)
+        ends = (i for m in bare if m[1].lower() not in self._tags for i in (m.start(), m.end() - 1))
+        super().feed(source.edited((i, i + 1, " ") for i in ends))
 
 
 def _number_items(nodes: Sequence[Node]) -> None:
@@ -79,9 +93,11 @@ def _add_block(node: Node, finder: "_Finder", builder: Builder) -> None:
         builder.start("pre", {}, _NO_TAG)
         builder.text(finder.find(node.content))
         builder.end("pre")
+    elif node.hidden:  # the paragraph of an item in a tight list
+        builder.items += [SentenceEnd()] * (node.nesting < 0)
     elif node.nesting < 0:
         builder.end(node.tag)
-    elif node.tag != "ol" and not node.hidden:
+    elif node.tag != "ol":
         builder.start(node.tag, {}, finder.here())
         if node.type == "list_item_open" and node.info:
             builder.text(finder.find(node.info).replaced(str(node.meta["number"])))
@@ -104,6 +120,8 @@ def _add_inline(nodes: Sequence[Node], finder: "_Finder", builder: Builder) -> N
             builder.end("code")
         elif node.type == "html_inline":
             builder.feed(finder.find(node.content))
+        elif node.type == "image" and is_badge(str(node.attrs["src"])):
+            builder.text(finder.here().replaced(" "))
         elif node.type == "image":
             builder.text(finder.here().replaced(" "))
             _add_inline(node.children or (), _Finder(finder.find(node.content)), builder)

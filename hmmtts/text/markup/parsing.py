@@ -3,21 +3,28 @@
 from itertools import groupby
 from typing import Self
 
+from hmmtts.errors import InputError
 from hmmtts.text.aligned import AlignedText
 from hmmtts.text.markup.document import Item, SentenceEnd, Span
 from hmmtts.text.signs import lone_sign
 
 
 class ParsedText(str):
-    """A part of a document, which keeps the items that the whole gave it."""
+    """A book, or a part of a document, with the items that it was parsed into."""
 
     items: list[Item]
     name: str
 
-    def __new__(cls, items: list[Item], name: str) -> Self:
-        self = super().__new__(cls, "".join(x.content.text for x in items if isinstance(x, Span)))
+    def __new__(cls, items: list[Item], name: str, source: str | None = None) -> Self:
+        """`source` is the text that the items' places count in, where that is needed."""
+        if source is None:
+            source = "".join(x.content.text for x in items if isinstance(x, Span))
+        self = super().__new__(cls, source)
         self.items, self.name = items, name
         return self
+
+    def __reduce__(self) -> tuple[type, tuple[list[Item], str]]:
+        return ParsedText, (self.items, self.name)
 
 
 def parse_parts(text: str, markup: str, name: str) -> list[list[Item]]:
@@ -34,6 +41,8 @@ def parse_markup(text: str, markup: str, name: str) -> list[Item]:
     """Parse "markdown", "html" or "subtitles". `name` is the text's file, for messages."""
     if isinstance(text, ParsedText):
         return text.items
+    if markup == "epub":
+        raise InputError(f"{name}: an EPUB book is a file, and no text; give its path")
     if lone_sign(text):  # "*" alone is no empty list
         return [Span(AlignedText.at(text))]
     if markup == "markdown":

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from itertools import groupby
 
 from hmmtts.text.aligned import AlignedText, Edit
 from hmmtts.text.characters import CHECK_BOXES, ENTITY, MATH
@@ -15,7 +16,7 @@ _LINE_START = (
     rf"(?:\**(?P<open>\((?!\d{{3}}))?(?P<label>{_LABEL})"
     r"(?P<close>(?(open)\)|[.)]))\**(?:[ \t]+|$))?"
 )
-_RULED = r"[ \t]*(?:(?:```|~~~)[`~]*[\w+#-]*|[-=_*~+|:# \t]{3,})[ \t]*"
+_RULED = r"[ \t]*(?:(?:```|~~~)[`~]*[\w+#-]*|[-=_*~+|:# \t]{3,}|#)[ \t]*"
 _NUMBERED_TITLE = r"\s*[A-Z][a-z]{3,}:? \d+"
 _DEFINITION = r"[ \t]*\[[^\]^]{1,60}\]: *(?:<?\w+://|[/#])\S*(?: +[\"'(].*)?"
 _ROMAN = [tens + ones for tens in ("", "x", "xx", "xxx") for ones in
@@ -72,6 +73,37 @@ def mark_lines(
     return text.sub(r"(?<=[^\s.,;:!?])(?: ?\t[ \t]*| {3,})(?=\S)", PHRASE_BREAK)
 
 
+def unwrapped_lines(
+    text: str, leans_forward: Callable[[str], bool], may_abbreviate: Callable[[str], bool]
+) -> list[tuple[int, str]]:
+    """Return each line with its number, joined to the next where prose is wrapped in a sentence.
+
+    In a list of prompts, the last line has no stop, or nearly every line has one.
+    """
+
+    def is_closed(line: str) -> bool:
+        end = re.search(r"(\S*)([.?!:…。؟।])[\"'”’»)\]*_]*\s*$", line[-_WIDEST:])
+        return bool(end) and not (end and end[2] == "." and may_abbreviate(end[1]))
+
+    result: list[tuple[int, str]] = []
+    for _, group in groupby(enumerate(text.split("\n"), 1), lambda line: not line[1].strip()):
+        numbers, lines = zip(*group, strict=True)
+        closed = [*map(is_closed, lines[:-1])]
+        is_prose = re.search(r"[^\w\s]\s*$", lines[-1][-9:]) and 3 * sum(closed) <= 2 * len(closed)
+        for i, line in enumerate(lines):
+            is_tag = line.lstrip()[:1].islower() and lines[i - 1].rstrip()[-1:] in "\"'”’"
+            if (
+                i
+                and is_prose
+                and (is_tag or not closed[i - 1])
+                and _is_wrapped(lines, i, leans_forward)
+            ):
+                result[-1] = result[-1][0], f"{result[-1][1]}\n{line}"
+            else:
+                result.append((numbers[i], line))
+    return result
+
+
 def _line_start(
     lines: Sequence[str], i: int, is_wrapped: bool, is_unit: Callable[[str], bool]
 ) -> tuple[int, str | None, bool]:
@@ -115,7 +147,13 @@ def _label(found: re.Match[str], near: Sequence[str], is_wrapped: bool) -> str |
         value = _ROMAN.index(label.lower())
         neighbours = _ROMAN[value - 1 : value + 2 : 2]
         is_first = value == 1 and not is_wrapped and rest[1:2] != "."
-        if len(label) > 1 or is_first or any(other.lower() in neighbours for other in others):
+        is_alone = not rest.strip() and not is_wrapped and label.isupper()  # a chapter's
+        if (
+            len(label) > 1
+            or is_first
+            or is_alone
+            or any(other.lower() in neighbours for other in others)
+        ):
             return str(value)
     is_marked = found["close"] == ")" or (label.islower() and not rest[:1].isdigit())
     is_letter = len(label) == 1 and (is_lettered or (is_marked and not is_wrapped))

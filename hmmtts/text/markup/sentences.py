@@ -12,9 +12,9 @@ from dataclasses import dataclass, field, replace
 from itertools import tee
 
 from hmmtts.errors import InputError, warn
-from hmmtts.labels.sentence import Mark, Sentence, Word
+from hmmtts.labels.sentence import Division, Mark, Sentence, Word
 from hmmtts.text.aligned import AlignedText
-from hmmtts.text.characters import clean
+from hmmtts.text.characters import MAX_TOKEN_LENGTH, clean
 from hmmtts.text.front_end import Language
 from hmmtts.text.markup.document import Break, Item, SentenceEnd, Settings, Span
 from hmmtts.text.markup.parsing import parse_markup
@@ -61,7 +61,8 @@ def document_sentences(
     if sum(bool(i.content.text.strip()) for i in items if isinstance(i, Span)) > 1:
         options = options._replace(names_lone_sign=False)
     silence = 0.0  # seconds of breaks since the last word
-    for run, voice, closing_mark in _runs(items):
+    opens = Division.SENTENCE
+    for run, voice, closing_mark, after in _runs(items):
         speaker = (voice_languages or {}).get(voice or "", language)
         leading: list[Break | Mark] = []
         marked, tokens = tee(_read_run(run, speaker, options, closing_mark, leading))
@@ -73,14 +74,15 @@ def document_sentences(
             yield item if isinstance(item, Break) else replace(item, seconds=silence)
         while part:
             sentence, following = part
-            yield sentence
-            silence = 0.0
+            yield replace(sentence, sentence=replace(sentence.sentence, opens=opens))
+            silence, opens = 0.0, Division.SENTENCE
             for item in following:
                 if isinstance(item, Break):
                     silence += item.seconds
                 else:
                     yield replace(item, seconds=silence)
             part = next(parts, None)
+        opens = max(opens, after)
 
 
 def spoken_sentences(
@@ -88,25 +90,36 @@ def spoken_sentences(
 ) -> list[Sentence]:
     """Return the sentences of a text in any markup but SSML, without their settings."""
     if options.markup == "text":
+        language.check_length(AlignedText.at(text), text, name, "text")
         return list(language.sentences(text, options))
-    marked = document_sentences(parse_markup(text, options.markup, name), language, options)
+    items = parse_markup(text, options.markup, name)
+    check_lengths(items, language, text, name, options.markup)
+    marked = document_sentences(items, language, options)
     return [item.sentence for item in marked if isinstance(item, MarkedSentence)]
 
 
-def _runs(items: Iterable[Item]) -> Iterator[tuple[_Run, str | None, str]]:
-    """Yield what lies between sentence ends and changes of voice, with the mark that ends it."""
+def check_lengths(
+    items: Iterable[Item], language: Language, source: str, name: str, markup: str
+) -> None:
+    for item in items:
+        if isinstance(item, Span) and len(item.content.text) > MAX_TOKEN_LENGTH:
+            language.check_length(item.content, source, name, markup)
+
+
+def _runs(items: Iterable[Item]) -> Iterator[tuple[_Run, str | None, str, Division]]:
+    """Yield what lies between sentence ends and changes of voice, with what ends it."""
     run: _Run = []
     voice = None
     for item in items:
         if isinstance(item, SentenceEnd):
-            yield run, voice, "."
+            yield run, voice, ".", item.division
             run = []
             continue
         if isinstance(item, Span) and item.voice != voice and _has_words(item):
-            yield run, voice, ","
+            yield run, voice, ",", Division.SENTENCE
             run, voice = [], item.voice
         run.append(item)
-    yield run, voice, "."
+    yield run, voice, ".", Division.SENTENCE
 
 
 def _has_words(span: Span) -> bool:
@@ -224,7 +237,7 @@ def _parts(
         replace(word, punctuation=",") if seconds and not word.punctuation else word
         for word, seconds in zip(words, breaks, strict=True)
     ]
-    predicted = predict_pauses(punctuated, language.break_score)
+    predicted = predict_pauses(punctuated, language.best_break)
     pauses = [pause and seconds != 0 for pause, seconds in zip(predicted, breaks, strict=True)]
     phrases = language.sentence(words, pauses).phrases
     first_phrase = first_word = end = 0

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from xml.parsers import expat
 
 from hmmtts.errors import InputError, warn
-from hmmtts.labels.sentence import Mark
+from hmmtts.labels.sentence import Division, Mark
 from hmmtts.text.aligned import AlignedText
 from hmmtts.text.markup import ssml_values
 from hmmtts.text.markup.document import MAX_DEPTH, Break, Item, SentenceEnd, Settings, Span
@@ -166,7 +166,7 @@ class _Reader:
         """Return the manner of speaking inside an element."""
         match tag:
             case "p" | "s":
-                self.end_sentence()
+                self.end_sentence(tag)
             case "mark":
                 self.items.append(Mark(attributes["name"]))
             case "break":
@@ -233,8 +233,8 @@ class _Reader:
             raise InputError(f"a break may last {MAX_BREAK_SECONDS:g} seconds at most; shorten it")
         self.items.append(Break(seconds))
 
-    def end_sentence(self) -> None:
-        self.items.append(SentenceEnd())
+    def end_sentence(self, tag: str) -> None:
+        self.items.append(SentenceEnd(Division.PARAGRAPH if tag == "p" else Division.SENTENCE))
         self.silence = 0.0
 
     def end(self, _: str) -> None:
@@ -248,7 +248,7 @@ class _Reader:
         if not self.gathering:
             self.flush()
         if tag in ("p", "s"):
-            self.end_sentence()
+            self.end_sentence(tag)
         self.open.pop()
         self.languages.pop()
 

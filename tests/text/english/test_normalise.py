@@ -71,7 +71,7 @@ def test_malformed_roman_numerals_have_no_value(written):
         ("I live on Main St. It is quiet.", 2),
         ("We left at 5 p.m. They stayed.", 2),
         ("Take plan A. Vitamins help.", 2),
-        ('"Stop!" she said. "Why?" he asked.', 4),
+        ('"Stop!" she said. "Why?" he asked.', 2),
         ("A heading\n\nThe text\ngoes on.", 2),
     ],
 )
@@ -117,11 +117,18 @@ def test_curly_quotes_and_en_dashes_do_not_change_the_phones():
         assert phones(f"“{typeset}”") == phones(text), text
 
 
-@pytest.mark.parametrize("odd", ["中文", "Привет", "مرحبا"])
+@pytest.mark.parametrize(
+    ("odd", "heard"), [("中文", "zhong wen"), ("Привет", "privet"), ("مرحبا", "arabic word")]
+)
 @pytest.mark.parametrize("gap", ["", " "])
-def test_what_cannot_be_said_is_reported_and_spares_its_neighbours(odd, gap):
+def test_another_script_is_heard_and_spares_its_neighbours(odd, heard, gap):
+    text = f"Good{gap}{odd}{gap}day, 12{gap}{odd}{gap}cats."
+    assert spoken(text) == f"good {heard} day twelve {heard} cats"
+
+
+def test_what_cannot_be_said_is_reported():
     with pytest.warns(InputWarning, match="cannot be said in english"):
-        assert spoken(f"Good{gap}{odd}{gap}day, 12{gap}{odd}{gap}cats.") == "good day twelve cats"
+        assert spoken("Good \ue123 day.") == "good day"
 
 
 @pytest.mark.parametrize("mark", ["\u200b", "\u200c", "\u200d", "\u2060", "\ufeff"])

@@ -77,6 +77,10 @@ def test_letter_to_sound_reads_most_held_out_words(entries):
         ("hahahaha", "hh aa hh aa hh aa hh aa"),
         ("SSH", "eh s eh s ey ch"),
         ("LEDs", "eh l iy d iy z"),
+        ("QWERTY", "k w er t iy"),
+        ("ebikes", "iy b ay k s"),
+        ("sunnier", "s ah n iy er"),
+        ("I. B. M.'s", "ay b iy eh m z"),
         ("blick", "b l ih k"),
         ("snorp", "s n ao r p"),
         ("xkcd", "eh k s k ey s iy d iy"),
@@ -84,6 +88,11 @@ def test_letter_to_sound_reads_most_held_out_words(entries):
 )
 def test_words_that_the_dictionary_lacks(word, expected):
     assert phones(word) == expected
+
+
+@pytest.mark.parametrize(("word", "stresses"), [("verbose", "01"), ("executable", "20100")])
+def test_the_stress_of_common_words_that_cmudict_lacks(word, stresses):
+    assert "".join(syllable.stress for syllable in words(word)[0].syllables) == stresses
 
 
 def test_guessed_words_are_marked_and_stressed():

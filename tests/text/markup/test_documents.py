@@ -127,6 +127,7 @@ def test_a_real_document_loses_no_word_and_speaks_no_markup(path, markup):
     source = shown = Path(path).read_text(encoding="utf-8", errors="replace")
     if markup != "text":  # by another route: render it, and cut out the tags
         page = MarkdownIt().render(source) if markup == "markdown" else source
+        page = re.sub(r"<img [^>]*badge[^>]*>", "", page)
         page = re.sub(r'<img [^>]*alt="([^"]*)"[^>]*>', r"\1", page)
         shown = html.unescape(re.sub(r"(?is)<head\b.*?</head\s*>|<[^>]*>", " ", page))
     written = dict.fromkeys((word.offset, word.written) for word in document_words(source, markup))

@@ -224,6 +224,11 @@ def _side_of_town(match: Match) -> str | None:
     return " ".join(COMPASS[letter] for letter in match[1]) if is_address else None
 
 
+@rules.add(r"([A-Z])\.'[sS]\b", {"I. B. M.'s plan": "i b m's plan"}, starts=ascii_uppercase)
+def _initial_that_owns(match: Match) -> str:
+    return match[1] + "'s"
+
+
 @rules.add(r"([A-Z])\.(?=\s)", {"J. R. Hill": "j r hill"}, starts=ascii_uppercase)
 def _initial(match: Match) -> str | None:
     """Read the "F." of "John F. Kennedy", whose stop ends nothing."""

@@ -72,6 +72,25 @@ def _local_telephone(match: Match) -> str | None:
 
 
 @rules.add(
+    r"(\d+)-(\d+)(?![.,]?\d|%)",
+    {
+        "52-7719304": "five two seven seven one nine three zero four",
+        "order number 12-345": "order number one two three four five",
+    },
+)
+def _identifier(match: Match) -> str | None:
+    """The ends of a range of long numbers are round, or near to each other."""
+    first, last = match[1], match[2]
+    is_near = len(first) == len(last) and first[:2] == last[:2]
+    is_range = first.zfill(len(last)) < last.zfill(len(first)) and (is_near or last.endswith("00"))
+    is_long = max(len(first), len(last)) > 4 and not is_range and not is_unit(word_after(match))
+    if word_before(match).lower().rstrip(".") in _BEFORE_RANGE or "=" in text_after(match)[:2]:
+        return None
+    is_named = len(match[0]) > 4 and is_code(match)
+    return numbers.digit_groups(match[0]) if is_long or is_named else None
+
+
+@rules.add(
     r"\d\d?(?:-\d\d?){2,}(?![-\d]|\.\d| ?=)",
     {"a 4-4-2 formation": "a four four two formation", "They are 10-2-1": "they are ten two one"},
 )

@@ -68,11 +68,11 @@ def read_letters(match: Match) -> str:
         and (written.isupper() or not look_up(word) or len(word) < 3)
     ):
         return spelled(without_accents(word))
-    return _read(written, written.isupper() and _is_shouted(match))
+    return _read(written, written.isupper() and is_shouted(match))
 
 
 @lru_cache(maxsize=4096)
-def _read(written: str, is_shouted: bool) -> str:
+def _read(written: str, shouted: bool) -> str:
     word = written.lower()
     if not word.isascii():
         return word
@@ -81,14 +81,14 @@ def _read(written: str, is_shouted: bool) -> str:
     if laugh := re.fullmatch("(ha|he|ho|la|na)\\1{2,}h?", word):
         return " ".join([laugh[1].replace("he", "hee")] * (len(word) // 2))
     stem = written.removesuffix("s").removesuffix("'") if written[-1] == "s" else written
-    if is_shouted:
+    if shouted:
         stem = written.removesuffix("'S")
     if word in _ALWAYS_INITIALS and written != "Eu":
         return spelled(word)
     if len(stem) > 1 and stem.isupper() and stem.isalpha():
         if re.search(r"(.)\1\1", stem) and len(stem) > 3 and _read(word, False) != word:
             return _read(word, False)  # "NOOOO"
-        if _is_initials(stem.lower(), is_shouted):
+        if _is_initials(stem.lower(), shouted):
             return spelled(stem) + ("'s" if stem != written else "")
         return word
     if known := look_up(word):
@@ -116,17 +116,17 @@ def _shortened(word: str) -> Iterator[str]:
         yield from map("".join, product(*choices))
 
 
-def _is_initials(word: str, is_shouted: bool) -> bool:
+def _is_initials(word: str, shouted: bool) -> bool:
     if word in _ALWAYS_INITIALS:
         return True
     if look_up(word):
         if _is_spelled_out(word):
             return True
-        if is_shouted:
+        if shouted:
             return False
         is_short = len(word) == 2 and word not in _TWO_LETTER_WORDS
         return is_short or word in _INITIALS or not any(letter in "aeiouy" for letter in word)
-    if is_shouted:
+    if shouted:
         return _cannot_be_word(word)
     if len(word) <= 3 or word in _INITIALS:
         return True
@@ -148,7 +148,7 @@ def _is_spelled_out(word: str) -> bool:
     )
 
 
-def _is_shouted(match: Match) -> bool:
+def is_shouted(match: Match) -> bool:
     """Say whether the words around are in capitals too, so that capitals mean nothing."""
     before, after = text_before(match), text_after(match)
     around = before[-_NEAR:] + after[:_NEAR]
@@ -196,7 +196,7 @@ def _single_letter(match: Match) -> str:
     if written in "iI":
         return "i"
     if after[:1] == "-" or before[-1:] == "-":  # "A-list", but "once-a-day"
-        return "A" if written == "A" and not _is_shouted(match) else "a"
+        return "A" if written == "A" and not is_shouted(match) else "a"
     previous, following = word_before(match), word_after(match)
     is_in_series = any(
         len(w) == 1 and w.isalpha() and w not in "IiAa" for w in (previous, following)
@@ -210,6 +210,6 @@ def _single_letter(match: Match) -> str:
         "to",
     ):
         return "A"
-    if written == "a" or starts_sentence(match) or _is_shouted(match):
+    if written == "a" or starts_sentence(match) or is_shouted(match):
         return "a"
     return "a" if following[:1].isupper() and len(following) > 1 else "A"

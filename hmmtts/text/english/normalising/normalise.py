@@ -6,7 +6,7 @@ order, and the first that has an answer moves us on. Letters that no rule takes 
 
 import re
 import unicodedata
-from collections.abc import Container
+from collections.abc import Callable
 from functools import cache, lru_cache
 from importlib import import_module
 
@@ -34,8 +34,12 @@ _LETTERS = r"[^\W\d_]+(?:'[^\W\d_]+)*"
 _EVERYDAY_WORDS = ("a", "i", "no", "may", "sun", "sat", "art", "and")
 
 
-def normalise(text: str, listed: Container[str], unspoken: list[str]) -> list[Token]:
-    """Return the words to say. Words in `listed`, a user's lexicon, are kept as they are."""
+# From a text and a place in it to the words there that a user's lexicon has.
+Listed = Callable[[str, int], list[Token]]
+
+
+def normalise(text: str, listed: Listed | None, unspoken: list[str]) -> list[Token]:
+    """Return the words to say. A user's lexicon goes ahead of every rule."""
     prepared = prepare(text)
     tokens = _read(prepared.text, listed, unspoken)
     for token in tokens:
@@ -44,14 +48,14 @@ def normalise(text: str, listed: Container[str], unspoken: list[str]) -> list[To
     return tokens
 
 
-def _read(text: str, listed: Container[str], unspoken: list[str]) -> list[Token]:
+def _read(text: str, listed: Listed | None, unspoken: list[str]) -> list[Token]:
     tokens: list[Token] = []
     at = 0
     while found := _NEXT.match(text, at):
         at = found.start(found.lastindex or 0)
-        if listed and (word := _listed_word(text, at, listed)):
-            tokens.append(Token(word.lower(), offset=at, length=len(word)))
-            at += len(word)
+        if listed and (words := listed(text, at)):
+            tokens += words
+            at = words[-1].offset + words[-1].length
         elif found[2] == "'" and tokens and _is_loose_possessive(text, at, tokens[-1]):
             tokens[-1].text += "'s"
             at += 2
@@ -75,7 +79,7 @@ def _read(text: str, listed: Container[str], unspoken: list[str]) -> list[Token]
 
 @lru_cache(maxsize=1024)
 def _read_alone(written: str) -> list[str]:
-    return [token.text for token in _read(written, (), [])]
+    return [token.text for token in _read(written, None, [])]
 
 
 def add_spoken(tokens: list[Token], spoken: str) -> None:
@@ -135,21 +139,6 @@ def _is_loose_possessive(text: str, at: int, owner: Token) -> bool:
     is_joined = text[at - 1].isascii() and (text[at - 1].isalnum() or text[at - 1] == ".")
     is_ending = text[at + 1 : at + 2] in ("s", "S") and not text[at + 2 : at + 3].isalnum()
     return is_joined and is_ending and not owner.punctuation and "'" not in owner.text
-
-
-def _listed_word(text: str, at: int, listed: Container[str]) -> str:
-    """Return the longest entry of the user's lexicon that is written here as a whole word."""
-    if text[at - 1 : at].isalnum():
-        return ""
-    item = text[at : at + _LONGEST_WORD].split()[0]
-    for end in range(len(item), 0, -1):
-        rest = text[at + end : at + end + 3]
-        if item[:end].lower() in listed and not rest[:1].isalnum():
-            if rest[:2].lower() == "'s" and not rest[2:].isalnum() and item[:end].isalpha():
-                return item[: end + 2]
-            if not (rest[:1] == "'" and rest[1:2].isalpha()):
-                return item[:end]
-    return ""
 
 
 def _read_word(letters: Match) -> tuple[Match, str | None]:

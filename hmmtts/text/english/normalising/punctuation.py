@@ -79,6 +79,23 @@ def _minus_among_letters(match: Match) -> str | None:
 
 
 @rules.add(
+    r"(?<![^\s'(\[|])(--?)(?:([A-Za-z])\b(?!')|(?=[a-z]{2}|[A-Za-z]{2,3}\b))",
+    {"ls -a --color": "l s dash a dash dash color"},
+    starts="-",
+)
+def _option(match: Match) -> str | None:
+    """Read the dash of a program's option."""
+    if match[2]:
+        return (
+            None if match[0] in ("--a", "--I") else f"{'dash ' * len(match[1])}{match[2].upper()}"
+        )
+    word = text_after(match).split()[0].rstrip(".,;:!?\"'")
+    is_bullet = match[1] == "-" and not text_before(match)
+    is_prose = word.lower() in _OPENS_CLAUSE or word.endswith("-") or word.istitle()
+    return None if is_bullet or is_prose else "dash " * len(match[1])
+
+
+@rules.add(
     r"-+|—+", {"Mon-Fri": "monday to friday", "pre- and post-war": "pre and post war"}, starts="-—"
 )
 def _dash(match: Match) -> str:

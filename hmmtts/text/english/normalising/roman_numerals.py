@@ -1,13 +1,22 @@
 """Tell Roman numerals from words and initials, and read them as counts or as a ruler's number."""
 
 from hmmtts.text.english import numbers
-from hmmtts.text.english.rules import Match, is_name, text_after, word_after, words_before
-from hmmtts.text.english.word_classes import PREPOSITIONS, word_set
+from hmmtts.text.english.pronunciation.dictionary import look_up
+from hmmtts.text.english.rules import (
+    Match,
+    is_name,
+    text_after,
+    text_before,
+    word_after,
+    words_before,
+)
+from hmmtts.text.english.word_classes import PREPOSITIONS, SPEECH_VERBS, UNACCENTED, word_set
 
 _COUNTED = word_set(
     "act annex appendix article book bowl canto category chapter class division episode figure "
     "grade level mark number page part phase plate psalm round scene section series stage step "
-    "table tier title type unit version volume vol. ch. pt. war"
+    "table tier title type unit version volume vol. ch. pt. war adventure lecture lesson "
+    "sonnet stave"
 )
 _RULERS = word_set(
     "adrian albert alexander alfonso alfred amenhotep anne antiochus baldwin basil benedict "
@@ -22,6 +31,7 @@ _RULERS = word_set(
 )
 _ROYAL_TITLES = word_set("king queen pope emperor empress tsar czar prince pharaoh sultan")
 _RECURRING = word_set("century dynasty olympiad congress corps legion winter summer")
+_NO_HEADINGS = UNACCENTED | SPEECH_VERBS | word_set("say think even poor good only plan press")
 _NOT_NUMERALS = word_set("MIX DIV CD DC MD CM MM CV MC CC DI MI LI XL XXX")
 
 
@@ -36,7 +46,10 @@ def read_roman(match: Match) -> str | None:
     before, earlier = words_before(match)
     ending = match[0][len(written) :]
     is_counted = before.lower() in _COUNTED
+    is_heading = _is_in_heading(match)
     is_ruler = is_name(before) and (before.lower() in _RULERS or earlier.lower() in _ROYAL_TITLES)
+    if is_heading and not is_ruler and (value <= 10 or len(written) > 1):
+        return numbers.cardinal(value)
     if written.upper() == "I" and not _is_one(match, is_counted):
         return None
     if len(written) == 1 and value > 10:
@@ -61,6 +74,20 @@ def read_roman(match: Match) -> str | None:
     if value > 1000 and len(written) > 3:
         return numbers.year(str(value)) + ending
     return numbers.cardinal(value) + ending if value < 40 or len(written) > 3 else None
+
+
+def _is_in_heading(match: Match) -> bool:
+    """Find "ADVENTURE I." and "Stave V: The End", but not "Said I." or "Malcolm X."."""
+    before, after = text_before(match).strip(" #*_"), text_after(match).rstrip(" *_")
+    kind = before.lower()
+    if not (before.isupper() or before.istitle()) or not match[0].isupper():
+        return False
+    if kind in _COUNTED:
+        is_closed = after[:1] in ".:—" and (match[0] != "X" or kind not in ("type", "class"))
+        return is_closed or (before.isupper() and word_after(match) in ("THE", "A"))
+    is_noun = kind.isalpha() and look_up(kind + "s") and kind not in _NO_HEADINGS
+    is_numeral = not match[0].strip("IVX") and after[:1] in ".:—" and bool(after or match[0] != "X")
+    return bool(is_noun and is_numeral and (before.isupper() or after in ("", ".")))
 
 
 def _beyond_stop(match: Match) -> str:

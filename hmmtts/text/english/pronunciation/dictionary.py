@@ -7,7 +7,7 @@ from pathlib import Path
 from hmmtts.text.tokens import Pronunciation
 
 DATA = Path(__file__).parents[1] / "data"
-# Lines of "word phone phone...", sorted as bytes; scripts/build_lexicon.py writes it.
+# Lines of "word phone phone...", sorted as bytes; scripts/english/build_lexicon.py writes it.
 DICTIONARY = DATA / "cmudict.txt"
 # The same for common words that CMUdict lacks or has wrong. It is model-written, and goes first.
 SUPPLEMENT = DATA / "supplement.txt"

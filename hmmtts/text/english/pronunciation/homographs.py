@@ -3,7 +3,7 @@
 As in Gorman, Mazovetskiy and Nikolaev, "Improving homograph disambiguation with supervised machine
 learning" (LREC 2018), each homograph has weights of its own. In place of their part-of-speech
 tagger, all that are a noun or a verb also share one set of weights for telling those apart.
-scripts/train_homographs.py fits both.
+scripts/english/train_homographs.py fits both.
 """
 
 from collections.abc import Iterator, Sequence

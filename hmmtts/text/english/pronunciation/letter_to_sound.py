@@ -2,7 +2,7 @@
 
 Each letter gives a "sound" of none, one or two phones. Letters are read from the right, since
 English stress is counted from the end of the word, and a beam keeps the likeliest readings.
-scripts/train_letter_to_sound.py trains it on CMUdict.
+scripts/english/train_letter_to_sound.py trains it on CMUdict.
 """
 
 from dataclasses import dataclass

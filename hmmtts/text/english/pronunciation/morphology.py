@@ -134,7 +134,7 @@ def _with_affixes(word: str, look_up: LookUp, affixes: int) -> Pronunciation | N
         if word.endswith(ending) and (phones := look_up(word.removesuffix(ending) + whole)):
             return (*(phones if whole == "ic" else phones[:-2]), "l", "iy0")
     for stem, ending in _splits(word):
-        is_compared = word.endswith("iest") and stem[-1] == "y"
+        is_compared = word.endswith(("ier", "iest")) and stem[-1] == "y"
         if ending in _DOUBTFUL and not is_compared and not is_common(stem, look_up):
             continue
         if phones := _with_affixes(stem, look_up, affixes - 1):

@@ -28,6 +28,8 @@ _IPA |= table(
     ɳ=n, ɴ=n, ɱ=m, ʎ=l y, ɭ=l, ɬ=l, β=v, ʋ=v, ɸ=f, ɕ=sh, ʂ=sh, ʑ=zh, ʐ=zh, tɕ=ch, dʑ=jh, ʈ=t, ɖ=d,
     c=k, q=k, ɟ=g, ʝ=y, ɥ=w, ɰ=w"""
 )
+# In a respelling's syllables, these are not the words that they look like.
+_SYLLABLES = table("ay=ey1, ih=ih1, oo=uw1, ee=iy1, ow=aw1, yoo=y uw1")
 _IPA_STRESS = {"ˈ": "1", "'": "1", "ˌ": "2"}
 _IPA_SEPARATORS = "/[]().:‿|‖-↗↘"
 _MARKS = ("Mn", "Lm", "Sk")  # Unicode's categories of diacritics and modifiers
@@ -54,6 +56,21 @@ def read_phones(written: str, word: str, alphabet: str) -> Pronunciation:
         if vowel in ("ah", "ax"):
             vowel = "ax" if stress == "0" else "ah"
         phones[i] = vowel + stress
+    return tuple(phones)
+
+
+def read_syllables(written: str) -> Pronunciation:
+    """Read a respelling with its stress in capitals, "her-MY-oh-nee"; of any other, nothing."""
+    parts = written.split("-")
+    is_marked = any(part.isupper() for part in parts) and any(part.islower() for part in parts)
+    if not is_marked or not re.fullmatch("[A-Za-z-]{1,45}", written) or not all(parts):
+        return ()
+    phones: list[str] = []
+    for part in parts:
+        usual = _SYLLABLES.get(part.lower(), "").split() or look_up(part.lower())
+        for phone in usual or guess(part.lower(), {}):
+            weak = re.sub("[12]", "0", phone).replace("ah0", "ax0")
+            phones.append(phone if part.isupper() else weak)
     return tuple(phones)
 
 

@@ -1,6 +1,6 @@
 """Build the English dictionary from CMUdict, with one pronunciation for each word.
 
-python scripts/build_lexicon.py FOLDER      # FOLDER holds cmudict.dict and LICENSE
+python scripts/english/build_lexicon.py FOLDER      # FOLDER holds cmudict.dict and LICENSE
 """
 
 import argparse

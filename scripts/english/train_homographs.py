@@ -1,6 +1,6 @@
 """Train the classifier of homographs, and measure it on a tenth of the sentences that is set aside.
 
-python scripts/train_homographs.py FOLDER [--measure | --tune]
+python scripts/english/train_homographs.py FOLDER [--measure | --tune]
 
 FOLDER is data/train of the Wikipedia homograph data (Gorman, Mazovetskiy and Nikolaev, 2018;
 Apache 2.0). The weights that are written come from all of it.
@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, sparse, special
+from logistic import fit_logistic
 
 from hmmtts.files.output import write_atomically
 from hmmtts.text.english.language import English
@@ -117,24 +117,10 @@ def everyday_examples() -> Iterator[Example]:
 
 
 def fit(examples: Sequence[Example]) -> dict[str, float]:
-    """Maximise the weighted log likelihood plus the log of a Gaussian prior on each weight."""
     counts = Counter(name for example in examples for name in example.features)
     names = sorted(name for name, count in counts.items() if count > 1 or "/" in name)
-    columns = {name: i for i, name in enumerate(names)}
-    rows = [[columns[name] for name in e.features if name in columns] for e in examples]
-    starts = np.cumsum([0, *map(len, rows)])
-    x = sparse.csr_array((np.ones(starts[-1]), np.concatenate(rows), starts))
-    signs = np.array([1.0 if example.sound == 1 else -1.0 for example in examples])
-    weights = np.array([example.weight for example in examples])
-    deviations = np.sqrt([prior_variance(name) for name in names])
-
-    def cost(scaled: np.ndarray) -> tuple[float, np.ndarray]:
-        margins = signs * (x @ (scaled * deviations))
-        slope = deviations * (x.T @ (weights * signs * special.expit(-margins)))
-        return weights @ np.logaddexp(0, -margins) + scaled @ scaled / 2, scaled - slope
-
-    best = optimize.minimize(cost, np.zeros(len(names)), jac=True, method="L-BFGS-B", tol=1e-6).x
-    found = zip(names, (best * deviations).round(2).tolist(), strict=True)
+    rows = [(example.features, example.sound == 1, example.weight) for example in examples]
+    found = fit_logistic(rows, {name: prior_variance(name) for name in names}).items()
     return {
         name: w for name, w in found if abs(w) >= SMALLEST and name.isascii() and name != "free/"
     }

@@ -1,7 +1,7 @@
 """Train the letter-to-sound network on the English dictionary, and measure it on held-out words.
 
-python scripts/train_letter_to_sound.py FOLDER              # FOLDER holds cmudict.dict
-python scripts/train_letter_to_sound.py FOLDER --measure    # only measure the saved network
+python scripts/english/train_letter_to_sound.py FOLDER              # FOLDER holds cmudict.dict
+python scripts/english/train_letter_to_sound.py FOLDER --measure    # only measure the saved network
 """
 
 import argparse

@@ -1,0 +1,100 @@
+"""Map a function over tasks in this process and in others, with as little memory as can be.
+
+joblib's pool keeps this process idle and starts two more to track resources: 130 MB for no work.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
+from queue import SimpleQueue
+from typing import Any, TypeVar
+
+from hmmtts.errors import InputError, InputWarning, warn
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+
+# Ctrl-C is left to the parent. A child ends when its input does, so also if the parent is killed.
+_CHILD = (
+    "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN);"
+    "from hmmtts.synthesis.processes import _serve; _serve()"
+)
+
+
+@contextmanager
+def mapped(
+    function: Callable[[Task], Outcome], tasks: Sequence[Task], jobs: int
+) -> Iterator[Iterator[Outcome]]:
+    """Give the results in the tasks' order. Each task goes to the first process that is free."""
+    jobs = max(min(jobs, len(tasks)), 1)
+    idle: SimpleQueue[Callable[[Task], Outcome]] = SimpleQueue()
+    idle.put(function)
+
+    def run(task: Task) -> Outcome:
+        try:
+            return (worker := idle.get())(task)
+        finally:
+            idle.put(worker)
+
+    with ExitStack() as stack:
+        stack.callback((threads := ThreadPoolExecutor(jobs)).shutdown, cancel_futures=True)
+        for _ in range(jobs - 1):
+            idle.put(stack.enter_context(_child(function)))
+        yield threads.map(run, tasks)
+
+
+@contextmanager
+def _child(function: Callable[[Task], Outcome]) -> Iterator[Callable[[Task], Outcome]]:
+    import cloudpickle  # a user's vocoder or context feature may be defined in the main script
+
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OMP_NUM_THREADS": "1"}
+    command, pipe = [sys.executable, "-P", "-c", _CHILD], subprocess.PIPE
+    process = subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment)
+    requests, answers, unsent = process.stdin, process.stdout, [function]
+    assert requests and answers
+
+    def call(task: Task) -> Outcome:
+        try:
+            for message in [*unsent, task]:
+                cloudpickle.dump(message, requests)
+            unsent.clear()
+            requests.flush()
+            outcome, messages = pickle.load(answers)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            raise InputError(
+                "a worker process ended, most likely for lack of memory; repeat the command, "
+                "with fewer --jobs if it happens again"
+            ) from None
+        for text in messages:
+            warn(text)
+        if isinstance(outcome, InputError):
+            raise outcome
+        return outcome
+
+    with suppress(BrokenPipeError), process:
+        try:
+            yield call
+        finally:
+            process.kill()
+
+
+def _serve() -> None:
+    requests, answers, sys.stdout = sys.stdin.buffer, sys.stdout.buffer, sys.stderr
+    with suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):
+        function = pickle.load(requests)
+        while True:
+            task = pickle.load(requests)
+            with warnings.catch_warnings(record=True, action="always") as caught:
+                try:
+                    outcome: Any = function(task)
+                except InputError as error:
+                    outcome = error
+            messages = [str(x.message) for x in caught if x.category is InputWarning]
+            pickle.dump((outcome, messages), answers)
+            answers.flush()
+    os._exit(0)

@@ -148,13 +148,17 @@ class Narration:
         tasks = self._tasks(voice, (rate, sorted(options.items()), writer.keeps_timings))
         undone = [task for chapter in tasks for task in chapter if not task.is_done]
         make_folder(self._work)
+        tracks, tags = [_Track(self.book.chapters, rate)], {"title": self.book.title}
         with mapped(writer, undone, jobs) as results:
-            ready = _reporting(tasks, undone, results)
+            ready: Iterator[PieceTask] = _reporting(tasks, undone, results)
             if self._is_split:
                 tracks = self._write_chapters(ready, rate, jobs)
+            elif self._format in AAC_CONTAINERS:
+                ready = iter(list(ready))  # copying is quick, and its index then has the memory
             else:
-                tracks = [_Track(self.book.chapters, rate)]
-                self._write(self._paths[0], tracks[0], ready, {"title": self.book.title})
+                self._write(self._paths[0], tracks[0], ready, tags)
+        if not self._is_split and self._format in AAC_CONTAINERS:
+            self._write(self._paths[0], tracks[0], ready, tags)
         if self._timings is not None:
             speech, seconds = join_chunks(tracks[0].timings, rate), tracks[0].length / rate
             write_timings(self._timings, speech, seconds, self._text, self._markup == "text")

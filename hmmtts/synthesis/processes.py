@@ -8,10 +8,10 @@ import pickle
 import subprocess
 import sys
 import warnings
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
-from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from hmmtts.errors import InputError, InputWarning, warn
@@ -31,21 +31,39 @@ def mapped(
     function: Callable[[Task], Outcome], tasks: Sequence[Task], jobs: int
 ) -> Iterator[Iterator[Outcome]]:
     """Give the results in the tasks' order. Each task goes to the first process that is free."""
-    jobs = max(min(jobs, len(tasks)), 1)
-    idle: SimpleQueue[Callable[[Task], Outcome]] = SimpleQueue()
-    idle.put(function)
+    futures: list[Future[Outcome]] = [Future() for _ in tasks]
+    waiting = deque(zip(tasks, futures, strict=True))
 
-    def run(task: Task) -> Outcome:
+    def work(worker: Callable[[Task], Outcome]) -> bool:
         try:
-            return (worker := idle.get())(task)
-        finally:
-            idle.put(worker)
+            task, future = waiting.popleft()
+        except IndexError:
+            return False
+        try:
+            future.set_result(worker(task))
+        except Exception as error:
+            waiting.clear()
+            future.set_exception(error)
+        return True
 
-    with ExitStack() as stack:
-        stack.callback((threads := ThreadPoolExecutor(jobs)).shutdown, cancel_futures=True)
-        for _ in range(jobs - 1):
-            idle.put(stack.enter_context(_child(function)))
-        yield threads.map(run, tasks)
+    def feed(child: Callable[[Task], Outcome]) -> None:
+        while work(child):
+            pass
+
+    def results() -> Iterator[Outcome]:
+        for future in futures:
+            while not future.done() and work(function):
+                pass
+            yield future.result()
+
+    count = min(jobs, len(tasks)) - 1
+    with ThreadPoolExecutor(max(count, 1)) as threads, ExitStack() as children:
+        for _ in range(count):
+            threads.submit(feed, children.enter_context(_child(function)))
+        try:
+            yield results()
+        finally:
+            waiting.clear()
 
 
 @contextmanager

@@ -21,6 +21,7 @@ _TITLE = (
     r"(?i)[^\t,;|=]*\b(words|names|terms|list|dictionary|lexicon|glossary|pronunciations?|"
     r"export(ed)?|report)\b[^\t,;|=]*"
 )
+_TITLE_REMEDY = "if this is a title, start it with '# '"
 _NOT_SPEECH = ("spn", "sil", "SPN", "SIL")  # the "phones" of aligners' entries such as <unk>
 _LONGEST_LINE = 2000
 _MOST_TITLE_LINES = 3
@@ -59,8 +60,10 @@ def read_lexicon(
         except InputError as error:
             if line[0] == "#" and not re.search(r"\b[A-Za-z]{2}[012]\b", written):
                 continue  # a comment, and no hashtag
-            remedy = "" if entries else "; if this is a title, start it with '# '"
+            remedy = "" if entries else f"; {_TITLE_REMEDY}"
             raise InputError(f"{path}, line {number}: {error}{remedy}") from None
+        if not entries and re.fullmatch(r"[A-Z][a-z]+( [A-Za-z]{3,}){2,}", line):
+            warn(f"{path}, line {number}: is read as a respelling of {word!r}; {_TITLE_REMEDY}")
         if entries.setdefault(word, phones) != phones and not re.match(r"\S+\(\d+\)", line):
             repeated.append(word)
     if not entries:
@@ -151,8 +154,11 @@ def _fields(line: str, columns: tuple[int, int] | None) -> list[str]:
     if columns and columns != (0, 1):
         return [row[i].strip() if i < len(row) else "" for i in columns]
     cells = [cell.strip() for cell in row if cell.strip()] or [""]
-    # Where one cell holds all the phones, any after it are notes.
-    return cells[:2] if len(cells) > 2 and " " in cells[1] else cells
+    # Where one cell holds the whole sound, any after it are notes.
+    is_whole = " " in "".join(cells[1:2]) or re.match(
+        r"(?![\d\[]).*[^\W\d_]{4}", " ".join(cells[1:])
+    )
+    return cells[:2] if is_whole else cells
 
 
 def _festival_phones(syllables: str) -> str:

@@ -10,7 +10,8 @@ from hmmtts.text.characters import without_accents
 # Letters in circles and squares, and small capitals. Some also serve as emoji or in IPA, so those
 # count only in a text that has one of the others.
 _STYLED = "Ⓐ-Ⓩ\U0001f150-\U0001f169\U0001f170-\U0001f189ᴀʙᴄᴅᴇꜰғɢʜɪᴊᴋʟᴍɴᴏᴘǫꞯʀꜱᴛᴜᴠᴡʏᴢ"
-_SURELY_STYLED = rf"(?![Ⓜ🅰🅱🅾🅿ʙғɢʜɪʟɴǫʀʏ])[{_STYLED}]"
+_LONE = "(?<![🇦-🇿])[🇦-🇿](?![🇦-🇿])"  # two of these are a flag
+_SURELY_STYLED = rf"(?![Ⓜ🅰🅱🅾🅿ʙғɢʜɪʟɴǫʀʏ])[{_STYLED}]|[🅰🅱🅾🅿]{{2}}|{_LONE}"
 _LOOKALIKES = {"ғ": "f", "ǫ": "q"}  # which stand in for small capitals that fonts lack
 _LONGEST_WORD = 20  # letters; a script with no spaces is read in pieces
 
@@ -21,7 +22,7 @@ def plain_letters(text: AlignedText) -> AlignedText:
     from anyascii import anyascii
 
     return text.sub(
-        f"([{_STYLED}])\ufe0f?", lambda m: _LOOKALIKES.get(m[1], anyascii(m[1]).lower())
+        f"([{_STYLED}]|{_LONE})\ufe0f?", lambda m: _LOOKALIKES.get(m[1], anyascii(m[1]).lower())
     )
 
 

@@ -44,6 +44,7 @@ def sounds(text, language):
         ("Niamh\tneev", "Niamh", "neev"),
         ("nginx engine x", "nginx's", "engine x's"),
         ("word,respelling\nSQL,sequel", "sql", "sequel"),
+        ("Niamh\tneev\tchecked", "Niamh", "neev"),
         ("SQL\tS Q L", "SQL", "S. Q. L."),
         ("WHO = World Health Organization", "WHO and who", "World Health Organization and who"),
         ("#metoo\tme too\n#a comment, 1 of 2", "#metoo", "me too"),
@@ -53,6 +54,11 @@ def sounds(text, language):
 @pytest.mark.filterwarnings("error")
 def test_an_entry_may_be_a_respelling(load, entry, text, same_as):
     assert phones(text, load(entry)) == phones(same_as)
+
+
+def test_a_first_line_that_may_be_a_title_is_reported(load):
+    with pytest.warns(InputWarning, match="line 1: is read as a respelling of 'Baker'"):
+        load("Baker Street people\n" + CLEAN)
 
 
 def test_capitals_in_a_respelling_are_its_stress(load):

@@ -44,7 +44,7 @@ _SILENT = _tags(
 _SILENT_TYPES = _tags("pagebreak page-list pagelist toc landmarks loi lot noteref backlink")
 _SILENT_CLASSES = _tags("pagenum pageno page-number x-ebookmaker-pageno lnum linenum headerlink")
 _BADGE = (
-    r"(?i)(?:https?:)?//.*(?:shields\.io|badgen|/badges?[/?]|\bbadge\.(?!jpe?g|gif)|/badge$|"
+    r"(?i)(?:https?:)?//.*(?:shields\.io|badgen|\bbadge(?!.*\.(?:jpe?g|gif))|status\.svg|"
     r"travis-ci|circleci|appveyor|codecov|coveralls)"
 )
 _NUMERALS = {"I": "1", "V": "5", "X": "10"}  # longer ones are known wherever they stand

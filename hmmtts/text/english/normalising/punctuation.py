@@ -79,7 +79,7 @@ def _minus_among_letters(match: Match) -> str | None:
 
 
 @rules.add(
-    r"(?<![^\s'(\[|])(--?)(?:([A-Za-z])\b(?!')|(?=[a-z]{2}|[A-Za-z]{2,3}\b))",
+    r"(?<![^\s'(\[|])(--?)(?:([A-Za-z])(?![A-Za-z'])|(?=[A-Za-z]{2}))",
     {"ls -a --color": "l s dash a dash dash color"},
     starts="-",
 )
@@ -91,7 +91,8 @@ def _option(match: Match) -> str | None:
         )
     word = text_after(match).split()[0].rstrip(".,;:!?\"'")
     is_bullet = match[1] == "-" and not text_before(match)
-    is_prose = word.lower() in _OPENS_CLAUSE or word.endswith("-") or word.istitle()
+    is_name = word.istitle() and not re.search(r" -\w", text_before(match) + text_after(match))
+    is_prose = word.lower() in _OPENS_CLAUSE or word.endswith("-") or is_name
     return None if is_bullet or is_prose else "dash " * len(match[1])
 
 

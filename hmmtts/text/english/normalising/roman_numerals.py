@@ -15,8 +15,7 @@ from hmmtts.text.english.word_classes import PREPOSITIONS, SPEECH_VERBS, UNACCEN
 _COUNTED = word_set(
     "act annex appendix article book bowl canto category chapter class division episode figure "
     "grade level mark number page part phase plate psalm round scene section series stage step "
-    "table tier title type unit version volume vol. ch. pt. war adventure lecture lesson "
-    "sonnet stave"
+    "table tier title type unit version volume vol. ch. pt. war"
 )
 _RULERS = word_set(
     "adrian albert alexander alfonso alfred amenhotep anne antiochus baldwin basil benedict "
@@ -31,6 +30,10 @@ _RULERS = word_set(
 )
 _ROYAL_TITLES = word_set("king queen pope emperor empress tsar czar prince pharaoh sultan")
 _RECURRING = word_set("century dynasty olympiad congress corps legion winter summer")
+_HEADINGS = _COUNTED | word_set(
+    "adventure case day dialogue discourse essay fit hymn lecture lesson letter night ode period "
+    "poem problem question rule sermon session sketch song sonnet stave story tale"
+)
 _NO_HEADINGS = UNACCENTED | SPEECH_VERBS | word_set("say think even poor good only plan press")
 _NOT_NUMERALS = word_set("MIX DIV CD DC MD CM MM CV MC CC DI MI LI XL XXX")
 
@@ -82,12 +85,11 @@ def _is_in_heading(match: Match) -> bool:
     kind = before.lower()
     if not (before.isupper() or before.istitle()) or not match[0].isupper():
         return False
-    if kind in _COUNTED:
+    if kind in _HEADINGS:
         is_closed = after[:1] in ".:—" and (match[0] != "X" or kind not in ("type", "class"))
         return is_closed or (before.isupper() and word_after(match) in ("THE", "A"))
     is_noun = kind.isalpha() and look_up(kind + "s") and kind not in _NO_HEADINGS
-    is_numeral = not match[0].strip("IVX") and after[:1] in ".:—" and bool(after or match[0] != "X")
-    return bool(is_noun and is_numeral and (before.isupper() or after in ("", ".")))
+    return bool(is_noun and after == "." and not match[0].strip("IVX"))
 
 
 def _beyond_stop(match: Match) -> str:

@@ -119,8 +119,11 @@ def text_options(
 
 
 def read_source(text: Any, markup: str | None, ssml: bool = False) -> tuple[Any, str | None]:
-    """Return text as it is, or a file's, with its markup. A path is no string, unless an EPUB's."""
-    is_file = isinstance(text, os.PathLike) or (markup == "epub" and type(text) is str)
+    """Return text as it is, or a file's, with its markup.
+
+    A string is never taken for a path, since a server may pass on a stranger's text and markup.
+    """
+    is_file = isinstance(text, os.PathLike)
     if is_file and (markup == "epub" or (markup is None and not ssml and _is_epub(text))):
         return read_book(Path(text), str(text)), "epub"
     if is_file:
@@ -136,9 +139,12 @@ def read_book(source: Path | BinaryIO, name: str) -> str:
 
 
 def _is_epub(path: PathLike) -> bool:
-    return Path(path).suffix.lower() == ".epub" or os.path.isfile(
-        Path(path, "META-INF/container.xml")
-    )
+    if Path(path).suffix.lower() == ".epub" or os.path.isfile(Path(path, "META-INF/container.xml")):
+        return True
+    if not (os.path.isfile(path) and os.access(path, os.R_OK)):
+        return False
+    with open(path, "rb") as file:
+        return b"mimetypeapplication/epub+zip" in file.read(100)
 
 
 def markup_of(text_file: str | None, text: str) -> str | None:

@@ -16,7 +16,7 @@ from typing import Any
 
 import soundfile
 
-from hmmtts.api.arguments import as_controls, as_rate, text_name, whole_number
+from hmmtts.api.arguments import NamedText, as_controls, as_rate, text_name, whole_number
 from hmmtts.api.labelling import read_source, text_options
 from hmmtts.api.speaking import segments
 from hmmtts.api.speaking_voice import Voices, speaking_voice, take_voice_options
@@ -35,6 +35,7 @@ from hmmtts.synthesis.pieces import PieceTask, PieceWriter
 from hmmtts.synthesis.processes import mapped
 from hmmtts.synthesis.timings import TimedAudio, join_chunks
 from hmmtts.text.markup.chapters import Chapter, divide_book
+from hmmtts.version import __version__
 
 _WORK_FILE = r"\.?[0-9a-f]{16}-\d+\..+"
 _MOST_JOBS = 256
@@ -43,7 +44,7 @@ _BLOCK = 2**20  # samples
 
 
 def narrate(
-    text: str | PathLike,
+    text: str | Iterable[str] | PathLike,
     output: PathLike | None = None,
     voice: Voices = None,
     *,
@@ -64,6 +65,8 @@ def narrate(
     """
     source, markup = read_source(text, markup, ssml)
     ssml, markup = (True, None) if markup == "ssml" else (ssml, markup)
+    if not isinstance(source, str):  # such as an open file
+        source = NamedText("".join(source), text_name(source))
     chosen = take_voice_options(options)
     job = Narration(source, speaking_voice(voice, **chosen), ssml, markup)
     like = chosen.get("like")
@@ -173,7 +176,7 @@ class Narration:
     def _tasks(self, voice: Voice, settings: object) -> list[list[PieceTask]]:
         """A piece's name holds all that its sound depends on, so that no other run's is used."""
         job = hashlib.sha256(encode_voice(voice))
-        job.update(ascii((settings, self._markup, self._is_split)).encode())
+        job.update(ascii((__version__, settings, self._markup, self._is_split)).encode())
         for piece in (piece for chapter in self.book.chapters for piece in chapter.pieces):
             job.update(ascii((piece, getattr(piece.text, "items", ()))).encode())
         suffix = "m4a" if self._format in AAC_CONTAINERS else "flac"

@@ -131,7 +131,7 @@ def _attach(cover: bytes, container: Any) -> None:
         if cover:
             warn("the book's cover is not a JPEG or PNG picture, and is left out")
         return
-    stream.disposition = av.stream.Disposition.attached_pic
+    stream.disposition = av.stream.Disposition.attached_pic.value
     container.mux_one(packet)
 
 

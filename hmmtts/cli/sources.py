@@ -21,5 +21,5 @@ def given_source(options: Namespace, ssml: bool = False) -> tuple[Any, str | Non
         return read_book(data, "standard input"), markup
     text = given_text(options)
     if markup == "epub":
-        return read_source(str(text), markup)
+        return read_source(Path(text), markup)
     return text, markup if options.text or ssml else markup or markup_of(None, text)

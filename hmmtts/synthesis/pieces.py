@@ -1,5 +1,6 @@
 """Speak one piece of a book into a file of its own, with the silence that joins it to the next."""
 
+import gc
 import json
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -80,6 +81,7 @@ class PieceWriter:
 
         with atomic_file(task.path) as file:
             write_encoded(file, blocks(), self.rate, task.path.suffix[1:], is_long=True)
+        gc.collect()  # PyAV's container and its encoder hold each other, with a megabyte
         whole = join_chunks(timings, self.rate)
         record = count, has_words, whole.words, whole.marks, list(map(astuple, whole.phones))
         write_atomically(task.record, json.dumps(record).encode())

@@ -134,6 +134,8 @@ class _Container:
                 items += [anchors[path].get("", SentenceEnd(Division.SCENE, "")), *builder.items]
                 documents.append(document)
                 offset += len(document)
+        if not shown_text(items):
+            raise InputError(f"{self._name}: has only pictures, and no text; give another edition")
         ends = [item for item in items if isinstance(item, SentenceEnd)]
         is_listed = sum(isinstance(end, _Listed) for end in ends) > 1
         has_headings = any(end.title and not isinstance(end, _Listed) for end in ends)

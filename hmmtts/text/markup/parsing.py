@@ -42,7 +42,7 @@ def parse_markup(text: str, markup: str, name: str) -> list[Item]:
     if isinstance(text, ParsedText):
         return text.items
     if markup == "epub":
-        raise InputError(f"{name}: an EPUB book is a file, and no text; give its path")
+        raise InputError(f"{name}: an EPUB book is a file, and no text; give it as a Path")
     if lone_sign(text):  # "*" alone is no empty list
         return [Span(AlignedText.at(text))]
     if markup == "markdown":

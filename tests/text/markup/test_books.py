@@ -34,7 +34,7 @@ def test_an_epub_is_read_in_the_order_of_its_spine(tmp_path, version, chapters):
     book = epub.read_epub(path, "mill")
     assert titles(book, "epub") == chapters.split()
     assert (book.book_title, book.author) == ("The Mill", "A. Müller")
-    places = hmmtts.label(str(path), markup="epub", pronunciations=True)
+    places = hmmtts.label(path, pronunciations=True)
     assert [book[x["offset"] :][: x["length"]].lower() for x in places] == WORDS.split()
 
 
@@ -48,6 +48,11 @@ def test_an_unpacked_book_is_read_and_nothing_outside_it(tmp_path):
         hmmtts.label(tmp_path / "mill", words=True)
 
 
+def test_a_string_never_opens_a_file(tmp_path):
+    with pytest.raises(InputError, match="give it as a Path"):
+        hmmtts.say(str(write_epub(tmp_path / "mill.epub")), markup="epub")
+
+
 def test_scrambled_fonts_are_no_drm(tmp_path):
     fonts = {"META-INF/encryption.xml": ENCRYPTION.format("http://www.idpf.org/2008/embedding")}
     assert hmmtts.label(write_epub(tmp_path / "a.epub", 3, fonts), words=True) == WORDS.split()
@@ -58,6 +63,7 @@ def test_scrambled_fonts_are_no_drm(tmp_path):
     [
         ({"META-INF/encryption.xml": ENCRYPTION.format("xmlenc#aes128-cbc")}, "DRM"),
         ({"O/text/z.xhtml": None}, "lacks O/text/z.xhtml"),
+        ({"O/text/z.xhtml": "<img/>", "O/text/a b.xhtml": "<img/>"}, "only pictures"),
         ({"O/book.opf": "<package>"}, "book.opf is damaged"),
         ({"O/text/z.xhtml": PAGE.format(" " * 20_000)}, "MiB limit"),
         ({"O/film.mp4": bytes(100_000)}, "GiB limit"),

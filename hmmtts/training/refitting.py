@@ -36,6 +36,9 @@ _FFT_SIZE = 128
 _VOICED = "voiced"
 _VOICING_WEIGHT = 0.3  # in the pitch's trees, a wrong voicing counts as this error in ln Hz
 _LARGEST_GAIN = 1.3
+# On each window's variance. The frames are smooth already, and would be smoothed again; with these
+# the spectrum moves as fast as the voice's own, at the same distortion.
+_LOOSENING = (1, 3, 9)
 _VARIANCE_FLOOR = 0.01  # of the variance of all frames
 
 
@@ -129,7 +132,8 @@ def _fit_stream(
     spread = between + average(variances).clip(0)
     gains = np.sqrt(spread / (between + 1e-12))[: len(centre) // 3].clip(1, _LARGEST_GAIN)
     means = centre + np.tile(gains, 3) * (means - centre)
-    stream = Stream(forest, means, np.maximum(variances, _VARIANCE_FLOOR * spread + 1e-6))
+    variances = np.maximum(variances, _VARIANCE_FLOOR * spread + 1e-6)
+    stream = Stream(forest, means, variances * np.repeat(_LOOSENING, len(gains)))
     if voiced is None:
         return stream
     return replace(stream, voiced=np.array([[voiced[rows].mean()] * 3 for rows in members]))

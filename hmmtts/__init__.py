@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from hmmtts.api.exporting import export
     from hmmtts.api.features import Features, analyse, generate, vocode
     from hmmtts.api.labelling import label, questions
+    from hmmtts.api.narrating import narrate
     from hmmtts.api.speaking import AudioStream, say, stream, transform
     from hmmtts.api.speaking_voice import interpolate
     from hmmtts.api.studio.prompts import prompts
@@ -38,6 +39,7 @@ else:
         "api.exporting": "export",
         "api.features": "Features analyse generate vocode",
         "api.labelling": "label questions",
+        "api.narrating": "narrate",
         "api.speaking": "AudioStream say stream transform",
         "api.speaking_voice": "interpolate",
         "api.studio.prompts": "prompts",

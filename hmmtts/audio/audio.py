@@ -15,7 +15,7 @@ from hmmtts.errors import InputError
 from hmmtts.files.output import PathLike, is_stream, streaming_file, write_atomically
 from hmmtts.files.replacing import check_output
 
-FORMATS = ("wav", "flac", "mp3", "ogg", "opus", "aac", "m4a", "aiff", "aif")
+FORMATS = ("wav", "flac", "mp3", "ogg", "opus", "aac", "m4a", "m4b", "aiff", "aif")
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -24,6 +24,7 @@ from hmmtts.vocoder.interface import VOCODERS
 from scripts import demo, samples
 from tests.servers.client import Client
 from tests.servers.conftest import server_process
+from tests.text.markup.epubs import write_epub
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [*sorted(ROOT.glob("*.md")), ROOT / "recipes/README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -103,6 +104,8 @@ def provide(cli, clip, corpus, speakers, page, monkeypatch):
             hmmtts.load("slt").save(name)
         elif suffix == ".htsvoice":
             cli.ok("export", "slt", "-o", name)
+        elif suffix == ".epub":
+            write_epub(name)
         elif suffix == ".lab":
             Path(name).write_text(cli.ok("label", "Hello.").out)
         elif suffix in (".xml", ".ssml"):

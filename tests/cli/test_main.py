@@ -24,7 +24,7 @@ CORPUS = (
 )
 FLAGS = {
     "say": f"--text-file --ssml --labels --keep-times --features {SOUND} --voice --lexicon "
-    "--feature-rate --alpha --weights --no-global-variance "
+    "--feature-rate --alpha --weights --no-global-variance --jobs "
     f"--markup --punctuation --timings --like --like-text --method {CONTROLS} {VTLN} --json",
     "adapt": f"-o --output --text --method --spectrum-only --units --voice --lexicon --part {VTLN} "
     "--labels --f0-range --raw-rate --force --json",

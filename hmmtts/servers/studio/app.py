@@ -58,7 +58,7 @@ def create_app(
     app.state.voices = VoiceStore(files)
     if bank:
         app.state.bank = Bank(bank)
-        app.state.builder = bank_routes.Builder(app.state.bank)
+        app.state.builder = bank_routes.VoiceBuilder(app.state.bank)
     return Guard(app, host, allowed_hosts)
 
 

@@ -23,7 +23,7 @@ MAX_FILE_BYTES = 2**29
 _SECONDS_TO_START, _SECONDS_A_MINUTE = 2.0, 6.0  # a first guess at a build's time
 
 
-class Builder:
+class VoiceBuilder:
     """Builds one voice at a time, in a thread that outlives the request and a reload."""
 
     def __init__(self, bank: Bank) -> None:

@@ -68,7 +68,7 @@ def main(folder: Path) -> None:
     assert any(newest.glob("lib/*/site-packages/hmmtts/recipes/single.toml"))
     run(newest / "bin/hmmtts", "say", SENTENCE, "-o", "me.m4a", cwd=folder)
     run(newest / "bin/python", ROOT / "scripts/demo.py", "me.m4a", "--text", SENTENCE, cwd=folder)
-    run(newest / "bin/python", "-m", "pytest", "-q", *TESTS, cwd=ROOT)
+    run(newest / "bin/python", "-m", "pytest", "-q", "-p", "no:cacheprovider", *TESTS, cwd=ROOT)
 
 
 if __name__ == "__main__":

@@ -28,7 +28,8 @@ PARAMETERS = {
     "listen": "inputs output test reference question trials seed key report raw_rate force",
     "load": "voice lexicon contexts",
     "mcd": "reference synthetic options",
-    "narrate": "text output voice out_dir format timings jobs force ssml markup sample_rate options",
+    "narrate": "text output voice out_dir format timings jobs force ssml markup "
+    "sample_rate options",
     "prepare": "corpus output recipe part language lexicon labels questions jobs work "
     "report skip_suspect f0_range sample_rate raw_rate force",
     "prompts": "corpus count text_file language lexicon part raw_rate",

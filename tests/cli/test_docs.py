@@ -86,7 +86,7 @@ def write_answers(folder):
 
 
 @pytest.fixture
-def provide(cli, clip, corpus, speakers, page, monkeypatch):
+def provide(cli, clip, corpus, speakers, tiny, page, monkeypatch):
     """Make a stand-in for a file of the reader's own, and say whether there is one."""
     monkeypatch.setattr(player, "find_player", lambda: "none")
     monkeypatch.setattr(player, "play", lambda blocks, rate: list(blocks))
@@ -101,9 +101,9 @@ def provide(cli, clip, corpus, speakers, page, monkeypatch):
         if suffix in (".wav", ".flac", ".mp3"):
             shutil.copy(clip[0], name)
         elif suffix == ".voice":
-            hmmtts.load("slt").save(name)
+            shutil.copy(tiny.voice, name)
         elif suffix == ".htsvoice":
-            cli.ok("export", "slt", "-o", name)
+            cli.ok("export", tiny.voice, "-o", name)
         elif suffix == ".epub":
             write_epub(name)
         elif suffix == ".lab":

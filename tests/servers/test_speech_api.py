@@ -184,7 +184,7 @@ def test_twenty_requests_at_once_get_their_own_audio_and_warnings(studio):
         ({"input": "Hi", "seed": -1}, 400, "whole number"),
         ({"input": "Hi", "voice": ["slt"]}, 400, "voice is not text"),
         ({"input": "Hi", "ssml": "no"}, 400, "neither true nor false"),
-        ({"input": "Hi", "oq": 1.2, "vocoder": "lp"}, 400, "has no --oq"),
+        ({"input": "Hi", "oq": 1.2, "vocoder": "lp"}, 400, "has no oq"),
         ({"input": "<a>", "ssml": True, "response_format": "pcm"}, 400, "malformed XML"),
         ({"input": 'a<break time="300s"/>' * 5, "ssml": True}, 413, "over 1200 s"),
     ],

@@ -24,8 +24,7 @@ def test_keys_follow_the_release_and_the_source_but_not_compiled_files(tmp_path,
     assert key_after("__pycache__/trees.pyc", "compiled") == first
     assert key_after("trees.py", "FLOOR = 2") != first
     assert key_after("trees.py", "FLOOR = 1") == first
-    monkeypatch.setattr(work_folder, "version", lambda name: "99.0")
-    assert key_after("trees.py", "FLOOR = 1") != first
+    assert key_after("version.py", '__version__ = "99.0"') != first
 
 
 def test_joblibs_workers_overlap_maps_pass_on_warnings_and_report_a_death(tmp_path):

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hmmtts.adaptation import global_variance
 from hmmtts.adaptation.equaliser import match_long_term_spectrum
+from hmmtts.adaptation.global_variance import follow_leaves, match_covariance
 from hmmtts.adaptation.methods import Method
 from hmmtts.adaptation.prosody import match_aperiodicity, match_own_streams, match_prosody
 from hmmtts.adaptation.speaker import NewSpeaker, SpectralAdaptation
-from hmmtts.adaptation.statistics import Occupancies
 from hmmtts.adaptation.transforms.linear import with_model
-from hmmtts.adaptation.transforms.map import extended_map_means
+from hmmtts.adaptation.transforms.map import map_adapt
+from hmmtts.adaptation.visits import best_path, find_visits
 from hmmtts.adaptation.warps.measure import measure_warp
 from hmmtts.adaptation.warps.prior import shifted_prior
 from hmmtts.alignment.forced import AlignedRecording, align_speaker
@@ -57,16 +57,24 @@ def adapt_voice(
     """
     speaker, spectrum = adapt_spectrum(replace(voice, units=None), recordings, method)
     aligned, occupancies = speaker.recordings, spectrum.occupancies or speaker.occupancies
-    voice = _with_spectrum(speaker, spectrum, occupancies, method)
+    voice = _with_spectrum(speaker, spectrum)
     if not spectrum_only:
-        voice = match_prosody(voice, aligned, occupancies, method.map)
+        voice = match_prosody(voice, aligned, occupancies)
         if method.other_streams:
-            voice = match_aperiodicity(voice, aligned, occupancies, method.map)
-            voice = match_own_streams(voice, occupancies, method.map)
-            voice = match_long_term_spectrum(voice, aligned)
+            voice = match_own_streams(match_aperiodicity(voice, aligned, occupancies), occupancies)
         if pulses:
             clips = [(recording.samples, recording.features) for recording in recordings]
             voice = replace(voice, glottal=fit_glottal_source(clips, voice.settings, voice.glottal))
+    paths = [best_path(x) for x in occupancies] if method.map or method.other_streams else []
+    if method.map:
+        for name, visits in find_visits(voice, aligned, paths).items():
+            if name == SPECTRUM or not spectrum_only:
+                voice = map_adapt(voice, name, visits)
+    # hts_engine has no post-filter, and a linear map may make generalised cepstra unstable.
+    is_plain = not voice.imported and not voice.settings.gamma
+    if method.other_streams and is_plain and (usual := speaker.voice.spectrum.global_variance):
+        voice = match_covariance(voice, aligned, paths, usual.means.mean(0))
+        voice = voice if spectrum_only else match_long_term_spectrum(voice, aligned, paths)
     if units:
         from hmmtts.adaptation.units import with_units  # SciPy is slow to import
 
@@ -99,22 +107,11 @@ def adapt_spectrum(
     return speaker, spectrum
 
 
-def _with_spectrum(
-    speaker: NewSpeaker,
-    spectrum: SpectralAdaptation,
-    occupancies: list[Occupancies],
-    method: Method,
-) -> VoiceModel:
+def _with_spectrum(speaker: NewSpeaker, spectrum: SpectralAdaptation) -> VoiceModel:
     voice, old, new = speaker.voice, speaker.voice.spectrum, spectrum.stream
     if new is old:
         return voice
-    if method.map:
-        means = extended_map_means(new, occupancies, speaker.tree)
-        new = replace(new, means=means)
-    if method.other_streams:
-        new = global_variance.match_spectrum(replace(new, equaliser=None), speaker.recordings)
-    else:
-        new = global_variance.follow_leaves(old, new, speaker.tree)
+    new = follow_leaves(old, replace(new, post_filter=None), speaker.tree)
     voice = replace(voice, corrections=spectrum.corrections or voice.corrections)
     matrix = np.eye(new.size) if spectrum.matrix is None else spectrum.matrix
     return with_model(voice, SPECTRUM, new, matrix)

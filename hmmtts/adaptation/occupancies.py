@@ -55,14 +55,17 @@ def residual_occupancies(
             found.append(_occupancies(voice, aligned, transform))
             continue
         lengths = np.diff(realign(voice, aligned, transform)[1].ends, prepend=0)
-        states = look_up_states(voice, voice.questions.answer(transcript.contexts))
+        answers = voice.questions.answer(transcript.contexts)
+        states = look_up_states(voice, answers)
         own = states.spectrum
         trajectory = generate_trajectory(own.means, own.variances, lengths, stream.windows)
         coarticulation = trajectory - stream.statics[own.leaves.repeat(lengths)]
         observations = voice.observe(aligned.features)
         observations[SPECTRUM][:, : stream.size] -= coarticulation @ unwarp.T
         pauses = pause_phones(voice, transcript)
-        found.append(state_occupancies(observations, states, Posterior.of(lengths), pauses))
+        found.append(
+            state_occupancies(observations, states, Posterior.of(lengths), pauses, answers)
+        )
     return _weighted(voice, found, recordings)
 
 
@@ -70,7 +73,8 @@ def _occupancies(voice: VoiceModel, aligned: AlignedRecording, transform: Floats
     own = voice.observe(aligned.features)
     if transcript := aligned.transcript:
         states, posterior = realign(voice, aligned, transform)
-        return state_occupancies(own, states, posterior, pause_phones(voice, transcript))
+        answers = voice.questions.answer(transcript.contexts)
+        return state_occupancies(own, states, posterior, pause_phones(voice, transcript), answers)
     model, observations = scoring_model(voice, aligned, transform)
     leaves, weights = speech_leaves(model, aligned.features.mcep, observations[SPECTRUM])
     frames, places = np.nonzero(weights)

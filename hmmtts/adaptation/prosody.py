@@ -1,111 +1,145 @@
-"""Matching a speaker's pitch, tempo and aperiodicity."""
+"""The factors by which a speaker's pitch range, tempo and aperiodicity differ from the voice's.
+
+The log of each has a Gaussian prior about 0, of variance b, and is measured on n frames with the
+variance w / n. Both b and w are learnt from the training speakers. A measured x then gives
+
+    x b / (b + w / n)
+
+For a speaker beyond those, b is raised to its likeliest value, x² - w / n.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from hmmtts.adaptation.global_variance import match_pitch
+from hmmtts.adaptation.global_variance import scaled_variance
 from hmmtts.adaptation.statistics import Occupancies, leaf_sums
 from hmmtts.adaptation.transforms.linear import with_model
-from hmmtts.adaptation.transforms.map import map_means
 from hmmtts.alignment.forced import AlignedRecording
 from hmmtts.analysis.prosody import measure_prosody, voice_prosody, voiced_aperiodicity
 from hmmtts.analysis.quality import ECHO_DB
-from hmmtts.dsp.features import APERIODICITY, PITCH
+from hmmtts.arrays import Floats
+from hmmtts.dsp.features import APERIODICITY, PITCH, AcousticFeatures
 from hmmtts.voice.model import DURATIONS, VoiceModel
-from hmmtts.voice.speaker_space import ProsodyStatistics
+from hmmtts.voice.speaker_space import ProsodyStatistics, FactorVariances
 
-# Each estimate is trusted by half when it rests on this much speech.
-_RANGE_FRAMES = 150  # voiced
-_TEMPO_PHONES = 8
-_PACE_FRAMES = 1000
-_OWN_DURATION_PHONES = 30  # of one leaf
-_APERIODICITY_PRIOR = 2000.0  # dB times frames
-# Less than the spectrum's: one sentence's tune says little of another's.
-_OWN_PITCH_VARIANCE = 0.015
 # Many speakers' weights average to near a half in voiced stops and fricatives, so at the usual
-# threshold voicing breaks a third more often than a person's does. Pulses in a voiceless frame
-# also harm less than noise in a voiced one, since the aperiodicity still mixes noise in. A lower
-# threshold still sounds smoother, but costs word errors.
+# threshold voicing breaks a third more often than a person's does.
 _VOICED_THRESHOLD = 0.4
-_RANGE_LIMITS, _TEMPO_LIMITS = (0.4, 2.0), (0.5, 2.0)
+_MOST_FACTOR = 2.0
+_MOST_APERIODICITY_FACTOR = 1.5  # beyond it, the recording's noise is the likelier cause
 # Echo smears each sound into the next, so even enhanced speech seems slower and flatter than it is.
 # By how much, from the least echo that is treated to 3 dB: 48 readers in simulated rooms.
 _ECHO_LEVELS, _ECHO_SLOWING, _ECHO_FLATTENING = (ECHO_DB, 3.0), (1.1, 1.4), (1.0, 0.89)
 
 
 def match_prosody(
-    voice: VoiceModel,
-    recordings: Sequence[AlignedRecording],
-    occupancies: Sequence[Occupancies],
-    by_leaf: bool,
+    voice: VoiceModel, recordings: Sequence[AlignedRecording], occupancies: Sequence[Occupancies]
 ) -> VoiceModel:
-    """With `by_leaf`, leaves that the speech visits often also move on their own (MAP)."""
-    own, heard = voice_prosody(voice), _speaker_prosody(recordings)
-    voiced = sum(int(aligned.features.voiced.sum()) for aligned in recordings)
-    scale = _trusted(heard.pitch_spread / own.pitch_spread, voiced / _RANGE_FRAMES, _RANGE_LIMITS)
-    lf0 = voice.pitch
-    means = lf0.means * scale
-    means[:, 0] += heard.pitch_level - scale * own.pitch_level
-    lf0 = replace(lf0, means=means, variances=lf0.variances * scale**2)
-    if by_leaf:
-        lf0 = replace(lf0, means=map_means(lf0, occupancies, PITCH, _OWN_PITCH_VARIANCE))
+    """The tempo is that of the aligned phones, or with no transcript the spectrum's pace."""
+    own, heard, variances = voice_prosody(voice), _speaker_prosody(recordings), _variances(voice)
+    frames = _frames(occupancies)
+    scale = _posterior(heard.pitch_spread / own.pitch_spread, frames, variances.pitch_range).item()
+    if aligned := [x for x in occupancies if x.durations is not None]:
+        tempo = _posterior(_tempo(voice, aligned), _frames(aligned), variances.tempo).item()
+    else:
+        tempo = _posterior(heard.pace / (own.pace or heard.pace), frames, variances.pace).item()
+    spread = own.pitch_spread * scale
+    voice = _scaled(_scaled(voice, PITCH, np.array([scale])), DURATIONS, np.array([tempo]))
+    lf0 = replace(voice.pitch, means=voice.pitch.means.copy())
+    lf0.statics[:] += heard.pitch_level - scale * own.pitch_level
     if voice.speaker_space:
         lf0 = replace(lf0, voiced_threshold=_VOICED_THRESHOLD)
-    lf0 = match_pitch(lf0, own.pitch_spread * scale)
-    voice = with_model(voice, PITCH, lf0, np.array([[scale]]))
-    voice, tempo = _match_tempo(
-        voice, recordings, occupancies, heard.pace / (own.pace or heard.pace), by_leaf
+    if gv := lf0.global_variance:
+        variance = (spread / 1.349) ** 2  # of a Gaussian with that interquartile range
+        lf0 = scaled_variance(lf0, variance / np.maximum(gv.means, 1e-9))
+        lf0 = replace(lf0, gain_limit=_MOST_FACTOR)
+    prosody = replace(
+        own, pitch_level=heard.pitch_level, pitch_spread=spread, pace=own.pace * tempo
     )
-    spread, pace = own.pitch_spread * scale, own.pace * tempo
-    prosody = replace(own, pitch_level=heard.pitch_level, pitch_spread=spread, pace=pace)
-    return replace(voice, prosody=prosody)
+    return replace(voice.with_models({PITCH: lf0}), prosody=prosody)
 
 
 def match_aperiodicity(
-    voice: VoiceModel,
-    recordings: Sequence[AlignedRecording],
-    occupancies: Sequence[Occupancies],
-    by_leaf: bool,
+    voice: VoiceModel, recordings: Sequence[AlignedRecording], occupancies: Sequence[Occupancies]
 ) -> VoiceModel:
-    """Scale each band's depth below 0 dB, so that noise stays noise.
-
-    With transcripts, the speaker's frames are set against their own states. With none, the mean of
-    their voiced frames is set against the voice's.
-    """
-    if (stream := voice.streams.get(APERIODICITY)) is None:
+    """Scale each band's depth below 0 dB in voiced speech, so that noise stays noise."""
+    if (own := voice_prosody(voice)).aperiodicity is None:
         return voice
-    own = voice_prosody(voice)
-    counts, sums = (part[:, : stream.size] for part in leaf_sums(occupancies, APERIODICITY, stream))
-    if counts.any():
-        heard, expected = sums.sum(0), np.sum(counts * stream.statics, axis=0)
-    else:
-        frames = np.concatenate([voiced_aperiodicity(x.features) for x in recordings])
-        heard, expected = np.nansum(frames, 0), np.isfinite(frames).sum(0) * own.aperiodicity
-    scales = np.clip((heard - _APERIODICITY_PRIOR) / (expected - _APERIODICITY_PRIOR), 0.7, 1.5)
+    bands = np.concatenate([voiced_aperiodicity(x.features) for x in recordings])
+    # A band that the recordings lack keeps the voice's own.
+    ratios = (np.nansum(bands, 0) - 1) / (np.isfinite(bands).sum(0) * own.aperiodicity - 1)
+    variances = _variances(voice).aperiodicity
+    scales = _posterior(ratios, _frames(occupancies), variances, _MOST_APERIODICITY_FACTOR)
     voice = replace(voice, prosody=replace(own, aperiodicity=own.aperiodicity * scales))
-    tiled = np.tile(scales, len(stream.windows))
-    stream = replace(stream, means=stream.means * tiled, variances=stream.variances * tiled**2)
-    if by_leaf:
-        stream = replace(stream, means=map_means(stream, occupancies, APERIODICITY))
-    return with_model(voice, APERIODICITY, stream, np.diag(scales))
+    return _scaled(voice, APERIODICITY, scales)
 
 
-def match_own_streams(
-    voice: VoiceModel, occupancies: Sequence[Occupancies], by_leaf: bool
-) -> VoiceModel:
+def match_own_streams(voice: VoiceModel, occupancies: Sequence[Occupancies]) -> VoiceModel:
     """Move each of a user's streams by its mean offset, if the aligned recordings have it."""
     for name, stream in voice.streams.items():
         counts, sums = leaf_sums(occupancies, name, stream) if stream.suffix else (np.zeros(0),) * 2
         if counts.any():
-            stream = replace(stream, means=stream.means.copy())
-            stream.statics[:] += ((sums - counts * stream.means).sum(0) / counts.sum(0))[
-                : stream.size
-            ]
-            means = map_means(stream, occupancies, name) if by_leaf else stream.means
-            voice = voice.with_stream(name, means=means.astype(np.float32))
+            offset, means = (
+                (sums - counts * stream.means).sum(0) / counts.sum(0),
+                stream.means.copy(),
+            )
+            means[:, : stream.size] += offset[: stream.size]
+            voice = voice.with_stream(name, means=means)
     return voice
+
+
+def log_factors(voice: VoiceModel, part: Occupancies) -> Floats | None:
+    """Return a training utterance's frames, then the log of each of `FactorVariances`."""
+    tracks = {name: x[:, : voice.streams[name].size] for name, x in part.observations.items()}
+    features = AcousticFeatures.of(tracks)
+    if not len(part.frames) or not len(voiced_aperiodicity(features)):
+        return None
+    heard, depth = measure_prosody([features]), -np.nanmean(voiced_aperiodicity(features))
+    factors = heard.pitch_spread, _tempo(voice, [part]), heard.pace, max(depth, 1e-3)
+    return np.append(_frames([part]), np.log(factors))
+
+
+def fit_factor_variances(speakers: Sequence[Floats]) -> FactorVariances:
+    """Fit by a one-way analysis of variance. A speaker is their utterances' `log_factors`."""
+    speakers = [x for x in speakers if len(x) > 1]
+    if len(speakers) < 2:
+        return FactorVariances()
+    means = np.array([np.average(x[:, 1:], axis=0, weights=x[:, 0]) for x in speakers])
+    scatter = sum(x[:, 0] @ (x[:, 1:] - mean) ** 2 for x, mean in zip(speakers, means, strict=True))
+    within = scatter / sum(len(x) - 1 for x in speakers)
+    chance = within * np.mean([1 / x[:, 0].sum() for x in speakers])
+    between = np.maximum(means.var(axis=0, ddof=1) - chance, 0)
+    return FactorVariances(*zip(between.round(5).tolist(), within.round(3).tolist(), strict=True))
+
+
+def _variances(voice: VoiceModel) -> FactorVariances:
+    return voice.speaker_space.factor_variances if voice.speaker_space else FactorVariances()
+
+
+def _frames(occupancies: Sequence[Occupancies]) -> float:
+    return sum(float(x.weights.sum()) for x in occupancies)
+
+
+def _posterior(
+    ratio: float | Floats, frames: float, variances: tuple[float, float], most: float = _MOST_FACTOR
+) -> Floats:
+    measured, noise = np.log(ratio), variances[1] / frames + 1e-12
+    between = np.maximum(variances[0], measured**2 - noise)
+    return np.clip(np.exp(measured * between / (between + noise)), 1 / most, most)
+
+
+def _tempo(voice: VoiceModel, aligned: Sequence[Occupancies]) -> float:
+    spoken = sum(x.durations.sum() for x in aligned if x.durations is not None)
+    return float(spoken / sum(voice.durations.means[x.duration_leaves].sum() for x in aligned))
+
+
+def _scaled(voice: VoiceModel, name: str, scales: Floats) -> VoiceModel:
+    model = voice.models[name]
+    tiled = np.resize(scales, model.means.shape[1])
+    model = replace(model, means=model.means * tiled, variances=model.variances * tiled**2)
+    return with_model(voice, name, model, np.diag(scales))
 
 
 def _speaker_prosody(recordings: Sequence[AlignedRecording]) -> ProsodyStatistics:
@@ -118,37 +152,3 @@ def _speaker_prosody(recordings: Sequence[AlignedRecording]) -> ProsodyStatistic
         for factors in (_ECHO_SLOWING, _ECHO_FLATTENING)
     )
     return replace(heard, pace=heard.pace / slowing, pitch_spread=heard.pitch_spread / flattening)
-
-
-def _match_tempo(
-    voice: VoiceModel,
-    recordings: Sequence[AlignedRecording],
-    occupancies: Sequence[Occupancies],
-    pace: float,
-    by_leaf: bool,
-) -> tuple[VoiceModel, float]:
-    """Scale the durations by the aligned phones' lengths, or with no transcript by `pace`."""
-    model = voice.durations
-    visits, spoken = np.zeros((len(model.means), 1)), np.zeros(model.means.shape)
-    for part in occupancies:
-        if part.duration_leaves is not None and part.durations is not None:
-            np.add.at(visits, part.duration_leaves, 1)
-            np.add.at(spoken, part.duration_leaves, part.durations)
-    if visits.any():
-        ratio, weight = spoken.sum() / np.sum(visits * model.means), visits.sum() / _TEMPO_PHONES
-    else:
-        ratio, weight = (
-            pace,
-            sum(int(aligned.speech.sum()) for aligned in recordings) / _PACE_FRAMES,
-        )
-    tempo = _trusted(ratio, weight, _TEMPO_LIMITS)
-    means = model.means * tempo
-    if by_leaf:
-        means += (spoken - visits * means) / (visits + _OWN_DURATION_PHONES)
-    model = replace(model, means=means, variances=model.variances * tempo**2)
-    return with_model(voice, DURATIONS, model, np.array([[tempo]])), tempo
-
-
-def _trusted(ratio: float, weight: float, limits: tuple[float, float]) -> float:
-    """Shrink a ratio towards 1, in the log domain; a `weight` of 1 keeps half of it."""
-    return float(np.clip(ratio ** (weight / (weight + 1)), *limits))

@@ -16,6 +16,7 @@ from hmmtts.voice.regression_tree import RegressionTree
 from hmmtts.voice.states import States
 from hmmtts.vtln import RowStatistics
 
+FRAMES_PER_OBSERVATION = 6.0  # neighbouring frames are far from independent
 _LEAST_WEIGHT = 0.05
 _BLOCK = 1024  # rows
 
@@ -28,12 +29,18 @@ class Occupancies:
     frames: Ints  # (rows,)
     weights: Floats  # (rows,)
     leaves: dict[str, Ints]  # by stream, (rows,); only mcep when there is no transcript
+    visits: Ints | None = None  # (rows,) each one's state among those of the phones
+    answers: Bools | None = None  # (phones, questions), with a transcript
     duration_leaves: Ints | None = None  # (phones,)
     durations: Floats | None = None  # (phones, states), in frames
 
 
 def state_occupancies(
-    observations: Tracks, states: States, posterior: Posterior, pauses: Bools
+    observations: Tracks,
+    states: States,
+    posterior: Posterior,
+    pauses: Bools,
+    answers: Bools | None = None,
 ) -> Occupancies:
     """Keep the rows of `posterior` that are speech; `pauses`, (phones,), marks the rest."""
     per_phone = len(posterior.ends) // len(pauses)
@@ -44,6 +51,8 @@ def state_occupancies(
         posterior.frames[rows],
         posterior.weights[rows],
         {name: stream.leaves[visited] for name, stream in states.streams.items()},
+        visited - per_phone * np.cumsum(pauses)[visited // per_phone],
+        None if answers is None else answers[~pauses],
         states.durations.leaves[~pauses],
         posterior.durations.reshape(-1, per_phone)[~pauses],
     )

@@ -115,7 +115,9 @@ def encode_voice(voice: VoiceModel) -> bytes:
 def _format_number(voice: VoiceModel) -> int:
     """Return the lowest format whose every reader speaks the voice rightly."""
     is_adapted = any(
-        x.equaliser is not None or (x.gain_limit, x.voiced_threshold) != (1.0, 0.5)
+        x.equaliser is not None
+        or x.post_filter is not None
+        or (x.gain_limit, x.voiced_threshold) != (1.0, 0.5)
         for x in voice.streams.values()
     )
     is_extended = isinstance(voice.questions, ExtendedQuestions) or voice.blend

@@ -13,7 +13,11 @@ from hmmtts.hsmm.generation import generate_trajectory
 from hmmtts.hsmm.global_variance import engine_variance
 from hmmtts.labels.contexts import Contexts
 from hmmtts.synthesis.durations import state_frames
-from hmmtts.synthesis.global_variance import restore_generalised_variance, restore_variance
+from hmmtts.synthesis.global_variance import (
+    apply_post_filter,
+    restore_generalised_variance,
+    restore_variance,
+)
 from hmmtts.voice.model import VoiceModel
 from hmmtts.voice.states import States, look_up_states
 
@@ -117,6 +121,8 @@ def _generate_stream(
                 windows=len(stream.windows),
             )
             values = solve(refine)
+        elif stream.post_filter is not None and (tree := voice.regression_tree):
+            values = apply_post_filter(stream, tree, solve(), gaussians.leaves.repeat(frames))
         elif name == SPECTRUM and voice.settings.gamma:
             target = gv.means[leaf]
             values = restore_generalised_variance(

@@ -77,6 +77,7 @@ def _with_mean_variance(streams: Sequence[Stream], weights: Sequence[float]) -> 
     return replace(
         first,
         global_variance=gv,
+        post_filter=None,  # it fits one voice's leaves; the global variance stands in
         equaliser=mean(filters) if any(x.equaliser is not None for x in streams) else None,
         gain_limit=max(mean([x.gain_limit for x in streams]), 1.0),
         voiced_threshold=mean([x.voiced_threshold for x in streams]),

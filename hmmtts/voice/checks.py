@@ -1,6 +1,7 @@
 """Check that a voice's parts fit each other and stay within the limits. Faults raise ValueError."""
 
 import re
+from dataclasses import astuple
 from itertools import pairwise
 
 import numpy as np
@@ -10,6 +11,7 @@ from hmmtts.dsp.features import LOWPASS, PITCH, SPECTRUM, Settings
 from hmmtts.hsmm import Forest
 from hmmtts.voice.correction import VOICED, Correction, Layer
 from hmmtts.voice.model import DURATIONS, Stream, TiedGaussians, VoiceModel
+from hmmtts.voice.regression_tree import broad_classes
 
 RATES = (4_000, 192_000)
 FRAME_SECONDS = (0.001, 0.05)
@@ -76,6 +78,8 @@ def _check_stream(name: str, stream: Stream, voice: VoiceModel) -> None:
     _within(f"the voiced threshold of {name}", stream.voiced_threshold, 0.01, 0.99)
     if stream.equaliser is not None:
         _check_shape(f"the equaliser of {name}", stream.equaliser, stream.size)
+    if stream.post_filter is not None:
+        _require(name == SPECTRUM, f"{name} has a post-filter, which only the spectrum may")
     if gv := stream.global_variance:
         _check_gaussians(f"{name} global variance", gv, 1, len(voice.questions))
         _check_shape(f"{name} global variance", gv.means, len(gv.means), stream.size)
@@ -137,8 +141,12 @@ def _check_speaker_space(voice: VoiceModel) -> None:
         _check_shape("the regression classes", values, len(stream.means))
     inside = (tree.parents < np.arange(nodes)).all() and tree.classes.max() < nodes
     _require(inside, "the regression tree has a broken link")
+    if stream.post_filter is not None:
+        _check_shape("the post-filter", stream.post_filter, min(nodes, 2), stream.size, stream.size)
+        _require((broad_classes(tree) @ tree.shares > 0).all(), "a regression class is empty")
     if space is None:
         return
+    _require(np.min(astuple(space.factor_variances)) >= 0, "a factor's variance is negative")
     speakers, regressors = space.warps.size, stream.size + nodes
     voices = len(space.eigenvoices), regressors, stream.size
     for name, array, shape in (

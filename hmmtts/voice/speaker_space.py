@@ -1,6 +1,6 @@
 """What adaptation needs beyond the Gaussians: how leaves are used, and how speakers differ."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from hmmtts.arrays import Floats
 
@@ -13,6 +13,19 @@ class ProsodyStatistics:
     pitch_spread: float  # its interquartile range within an utterance, were it Gaussian
     pace: float  # frames in which the spectrum loses half of its correlation; 0 if unknown
     aperiodicity: Floats | None = None  # (bands,) dB, the mean over voiced speech
+
+
+@dataclass(frozen=True)
+class FactorVariances:
+    """Of each measure's log: the variance between speakers, and within one for a single frame.
+
+    The defaults are those of the readers of `average`, for a voice that has learnt none.
+    """
+
+    pitch_range: tuple[float, float] = (0.036, 46.0)
+    tempo: tuple[float, float] = (0.0083, 5.3)
+    pace: tuple[float, float] = (0.01, 9.4)
+    aperiodicity: tuple[float, float] = (0.11, 24.0)
 
 
 @dataclass(frozen=True)
@@ -32,6 +45,7 @@ class SpeakerSpace:
     children: tuple[int, ...] = ()  # the speakers whose tract is as short as a child's
     child_mean: Floats | None = None  # (regressors, cepstra): the prior's mean for a child
     names: tuple[str, ...] = ()  # the training speakers', as in their corpus
+    factor_variances: FactorVariances = field(default_factory=FactorVariances)
 
     @property
     def plotted_warps(self) -> Floats:

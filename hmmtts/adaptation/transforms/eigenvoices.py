@@ -15,13 +15,12 @@ import numpy as np
 
 from hmmtts.adaptation.occupancies import residual_occupancies
 from hmmtts.adaptation.speaker import NewSpeaker, SpectralAdaptation
-from hmmtts.adaptation.statistics import Occupancies, leaf_sums
+from hmmtts.adaptation.statistics import FRAMES_PER_OBSERVATION, Occupancies, leaf_sums
 from hmmtts.adaptation.transforms.linear import (
     transformed,
     transformed_variances,
     with_model,
 )
-from hmmtts.adaptation.transforms.map import FRAMES_PER_OBSERVATION, OWN_VARIANCE
 from hmmtts.adaptation.warps.methods import refined
 from hmmtts.alignment.forced import AlignedRecording
 from hmmtts.arrays import Floats
@@ -32,10 +31,10 @@ from hmmtts.voice.model import Stream, VoiceModel
 from hmmtts.voice.regression_tree import RegressionTree, membership
 from hmmtts.vtln import warping_matrix
 
+OWN_VARIANCE = 0.1  # of a leaf's own offset, as a part of the leaf's variance
 EIGENVOICE_SHARE = 0.35  # of the prior covariance
 _MOST_EIGENVOICES = 48
 _EM_STEPS = 6
-_AMPLE_FRAMES = 24_000  # two minutes, which need no second E-step
 # For a child, the network's shifts and the prior's spread are cut by this: the network learnt
 # adults' coarticulation, and a child's one sentence is a less steady guide. It gave the lowest MCD
 # on training children who were left out of the prior.
@@ -94,8 +93,6 @@ def regression(speaker: NewSpeaker) -> SpectralAdaptation:
     child = child_probability(voice, recordings, speaker.alpha)
     occupancies = residual_occupancies(voice, recordings, speaker.transform, unwarp)
     found = _maximise(speaker, occupancies, child)
-    if sum(len(x.features) for x in recordings) > _AMPLE_FRAMES:
-        return found
     assert found.matrix is not None
     adapted, same = with_model(voice, SPECTRUM, found.stream, found.matrix), np.eye(size, size + 1)
     occupancies = residual_occupancies(adapted, recordings, same, same[:, :-1])

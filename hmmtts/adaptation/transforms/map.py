@@ -1,66 +1,114 @@
-"""MAP adaptation of the means (Gauvain and Lee, 1994):
+"""What the speaker does beyond any transform, as Gaussian processes on the states' means.
 
-    mean' = (sum of the leaf's frames + tau * mean) / (their count + tau)
+With r a visit's residual, and h the last hidden layer of the voice's network for its phone,
 
-A sentence visits few leaves. In extended MAP (Lasry and Stern, 1984) the prior correlates their
-offsets, so those that sound alike move together. For leaves that are d standard deviations apart,
+    r = V[state] @ h + u[leaf] + noise,    V ~ N(0, a I),    u ~ N(0, b K)
 
-    covariance = SHARED * exp(-d / REACH) + OWN * (1 if they are the same leaf, else 0)
-
-as a part of a leaf's variance.
+in units of the noise's variance. For the spectrum, K = exp(-d / median d) between leaves that are d
+standard deviations apart, which is extended MAP (Lasry and Stern, 1984). Otherwise K = I, which is
+MAP (Gauvain and Lee, 1994). V is fitted first. For each window, a and b are those of the greatest
+marginal likelihood (MacKay, 1992), so what a transform has explained is left as it is.
 """
 
-from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from hmmtts.adaptation.statistics import Occupancies, leaf_sums
+from hmmtts.adaptation.visits import Visits, sum_by
 from hmmtts.arrays import Floats, Ints, squared_distances
 from hmmtts.dsp.features import SPECTRUM
-from hmmtts.voice.model import Stream
-from hmmtts.voice.regression_tree import RegressionTree
+from hmmtts.voice.correction import Layer, round_to_float16
+from hmmtts.voice.model import DURATIONS, VoiceModel
 
-FRAMES_PER_OBSERVATION = 6.0  # neighbouring frames are far from independent
-OWN_VARIANCE = 0.1  # of a leaf's own offset, as a part of the leaf's variance
-_SHARED_VARIANCE, _REACH = 0.4, 2.0  # as much sharing as costs no MCD on held-out speech
-_UNCORRELATED_VARIANCE = 0.4
-_COMPARED = (20, 13)  # the statics and the deltas that tell sounds apart
-_LEAST_FRAMES, _MOST_LEAVES = 0.1, 1500  # of those that move others: the cost is cubic
+_MOST_LEAVES = 1500  # of those that move others: the cost is cubic
+# The a and b that are tried. One sentence cannot tell larger ones from its own outliers.
+_PRIOR_VARIANCES = np.append(0, np.geomspace(0.001, 0.3, 16))
 
 
-def map_means(
-    stream: Stream,
-    occupancies: Sequence[Occupancies],
-    name: str,
-    variance: float = _UNCORRELATED_VARIANCE,
+def map_adapt(voice: VoiceModel, name: str, visits: Visits) -> VoiceModel:
+    """Move the network and the leaves of a stream, or of the durations."""
+    if visits.weights.sum() < 1:
+        return voice
+    width = visits.residuals.shape[1]
+    windows = np.arange(width) // (width if name == DURATIONS else voice.streams[name].size)
+    if len(visits.hidden) > 1:
+        voice, visits = _with_network(voice, name, visits, windows)
+    offsets = (_shared_offsets if name == SPECTRUM else _own_offsets)(voice, name, visits, windows)
+    return voice.with_stream(name, means=(voice.models[name].means + offsets).astype(np.float32))
+
+
+def _with_network(
+    voice: VoiceModel, name: str, visits: Visits, windows: Ints
+) -> tuple[VoiceModel, Visits]:
+    """Add V to the output layer, and return the visits with what it leaves."""
+    phones, trees = len(visits.hidden), 1 if name == DURATIONS else voice.states
+    rows, centre = phones * trees, visits.hidden.mean(axis=0)
+    hidden = visits.hidden - centre
+    scale = np.sqrt(np.sum(hidden**2) / phones) + 1e-9  # makes a the variance of V @ h
+    roots = np.sqrt(visits.weights[:rows].reshape(phones, trees).mean(axis=1, keepdims=True))
+    x, y = roots * hidden / scale, roots * visits.residuals[:rows].reshape(phones, -1)
+    values, axes = np.linalg.eigh(x.T @ x)
+    moments = axes.T @ (x.T @ y)
+    energies = np.sum(y**2, axis=0)
+    gains = _gains(values, moments, energies, np.sum(roots**2), np.tile(windows, trees))
+    change = (axes @ (gains * moments) / scale).astype(np.float32)
+    networks = []
+    for network in voice.corrections:
+        if head := network.heads.get(name):
+            weights, bias = head.layer.weights + change, head.layer.bias - centre @ change
+            head = replace(head, layer=Layer(round_to_float16(weights), bias))
+            network = replace(network, heads=network.heads | {name: head})
+        networks.append(network)
+    residuals = visits.residuals.copy()
+    residuals[:rows] -= (hidden @ change).reshape(rows, -1)
+    return replace(voice, corrections=tuple(networks)), visits._replace(residuals=residuals)
+
+
+def _own_offsets(voice: VoiceModel, name: str, visits: Visits, windows: Ints) -> Floats:
+    leaves, weights, residuals, _ = visits
+    deviations = np.sqrt(voice.models[name].variances) + 1e-9
+    residuals, counts = (
+        residuals / deviations[leaves],
+        np.bincount(leaves, weights, len(deviations)),
+    )
+    sums = sum_by(leaves, weights[:, None] * residuals, len(counts))
+    return deviations * sums * _gains(counts, sums, weights @ residuals**2, weights.sum(), windows)
+
+
+def _shared_offsets(voice: VoiceModel, name: str, visits: Visits, windows: Ints) -> Floats:
+    """Pauses share no offsets with speech."""
+    (leaves, weights, residuals, _), stream = visits, voice.streams[name]
+    assert voice.regression_tree is not None
+    counts = np.bincount(leaves, weights, len(stream.means))
+    seen = np.argsort(-counts, kind="stable")[:_MOST_LEAVES]
+    seen = seen[counts[seen] > 0]
+    places = stream.means / np.sqrt(voice.regression_tree.shares @ stream.variances)
+    places -= places.mean(axis=0)
+    distances = np.sqrt(np.maximum(squared_distances(places, places[seen]), 0))
+    roots = np.sqrt(counts[seen, None]).astype(np.float32)
+    kernel = np.exp(-distances / (np.median(distances) + 1e-9)) * roots.T
+    values, axes = np.linalg.eigh(roots * kernel[seen])
+    sums = sum_by(leaves, weights[:, None] * residuals, len(counts))
+    projections = axes.T @ (sums[seen] / roots)
+    moments = projections * np.sqrt(np.maximum(values, 0))[:, None]
+    gains = _gains(values, moments, weights @ residuals**2, weights.sum(), windows)
+    return (voice.regression_tree.classes >= 0)[:, None] * (kernel @ (axes @ (gains * projections)))
+
+
+def _gains(
+    values: Floats, moments: Floats, energies: Floats, count: float, windows: Ints
 ) -> Floats:
-    """Return (leaves, width). `variance` is the prior's, as a part of the leaf's variance."""
-    return _posterior(stream.means, *leaf_sums(occupancies, name, stream), variance)
+    """Return what takes the `moments` of a ridge regression to its posterior mean.
 
+    `values` are the eigenvalues of X'X, `moments` X'Y on their axes, and `energies` the sums of Y's
+    squares over `count` rows. With v the prior's variance, and the noise's at its likeliest, each
+    column has
 
-def extended_map_means(
-    stream: Stream, occupancies: Sequence[Occupancies], tree: RegressionTree
-) -> Floats:
-    """Return the spectrum's means, (leaves, width). Pauses share no offsets with speech."""
-    counts, sums = leaf_sums(occupancies, SPECTRUM, stream)
-    frames, is_speech = counts[:, 0], tree.classes >= 0
-    seen = np.argsort(-frames, kind="stable")[:_MOST_LEAVES]
-    seen = seen[(frames[seen] > _LEAST_FRAMES) & is_speech[seen]]
-    shared = _SHARED_VARIANCE * np.exp(-_distances(stream, tree, seen) / _REACH)
-    noise = np.diag(OWN_VARIANCE + FRAMES_PER_OBSERVATION / frames[seen])
-    offsets = sums[seen] / frames[seen, None] - stream.means[seen]
-    moves = shared @ np.linalg.solve(shared[seen] + noise, offsets)
-    return _posterior(stream.means + is_speech[:, None] * moves, counts, sums, OWN_VARIANCE)
-
-
-def _posterior(means: Floats, counts: Floats, sums: Floats, variance: float) -> Floats:
-    prior_frames = FRAMES_PER_OBSERVATION / variance
-    return (sums + prior_frames * means) / (counts + prior_frames)
-
-
-def _distances(stream: Stream, tree: RegressionTree, others: Ints) -> Floats:
-    """Return (leaves, others), in standard deviations of the usual leaf."""
-    scaled = stream.means / np.sqrt(tree.shares @ stream.variances)
-    by_window = np.hsplit(scaled.astype(np.float64), len(stream.windows))
-    x = np.hstack([part[:, :count] for part, count in zip(by_window, _COMPARED, strict=False)])
-    return np.sqrt(np.maximum(squared_distances(x, x[others]), 0))
+        2 ln p(y) = -count ln(energy - sum(moment² v / (1 + v value))) - sum(ln(1 + v value))
+    """
+    growths = 1 + np.outer(_PRIOR_VARIANCES, np.maximum(values, 0))
+    gains = _PRIOR_VARIANCES[:, None] / growths
+    left = np.maximum(energies - gains @ moments**2, 1e-12)
+    evidence = -count * np.log(left) - np.log(growths).sum(axis=1, keepdims=True)
+    best = sum_by(windows, evidence.T, windows.max() + 1).argmax(axis=1)
+    return gains[best[windows]].T

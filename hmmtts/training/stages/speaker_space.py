@@ -5,6 +5,7 @@ from functools import reduce
 
 import numpy as np
 
+from hmmtts.adaptation.prosody import fit_factor_variances, log_factors
 from hmmtts.adaptation.statistics import leaf_sums
 from hmmtts.adaptation.transforms.eigenvoices import (
     RegressionStatistics,
@@ -46,6 +47,7 @@ class _SpeakerStatistics:
     warp: float  # and to the voice
     class_warps: Floats  # (regression nodes,) by T6
     equations: RegressionStatistics
+    factors: Floats  # the `log_factors` of each utterance
 
 
 def speaker_space(checkpoint: Checkpoint, run: Run) -> Checkpoint:
@@ -130,6 +132,7 @@ def _with_speaker_space(
         np.array([x.warp for x in speakers.values()], np.float32),
         children=children,
         child_mean=child_mean,
+        factor_variances=fit_factor_variances([x.factors for x in speakers.values()]),
         names=tuple(speakers),
     )
     if all(x.speaker_weights is None for x in voice.corrections):
@@ -198,4 +201,5 @@ def _describe_speaker(model: TrainingModel, shard: Shard, voice_tract: float) ->
     counts, sums = (part[:, : stream.size] for part in leaf_sums(occupancies, SPECTRUM, stream))
     warped = stream.statics @ warping_matrix(-alpha, stream.size - 1).T
     equations = speaker_equations(stream, describe(stream, tree), counts, sums, warped)
-    return _SpeakerStatistics(tract, alpha, warps, equations)
+    factors = [x for part in occupancies if (x := log_factors(model.voice, part)) is not None]
+    return _SpeakerStatistics(tract, alpha, warps, equations, np.array(factors))

@@ -69,7 +69,7 @@ def adapt_voice(
     if method.map:
         for name, visits in find_visits(voice, aligned, paths).items():
             if name == SPECTRUM or not spectrum_only:
-                voice = map_adapt(voice, name, visits)
+                voice = map_adapt(voice, name, visits, all(x.enhanced for x in recordings))
     # hts_engine has no post-filter, and a linear map may make generalised cepstra unstable.
     is_plain = not voice.imported and not voice.settings.gamma
     if method.other_streams and is_plain and (usual := speaker.voice.spectrum.global_variance):

@@ -38,7 +38,8 @@ def match_long_term_spectrum(
     step = sum(len(x.frames) for x in paths) // _MOST_FRAMES + 1
     pairs = [x for x in zip(recordings, paths, strict=True) if len(x[1].frames)]
     for aligned, path in pairs[::step]:
-        frames, weights = path.frames[:_MOST_FRAMES], path.weights[:_MOST_FRAMES]
+        # A frame that noise or echo may mask adds to the power, so it is discounted twice.
+        frames, weights = path.frames[:_MOST_FRAMES], path.weights[:_MOST_FRAMES] ** 2
         spoken = synthesise(_generated(voice, aligned, path, len(frames)), settings)
         own.append(weights @ _loudness(spoken, np.arange(len(frames)), settings))
         heard.append(
@@ -61,11 +62,11 @@ def _generated(
 ) -> AcousticFeatures:
     """Return the first frames of the path, with the voice's spectrum in place of the speaker's."""
     stream, (leaves, means) = voice.spectrum, visited_states(voice, path)[SPECTRUM]
-    assert voice.regression_tree and path.visits is not None
+    assert path.visits is not None
     visits, lengths = np.unique(path.visits[:count], return_counts=True)
     leaves = leaves[visits]
     mcep = generate_trajectory(means[visits], stream.variances[leaves], lengths, stream.windows)
-    mcep = apply_post_filter(stream, voice.regression_tree, mcep, leaves.repeat(lengths))
+    mcep = apply_post_filter(voice, mcep, np.ones(count, bool))
     heard = aligned.recording.features[aligned.span].map_tracks(lambda x: x[path.frames[:count]])
     return replace(heard, mcep=mcep)
 

@@ -1,8 +1,7 @@
 """Giving an adapted voice's spectrum the covariance that its speaker's has.
 
-Global variance scales each cepstrum about the sentence's mean, which also moves the mean of every
-sound. Here each of two broad classes of sounds keeps its mean. With G the covariance of its leaves'
-means, and R that of the speaker's frames about their states, its frames are multiplied by
+Global variance scales each cepstrum alone, which loses how they go together. With G the covariance
+of the leaves' means, and R that of the speaker's frames about their states, the post-filter is
 
     A = G^-1/2 (G^1/2 (G + R) G^1/2)^1/2 G^-1/2
 
@@ -19,9 +18,8 @@ from hmmtts.adaptation.visits import visited_states
 from hmmtts.alignment.forced import AlignedRecording
 from hmmtts.arrays import Floats
 from hmmtts.dsp.features import SPECTRUM
-from hmmtts.synthesis.global_variance import apply_post_filter
 from hmmtts.voice.model import Stream, TiedGaussians, VoiceModel
-from hmmtts.voice.regression_tree import RegressionTree, broad_classes
+from hmmtts.voice.regression_tree import RegressionTree
 
 # The G that is inverted is that of a trajectory, which MLPG leaves with this part of its leaves'
 # variance. It also gets a part of R, so that no direction grows over 4.5 times.
@@ -34,12 +32,15 @@ def follow_leaves(old: Stream, new: Stream, tree: RegressionTree) -> Stream:
 
 
 def match_covariance(
-    voice: VoiceModel, recordings: Sequence[AlignedRecording], paths: Sequence[Occupancies], usual: Floats
+    voice: VoiceModel,
+    recordings: Sequence[AlignedRecording],
+    paths: Sequence[Occupancies],
+    usual: Floats,
 ) -> VoiceModel:
     """Set the post-filter, and the global variance to what that gives, for exports and blends.
 
     Noise and echo flatten a spectrum even after enhancement. So as far as the frames are enhanced,
-    each order's variance is taken from `usual`, the unadapted voice's.
+    each order is scaled to `usual`, the unadapted voice's variance.
     """
     stream, tree = voice.spectrum, voice.regression_tree
     assert tree is not None and stream.global_variance is not None
@@ -51,31 +52,27 @@ def match_covariance(
         ]
     )
     weights = np.concatenate([x.weights for x in paths], dtype="f") / FRAMES_PER_OBSERVATION
-    leaves = np.concatenate([x.leaves[SPECTRUM] for x in paths])
-    variances = weights @ residuals**2 / weights.sum() + 1e-9
-    pooled, matrices = shrunk_covariance(residuals, weights, np.diag(variances)), []
-    enhanced = np.average([x.recording.enhanced for x in recordings], weights=[len(x.frames) for x in paths])
-    scales = (usual / (_variance(stream.statics, tree) + variances)) ** (enhanced / 2)
-    for own in broad_classes(tree):
-        between = np.cov(stream.statics.T, aweights=tree.shares * own, bias=True)
-        within = shrunk_covariance(residuals, weights * own[leaves], pooled)
-        target = (between + within) * np.outer(scales, scales)
-        matrices.append(transport(_KEPT * between + _FLOOR * within, target))
+    within = shrunk_covariance(residuals, weights)
+    between = np.cov(stream.statics.T, aweights=tree.shares, bias=True)
+    frames = [len(x.frames) for x in paths]
+    enhanced = np.average([x.recording.enhanced for x in recordings], weights=frames)
+    source = _KEPT * between + _FLOOR * within
+    scaling = np.diag(np.sqrt(usual / np.diag(source)))
+    matrix = (1 - enhanced) * transport(source, between + within) + enhanced * scaling
     present = stream.global_variance.means.mean(0) + 1e-12
-    stream = replace(stream, post_filter=np.array(matrices, np.float32))
-    filtered = apply_post_filter(stream, tree, stream.statics, np.arange(len(stream.means)), 0)
-    factors = _variance(filtered, tree) / present
+    factors = _KEPT * np.diag(matrix @ between @ matrix) / present
+    stream = replace(stream, post_filter=matrix.astype(np.float32))
     return voice.with_models({SPECTRUM: scaled_variance(stream, factors)})
 
 
-def shrunk_covariance(rows: Floats, weights: Floats, prior: Floats) -> Floats:
-    """Return the rows' covariance about zero, shrunk towards `prior` (Ledoit and Wolf, 2004).
+def shrunk_covariance(rows: Floats, weights: Floats) -> Floats:
+    """Return the rows' covariance about zero, shrunk towards its diagonal (Ledoit and Wolf, 2004).
 
     A weight of 1 is one independent observation.
     """
-    if (count := weights.sum()) <= 1:
-        return prior
-    sample, scales = (rows.T * weights) @ rows / count, 1 / np.diag(prior)
+    count = weights.sum()
+    sample = ((rows.T * weights) @ rows / count).astype(np.float64) + 1e-9 * np.eye(rows.shape[1])
+    prior, scales = np.diag(np.diag(sample)), 1 / np.diag(sample)
     noise = weights @ (rows**2 @ scales) ** 2 / count - scales @ sample**2 @ scales
     share = min(noise / count / (scales @ (sample - prior) ** 2 @ scales + 1e-12), 1)
     return sample + share * (prior - sample)

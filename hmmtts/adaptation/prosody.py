@@ -22,7 +22,7 @@ from hmmtts.analysis.quality import ECHO_DB
 from hmmtts.arrays import Floats
 from hmmtts.dsp.features import APERIODICITY, PITCH, AcousticFeatures
 from hmmtts.voice.model import DURATIONS, VoiceModel
-from hmmtts.voice.speaker_space import ProsodyStatistics, FactorVariances
+from hmmtts.voice.speaker_space import FactorVariances, ProsodyStatistics
 
 # Many speakers' weights average to near a half in voiced stops and fricatives, so at the usual
 # threshold voicing breaks a third more often than a person's does.

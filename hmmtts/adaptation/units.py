@@ -15,6 +15,9 @@ from hmmtts.dsp.frames import cut
 from hmmtts.errors import InputError, warn
 from hmmtts.voice.model import VoiceModel
 
+# Minutes of speech lack most contexts, so a unit is held nearer to the generated features than in a
+# trained voice. At this part, the phone network finds the speech about as clear as the vocoder's.
+_TOLERANCE = 0.3
 _STREAM_SECONDS = 60  # of sound that is read from the file at once
 
 
@@ -40,4 +43,5 @@ def with_units(voice: VoiceModel, recordings: Sequence[AlignedRecording]) -> Voi
     streams = np.cumsum([len(x.samples) for x in takes]) // (_STREAM_SECONDS * voice.settings.rate)
     groups = groupby(zip(streams, takes, strict=True), key=lambda pair: pair[0])
     parts = [index_takes(voice, [take for _, take in group]) for _, group in groups]
-    return replace(voice, units=build_inventory(phones, parts))
+    inventory = replace(build_inventory(phones, parts), tolerance=_TOLERANCE)
+    return replace(voice, units=inventory)

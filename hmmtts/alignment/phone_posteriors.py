@@ -18,10 +18,11 @@ from hmmtts.alignment.transcript_check import (
     worst_stretch,
 )
 from hmmtts.analysis.activity import loud_frames, speech_frames
+from hmmtts.analysis.checks import speech_fault
 from hmmtts.arrays import Floats
 from hmmtts.dsp.cepstrum import log_spectrum
 from hmmtts.dsp.convolutions import Weights, linear, residual_blocks, taps
-from hmmtts.dsp.features import Settings
+from hmmtts.dsp.features import AcousticFeatures, Settings
 from hmmtts.files.weights import load_weights
 from hmmtts.labels.sentence import Word
 from hmmtts.text.english.phones import PHONES as ENGLISH_PHONES
@@ -38,6 +39,8 @@ MOST_MISMATCH = 0.6  # by the network: about 0.2 when true, 0.3 from a learner, 
 SURELY_SAID, SURELY_UNSAID, _USUAL_COST = 4.0, 11.0, 0.5
 # Of `lenient_costs`. They tell true from wrong best for learners whom the network never heard.
 _TEMPERATURE, _UNLIKE_NEPERS = 2.0, 3.0
+# Two seconds of speech have about ten different phones so sure; tones and noises, one at most.
+_SURE_POSTERIOR, _LEAST_PHONES = 0.8, 3
 _EDGE_HOPS = 15  # copies of the first and last frames, so that a trimmed pause sounds like a pause
 _BLOCK_HOPS = 3000  # keeps memory flat
 
@@ -45,6 +48,16 @@ _BLOCK_HOPS = 3000  # keeps memory flat
 def knows_phones(voice: VoiceModel) -> bool:
     """Whether the voice's phones are those that the network tells apart."""
     return voice.language is not None and {"pau", *voice.language.phones} == set(PHONES)
+
+
+def why_not_speech(features: AcousticFeatures, settings: Settings) -> str | None:
+    """As `speech_fault`, unless the network is sure of some phones: a dull voice is like a tone."""
+    fault = speech_fault(features, settings)
+    if fault is None or not features.voiced.any():
+        return fault
+    posteriors = class_posteriors(features.mcep, settings).reshape(len(features), -1, PARTS)
+    heard = posteriors[:, 1:].sum(axis=2).max(axis=0) > _SURE_POSTERIOR
+    return None if heard.sum() >= _LEAST_PHONES else fault
 
 
 def network_costs(mcep: Floats, settings: Settings, words: Sequence[Word]) -> FrameCosts:

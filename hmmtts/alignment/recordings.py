@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from hmmtts.alignment.phone_posteriors import why_not_speech
 from hmmtts.analysis.analyse import analyse
-from hmmtts.analysis.checks import speech_fault
 from hmmtts.analysis.conditioning import condition
 from hmmtts.analysis.enhancement import estimate_degradation
 from hmmtts.analysis.pitch.tracking import pitch_limit_warning, range_around, survey_pitch
@@ -115,7 +115,7 @@ def prepare_recordings(
         judged = features
         if excerpt is not None and features.voiced.any():
             judged = analyse(excerpt, voice.settings, tracked)
-        if fault := speech_fault(judged, voice.settings):
+        if fault := why_not_speech(judged, voice.settings):
             refuse(clip, f"{fault}; record a sentence of ordinary speech")
             continue
         features.streams = _own_streams(voice, clip, len(features))

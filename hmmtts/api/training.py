@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from hmmtts.analysis.pitch.tracking import check_pitch_range
+from hmmtts.api.adapting import HOLDS_RECORDINGS
 from hmmtts.api.arguments import as_rate, as_seed, raw_files_at, whole_number
 from hmmtts.api.voices import Voice, check_voice_output, load
 from hmmtts.corpus.load import load_corpus
@@ -18,7 +19,8 @@ from hmmtts.errors import warn
 from hmmtts.files.output import PathLike
 from hmmtts.files.replacing import check_not_inputs, check_output, check_own_outputs
 from hmmtts.training.cutting import cut_corpus
-from hmmtts.training.planning import plan_training
+from hmmtts.training.from_average import adapt_average
+from hmmtts.training.planning import builds_on_average, plan_training
 from hmmtts.training.recipe import Recipe, RecipeLike, load_recipe
 from hmmtts.training.runtime.run import Run
 from hmmtts.training.runtime.work_folder import WorkFolder
@@ -92,6 +94,7 @@ def train(
 ) -> Voice:
     """Train a voice on a corpus or a list of them. The options are those of `hmmtts train`.
 
+    With no `recipe`, under half an hour of English adapts the average voice instead.
     With a `work` folder, a repeated call goes on from the last finished stage. Every utterance
     that is skipped or suspect is named in a warning.
     """
@@ -164,19 +167,19 @@ def prepare(
 
 
 def _train(options: TrainingOptions, output: PathLike | None) -> tuple[Voice, dict[str, Any]]:
+    name, front_end, rate = options.name, options.front_end, options.sample_rate
     with _planned(options, output) as (manifest, recipe, run):
-        trained = train_voice(manifest, options.name, recipe, options.front_end, run)
+        adapts = options.recipe is None and builds_on_average(manifest, name, front_end, rate)
+        trained = (adapt_average if adapts else train_voice)(manifest, name, recipe, front_end, run)
     trained.manifest.warn_of_skipped()
     for take in trained.checkpoint.set_aside:
         if reason := trained.checkpoint.left_out.get(take.id):
             warn(f"left out {take.id}: {reason.removeprefix('suspect: ')}")
     if trained.voice.units:
-        warn(
-            f"{output or 'the voice'} holds the recordings themselves, and anyone who has it can "
-            "play them; share it only if the speaker agrees"
-        )
+        warn(f"{output or 'the voice'} {HOLDS_RECORDINGS}")
     stages = [asdict(stage) for stage in trained.stages]
-    report = {**trained.manifest.summary(), "recipe": recipe.name, "stages": stages}
+    made_by = "adapt" if adapts else recipe.name
+    report = {**trained.manifest.summary(), "recipe": made_by, "stages": stages}
     return load(trained.voice), report
 
 

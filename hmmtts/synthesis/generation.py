@@ -121,8 +121,8 @@ def _generate_stream(
                 windows=len(stream.windows),
             )
             values = solve(refine)
-        elif stream.post_filter is not None and (tree := voice.regression_tree):
-            values = apply_post_filter(stream, tree, solve(), gaussians.leaves.repeat(frames))
+        elif stream.post_filter is not None:
+            values = apply_post_filter(voice, solve(), active)
         elif name == SPECTRUM and voice.settings.gamma:
             target = gv.means[leaf]
             values = restore_generalised_variance(

@@ -8,13 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from hmmtts.arrays import Bools, Floats, Ints
+from hmmtts.arrays import Bools, Floats
 from hmmtts.dsp.cepstrum import log_spectrum, spectrum_to_cepstra
 from hmmtts.dsp.features import PITCH, SPECTRUM, Settings
-from hmmtts.dsp.frames import moving_average
 from hmmtts.hsmm import scale_variance
-from hmmtts.voice.model import Stream
-from hmmtts.voice.regression_tree import RegressionTree, broad_classes
+from hmmtts.voice.model import VoiceModel
 
 # By order. Averaging flattens the fine detail most, so high orders may be stretched furthest.
 _LARGEST_GAIN = {SPECTRUM: {0: 1.8, 12: 2.2, 39: 4.0}, PITCH: {0: 1.3}}
@@ -35,25 +33,21 @@ def restore_variance(
     most = gain_limit * np.interp(range(len(target)), orders, limits)
     change = scale_variance(trajectory, target, active=active, gains=(1, most)) - trajectory
     change /= 1 + (_SHORT_FRAMES / active.sum()) ** 2
-    # The change fades out around pauses, where a step would click.
+    return trajectory + _faded(active) * change
+
+
+def apply_post_filter(voice: VoiceModel, trajectory: Floats, active: Bools) -> Floats:
+    """Multiply each active frame's distance from the voice's mean spectrum by the post-filter."""
+    stream, tree = voice.spectrum, voice.regression_tree
+    assert stream.post_filter is not None and tree is not None
+    gaps = trajectory - tree.shares @ stream.statics
+    return trajectory + _faded(active) * (gaps @ stream.post_filter - gaps)
+
+
+def _faded(active: Bools) -> Floats:
+    """Return (frames, 1). A change fades out around pauses, where a step would click."""
     edged = np.pad(active.astype(float), _RAMP_FRAMES // 2, mode="edge")
-    share = np.convolve(edged, np.ones(_RAMP_FRAMES) / _RAMP_FRAMES, mode="valid")
-    return trajectory + share[:, None] * change
-
-
-def apply_post_filter(
-    stream: Stream, tree: RegressionTree, trajectory: Floats, leaves: Ints, reach: int = 2
-) -> Floats:
-    """Multiply each frame's distance from its class's mean by that class's matrix.
-
-    `leaves` has one for each frame. A class fades into the next over `reach` frames on each side.
-    """
-    assert stream.post_filter is not None
-    result = trajectory.copy()
-    for own, matrix in zip(broad_classes(tree), stream.post_filter, strict=True):
-        gaps = trajectory - np.average(stream.statics, axis=0, weights=tree.shares * own)
-        result += moving_average(own[leaves], reach)[:, None] * (gaps @ matrix - gaps)
-    return result
+    return np.convolve(edged, np.ones(_RAMP_FRAMES) / _RAMP_FRAMES, mode="valid")[:, None]
 
 
 def restore_generalised_variance(

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from hmmtts.alignment.phone_posteriors import why_not_speech
 from hmmtts.analysis.activity import speech_frames, speech_span
 from hmmtts.analysis.analyse import analyse
-from hmmtts.analysis.checks import speech_fault
 from hmmtts.analysis.conditioning import condition
 from hmmtts.analysis.pitch.tracking import pitch_limit_warning, range_around, survey_pitch
 from hmmtts.analysis.quality import SoundMeasures, measure_sound
@@ -120,7 +120,7 @@ def _analyse(
             features.streams[stream.name] = read_stream(file, stream.size, len(features), first)
         write_features(path, features)
         work.store(path.name, sound := measure_sound(audio, samples, settings.rate))
-    if fault := speech_fault(features, settings):
+    if fault := why_not_speech(features, settings):
         raise InputError(f"{utterance.audio}: {fault}; record it again")
     # A copy, so that sums round the same whether the features are fresh or read back.
     mcep = features.mcep.astype(np.float64, order="C")

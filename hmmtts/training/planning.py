@@ -8,6 +8,7 @@ import numpy as np
 from hmmtts.adaptation.same_speaker import Voiceprint, merge_sessions, voiceprint
 from hmmtts.analysis.checks import usable_band
 from hmmtts.corpus.manifest import Manifest, Utterance, excerpts
+from hmmtts.errors import InputError, warn
 from hmmtts.progress import report_progress
 from hmmtts.text.language import is_english
 from hmmtts.training.analysis import audio_identity
@@ -16,7 +17,9 @@ from hmmtts.training.runtime.run import Run
 from hmmtts.training.runtime.work_folder import WorkFolder
 from hmmtts.training.train import FrontEnd
 
-_FEW_MINUTES = 2, 10
+_FEW_MINUTES = 1, 10
+_ENGLISH_MINUTES = 30  # with less, the adapted average voice is the clearer: docs/training.md
+_AVERAGE_RATE = 16000
 _RATES, _ORDERS = (8000, 16000, 24000), (24, 39, 49)  # which resolve the formants alike
 _BAND_SECONDS = 120.0
 _BAND_MARGIN = 1.1  # a resampler's or a codec's edge reads a little high
@@ -44,12 +47,40 @@ def plan_training(
 
 
 def default_recipe(manifest: Manifest, front_end: FrontEnd) -> Recipe:
-    """Outside English no bundled voice can be adapted instead, so a few minutes get a prior."""
+    """Outside English the average voice cannot be adapted, so a few minutes have it as a prior."""
     if len(manifest.speakers) > 1:
         return load_recipe("average")
     is_other = front_end.labels is None and not is_english(front_end.language)
     has_little = _FEW_MINUTES[0] <= manifest.seconds / 60 < _FEW_MINUTES[1]
     return load_recipe("few-minutes" if is_other and has_little else "single")
+
+
+def builds_on_average(manifest: Manifest, name: str, front_end: FrontEnd, rate: int | None) -> bool:
+    """With no recipe named: say whether to adapt the average voice, or refuse too little speech."""
+    minutes, count = manifest.seconds / 60, len(manifest.speakers)
+    length = f"{minutes:.1f} minutes" if minutes >= 1 else f"{manifest.seconds:.0f} seconds"
+    if front_end.labels or minutes >= _ENGLISH_MINUTES:
+        return False
+    if not is_english(front_end.language):
+        if minutes < _FEW_MINUTES[0]:
+            raise InputError(
+                f"{name}: {length} of speech cannot make a voice that is understood; "
+                "record five minutes, or give --recipe single to train all the same"
+            )
+        return False
+    if front_end.questions or rate not in (None, _AVERAGE_RATE):
+        option = "--questions" if front_end.questions else "--sample-rate"
+        warn(
+            f"{name}: {length} are too little to train a clear voice on; "
+            f"without {option} it would be built on the average voice"
+        )
+        return False
+    recipe = "average" if count > 1 else "single"
+    warn(
+        f"{name}: {length} are too little to train a clear voice on, so it is built on the average "
+        f"voice, and has its sample rate of {_AVERAGE_RATE} Hz; --recipe {recipe} trains anyway"
+    )
+    return True
 
 
 def band_rate(utterances: Sequence[Utterance]) -> int:

@@ -11,7 +11,6 @@ from hmmtts.dsp.features import LOWPASS, PITCH, SPECTRUM, Settings
 from hmmtts.hsmm import Forest
 from hmmtts.voice.correction import VOICED, Correction, Layer
 from hmmtts.voice.model import DURATIONS, Stream, TiedGaussians, VoiceModel
-from hmmtts.voice.regression_tree import broad_classes
 
 RATES = (4_000, 192_000)
 FRAME_SECONDS = (0.001, 0.05)
@@ -79,7 +78,8 @@ def _check_stream(name: str, stream: Stream, voice: VoiceModel) -> None:
     if stream.equaliser is not None:
         _check_shape(f"the equaliser of {name}", stream.equaliser, stream.size)
     if stream.post_filter is not None:
-        _require(name == SPECTRUM, f"{name} has a post-filter, which only the spectrum may")
+        _require(name == SPECTRUM and voice.regression_tree, f"{name} cannot have a post-filter")
+        _check_shape("the post-filter", stream.post_filter, stream.size, stream.size)
     if gv := stream.global_variance:
         _check_gaussians(f"{name} global variance", gv, 1, len(voice.questions))
         _check_shape(f"{name} global variance", gv.means, len(gv.means), stream.size)
@@ -141,9 +141,6 @@ def _check_speaker_space(voice: VoiceModel) -> None:
         _check_shape("the regression classes", values, len(stream.means))
     inside = (tree.parents < np.arange(nodes)).all() and tree.classes.max() < nodes
     _require(inside, "the regression tree has a broken link")
-    if stream.post_filter is not None:
-        _check_shape("the post-filter", stream.post_filter, min(nodes, 2), stream.size, stream.size)
-        _require((broad_classes(tree) @ tree.shares > 0).all(), "a regression class is empty")
     if space is None:
         return
     _require(np.min(astuple(space.factor_variances)) >= 0, "a factor's variance is negative")

@@ -58,8 +58,7 @@ class Stream(TiedGaussians):
     global_variance: TiedGaussians | None = None  # one tree, of the variance in a sentence
     # A factor on the usual limits of the scaling to that variance.
     gain_limit: float = field(default=1.0, metadata={"stored_as": "headroom"})
-    # In place of that scaling, a matrix for each of the regression tree's `broad_classes`.
-    post_filter: Floats | None = None  # (classes, size, size)
+    post_filter: Floats | None = None  # (size, size): a matrix in place of that scaling
     equaliser: Floats | None = None  # (size,) added to a trajectory after that scaling
     voiced_threshold: float = 0.5  # a state is spoken as voiced if its weight is above this
     suffix: str = ""  # of the files beside the recordings, for a user's own stream

@@ -61,12 +61,6 @@ def membership(regression_tree: RegressionTree) -> Bools:
     return under
 
 
-def broad_classes(regression_tree: RegressionTree) -> Bools:
-    """Return (classes, leaves) for the root's split, which parts sonorants from obstruents."""
-    under = membership(regression_tree).T
-    return under[1:3] if len(under) > 1 else under
-
-
 def _cut(forest: Forest, shares: Floats) -> Ints:
     """Open the most used node again and again, and return each leaf's branch."""
     children = forest.children.tolist()

@@ -67,6 +67,7 @@ class UnitInventory:
     sound: StoredBytes  # Ogg Vorbis streams of about a minute, end to end
     stream_bytes: Ints  # (streams + 1,) where each starts in `sound`
     stream_frames: Ints  # (streams + 1,) and in the recordings
+    tolerance: float = 1.0  # scales how far a unit may differ from the generated features
 
     def means(self, units: Ints) -> Floats:
         return self.levels.take(units, axis=0, mode="clip") * self.steps + self.centres
@@ -109,6 +110,7 @@ class UnitInventory:
         edges = self.stream_bytes, self.stream_frames
         if not (
             count
+            and 0 < self.tolerance <= 1
             and self.spoken.shape == self.usable.shape == (count,)
             and self.positions.shape == self.confusions.shape == (count,)
             and 0 <= self.positions.min() <= self.positions.max() < 1 << POSITION_BITS

@@ -2,14 +2,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.signal import butter, lfilter, sosfilt
+from scipy.signal import butter, sosfilt
 
 import hmmtts
 from hmmtts.adaptation.adapt import adapt_voice
-from hmmtts.adaptation.equaliser import match_long_term_spectrum
 from hmmtts.adaptation.methods import METHODS, choose_method
 from hmmtts.adaptation.transforms.eigenvoices import describe
-from hmmtts.alignment.forced import align_recording, align_speaker
+from hmmtts.alignment.forced import align_recording
 from hmmtts.alignment.recordings import Clip, prepare_recordings
 from hmmtts.audio.audio import Audio
 from hmmtts.corpus.load import load_corpus
@@ -89,13 +88,14 @@ def test_eigenvoices_foresee_what_a_sentence_does_not_show(average):
     own.statics[:] += describe(stream, tree).values @ (2 * space.eigenvoices[:4].sum(0))
     recordings = record(average, replace(average, streams=average.streams | {"mcep": own}))
 
-    def error(voice):
-        found = adapt_voice(voice, recordings, choose_method("eigenvoice"), True).voice
+    def error(voice, method="auto"):
+        found = adapt_voice(voice, recordings, choose_method(method), True).voice
         gaps = (found.spectrum.statics - own.statics)[:, 1:]
         return tree.shares @ np.sum((gaps - tree.shares @ gaps) ** 2, axis=1)
 
     without = replace(average, speaker_space=replace(space, eigenvoices=0 * space.eigenvoices))
     assert error(average) < 0.5 * error(without)
+    assert error(average) < 1.1 * error(average, "eigenvoice")  # MAP must not undo it
 
 
 def test_the_speaker_vector_reaches_pitch_and_durations(average, her):
@@ -244,17 +244,6 @@ def test_one_real_utterance_helps_every_held_out_reader(shared):
     assert all(own["auto"]["mcd"] < own["none"]["mcd"] for own in readers.values())
     men = {u.speaker for u in load_corpus([corpus]).utterances if u.sex == "m"}
     assert sum((own["t6"]["alpha"] > 0) == (name in men) for name, own in readers.items()) >= 9
-
-
-@pytest.mark.parametrize("text", [TEXT, None])
-def test_the_equaliser_finds_a_known_filter(average, text):
-    taps = np.r_[1, np.zeros(7), 0.5]  # a comb of 9.5 dB
-    audio = Audio(lfilter(taps, 1, hmmtts.say(TEXT, average).samples) / 2, 16000)
-    aligned, _ = align_speaker(average, prepare_recordings(average, [Clip("me", audio, text)]))
-    cepstra = match_long_term_spectrum(average, aligned).spectrum.equaliser
-    found = log_spectrum(cepstra[None], average.settings, 256)[0][0, 3:100]
-    known = np.log(np.abs(np.fft.rfft(taps, 256)))[3:100]
-    assert np.std(found - known) < (0.3 if text else 0.8) * np.std(known)
 
 
 def test_the_equaliser_is_heard_and_exported(average, her):

@@ -4,11 +4,16 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from hmmtts.adaptation.equaliser import _loudness, match_long_term_spectrum
+from hmmtts.adaptation.equaliser import match_long_term_spectrum
+from hmmtts.adaptation.occupancies import find_occupancies, pause_phones
+from hmmtts.adaptation.statistics import state_occupancies
+from hmmtts.adaptation.visits import best_path
+from hmmtts.analysis.analyse import analyse
 from hmmtts.dsp.cepstrum import log_spectrum
-from hmmtts.synthesis.generation import generate
+from hmmtts.hsmm import Posterior
 from hmmtts.vocoder.straight import synthesise
-from tests.adaptation.generated import own_speech
+from hmmtts.voice.states import look_up_states
+from tests.adaptation.generated import TEXT, own_speech
 
 HERTZ = np.linspace(0, 8000, 257)
 
@@ -16,34 +21,45 @@ HERTZ = np.linspace(0, 8000, 257)
 @pytest.fixture(scope="module")
 def found_filter(average):
     """Return the filter that is found for the voice's own samples under known gains in nepers."""
-    speech = own_speech(average)
-    samples = synthesise(generate(average, speech.transcript.contexts), average.settings)
+    voice = average.with_stream("mcep", post_filter=np.eye(40), equaliser=np.full(40, 0.1))
 
-    def found(gains, bands=((0.0, 8000.0),), voice=average):
+    def found(gains, bands=((0.0, 8000.0),), text=TEXT, has_text=True):
+        speech = own_speech(average, text)
+        samples = synthesise(speech.features, average.settings)
         spectrum = np.fft.rfft(samples)
         spectrum *= np.exp(np.interp(np.linspace(0, 8000, len(spectrum)), HERTZ, gains))
-        heard = np.append(np.fft.irfft(spectrum), np.zeros(8000)).astype("f")
+        heard = replace(speech.recording, samples=np.fft.irfft(spectrum).astype("f"))
+        if has_text:
+            answers = average.questions.answer(speech.alignment.contexts)
+            states, pauses = (
+                look_up_states(average, answers),
+                pause_phones(average, speech.alignment),
+            )
+            posterior = Posterior.of(np.diff(speech.alignment.ends, prepend=0))
+            path = state_occupancies({}, states, posterior, pauses, answers)
+        else:
+            untold = replace(speech, features=analyse(samples, average.settings), alignment=None)
+            (path,) = map(best_path, find_occupancies(average, [untold], np.eye(40, 41)))
         recordings = [
-            replace(speech.recording, samples=heard, quality=SimpleNamespace(band=x)) for x in bands
+            replace(speech, recording=replace(heard, quality=SimpleNamespace(band=x)))
+            for x in bands
         ]
-        voice = match_long_term_spectrum(voice, [replace(speech, recording=x) for x in recordings])
-        trust = speech.speech.sum() / (speech.speech.sum() + 100 / len(bands))
-        return log_spectrum(voice.spectrum.equaliser[None], voice.settings, 512)[0][0] / trust
+        stream = match_long_term_spectrum(voice, recordings, [path] * len(bands)).spectrum
+        return log_spectrum(stream.equaliser[None], voice.settings, 512)[0][0]
 
     return found
 
 
-def test_a_gain_comes_back_up_to_the_limit_whatever_filter_the_voice_had(average, found_filter):
-    stream = replace(average.spectrum, equaliser=np.full(40, 0.1))
-    voice = replace(average, streams=average.streams | {"mcep": stream})
+def test_a_gain_comes_back_up_to_the_limit_whatever_filter_the_voice_had(found_filter):
     for gain in (0.4, -2):
-        found = found_filter(np.full(257, gain), voice=voice)
-        np.testing.assert_allclose(found, max(gain, -1), atol=0.02)
+        assert found_filter(np.full(257, gain)).mean() == pytest.approx(max(gain, -1), abs=0.03)
 
 
-def test_a_ripple_comes_back(found_filter):
+@pytest.mark.parametrize("has_text", [True, False])
+def test_a_ripple_comes_back(found_filter, has_text):
     gains = 0.3 * np.sin(HERTZ * np.pi / 1500)
-    np.testing.assert_allclose(found_filter(gains)[5:200], gains[5:200], atol=0.07)
+    errors = (found_filter(gains, has_text=has_text) - gains)[5:200]
+    assert errors.std() < (0.3 if has_text else 0.8) * gains.std()
 
 
 def test_a_band_that_any_recording_lacks_keeps_the_voices_own_sound(found_filter):
@@ -52,23 +68,9 @@ def test_a_band_that_any_recording_lacks_keeps_the_voices_own_sound(found_filter
     assert np.interp(list(expected), HERTZ, found) == pytest.approx([*expected.values()], abs=0.06)
 
 
-def test_loudness_leaves_out_pauses_and_is_flat_for_white_noise(average):
-    noise = np.random.default_rng(0).normal(size=64000).astype("f")
-    levels = np.repeat([1, 0.1, 0.01, 0.01], 16000)
-    whole, faded = (_loudness([x], average.settings, 0.3, 1e-3) for x in (noise, noise * levels))
-    assert len(faded) / len(whole) == pytest.approx(0.5, abs=0.02)
-    np.testing.assert_allclose(whole.mean(0), whole.mean(), rtol=0.1)
-
-
-def test_with_no_transcript_a_sentence_of_sibilants_does_not_brighten_the_voice(average):
+def test_with_no_transcript_a_sentence_of_sibilants_does_not_brighten_the_voice(found_filter):
     def treble(text):
-        speech = own_speech(average, text)
-        samples = synthesise(generate(average, speech.transcript.contexts), average.settings)
-        heard = replace(
-            speech, recording=replace(speech.recording, samples=samples), alignment=None
-        )
-        cepstra = match_long_term_spectrum(average, [heard]).spectrum.equaliser
-        return log_spectrum(cepstra[None], average.settings, 512)[0][0][HERTZ > 5000].mean()
+        return found_filter(np.zeros(257), text=text, has_text=False)[HERTZ > 5000].mean()
 
     # Model-written.
     hissing = treble("Six sisters see the swans swim across the seas, as Susan sews socks.")

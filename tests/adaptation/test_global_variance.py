@@ -1,26 +1,27 @@
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
-import pytest
 
 import hmmtts
 from hmmtts.adaptation.adapt import adapt_voice
-from hmmtts.adaptation.global_variance import _HEARD_RATIOS, follow_leaves, match_spectrum
+from hmmtts.adaptation.global_variance import follow_leaves, shrunk_covariance, transport
 from hmmtts.adaptation.methods import choose_method
-from hmmtts.dsp.features import AcousticFeatures
-from tests.adaptation.generated import own_speech
-
-RATIOS = np.interp(range(40), *zip(*_HEARD_RATIOS.items(), strict=True))
-RATIOS[1:12] *= 1.2
+from hmmtts.formats.voices import decode_voice, encode_voice
+from tests.adaptation.generated import TEXT, own_speech
 
 
-def recording(track, fault=None):
-    """All of `track` is speech, and a far-off pause follows."""
-    mcep = np.vstack([track, track[-5:], np.full((50, 40), -9)])
-    features, speech = AcousticFeatures(mcep, mcep[:, 0]), np.arange(len(mcep)) < len(track)
-    heard = SimpleNamespace(enhanced=bool(fault), has_echo=fault == "echo")
-    return SimpleNamespace(features=features, speech=speech, recording=heard)
+def adapted(average, noise, enhanced=False):
+    """The speaker is the voice itself, with two cepstra that wander together."""
+    recording = own_speech(average).recording
+    mcep = recording.features.mcep.copy()
+    mcep[:, [14, 17]] += np.random.default_rng(0).normal(0, noise, (len(mcep), 1))
+    recording = replace(recording, features=replace(recording.features, mcep=mcep))
+    recordings = [replace(recording, enhanced=enhanced)]
+    return adapt_voice(average, recordings, choose_method("auto"), True).voice
+
+
+def spoken(voice):
+    return hmmtts.generate(TEXT, voice).mcep[30:-40]
 
 
 def test_the_variance_follows_a_scaling_of_the_leaves_and_not_a_shift(average):
@@ -31,33 +32,35 @@ def test_the_variance_follows_a_scaling_of_the_leaves_and_not_a_shift(average):
     np.testing.assert_allclose(new.variances, old.global_variance.variances * factors**4, rtol=1e-3)
 
 
-@pytest.mark.parametrize(
-    ("frames", "fault", "share"),
-    [(3000, None, 0.75), (4000, "noise", 1200 / 2200), (4000, "echo", 240 / 1240)],
-)
-def test_the_target_is_a_geometric_mean_of_the_speakers_and_the_voices(
-    average, frames, fault, share
-):
-    stream = replace(average.spectrum, gain_limit=2.0)
-    slow = np.outer(np.sin(np.arange(frames) * np.pi / 100), np.full(40, 0.3))
-    found = match_spectrum(stream, [recording(slow, fault)]).global_variance.means.mean(0)
-    present = stream.global_variance.means.mean(0)
-    np.testing.assert_allclose(found, (0.045 * RATIOS) ** share * present ** (1 - share), rtol=1e-3)
+def test_transport_gives_the_covariance_and_moves_less_than_another_map():
+    roots = np.random.default_rng(0).normal(size=(2, 4, 9))
+    source, target = roots @ roots.mT
+    found, other = transport(source, target), np.linalg.cholesky(target)
+    other = other @ np.linalg.inv(np.linalg.cholesky(source))
+    np.testing.assert_allclose(found @ source @ found.T, target, atol=1e-9)
+    moves = [np.trace((x - np.eye(4)) @ source @ (x - np.eye(4)).T) for x in (found, other)]
+    assert moves[0] < moves[1]
 
 
-def test_the_envelopes_noise_is_taken_from_both_but_from_the_voices_only_once(average):
-    stream = average.spectrum
-    noise = np.random.default_rng(0).normal(0, 0.1, (1000, 40))
-    kept = 1.4 * np.sum(np.bartlett(9) ** 2) / 16 * RATIOS  # of white noise, by a triangle
-    for gain_limit, reduced in (1.0, kept), (2.0, 1):
-        found = match_spectrum(replace(stream, gain_limit=gain_limit), [recording(noise)])
-        expected = np.sqrt(0.01 * kept * reduced * stream.global_variance.means.mean(0))
-        assert np.mean(found.global_variance.means.mean(0) / expected) == pytest.approx(1, abs=0.05)
-        assert found.gain_limit > 1
+def test_a_covariance_is_shrunk_as_far_as_its_rows_are_few():
+    random, true = np.random.default_rng(0), 0.8 * np.eye(30) + 0.2
+    rows = random.multivariate_normal(np.zeros(30), true, 5000)
+    few = shrunk_covariance(rows[:20], np.ones(20))
+    assert np.linalg.norm(few - true) < 0.8 * np.linalg.norm(rows[:20].T @ rows[:20] / 20 - true)
+    np.testing.assert_allclose(shrunk_covariance(rows, np.ones(5000)), true, atol=0.08)
 
 
-def test_the_speakers_variance_is_not_scaled_again_as_the_leaves_have_moved(average):
-    speech = own_speech(hmmtts.load("slt"))
-    adapted = adapt_voice(average, [speech.recording], choose_method("auto"), True).voice
-    expected = match_spectrum(average.spectrum, [speech]).global_variance.means
-    np.testing.assert_allclose(adapted.spectrum.global_variance.means, expected, rtol=0.1)
+def test_the_voice_speaks_with_the_speakers_covariance_also_once_saved(average):
+    steady, wandering = adapted(average, 0), adapted(average, 0.2)
+    before, after = spoken(steady), spoken(decode_voice(encode_voice(wandering), "mine"))
+    assert after[:, 14].std() > 1.3 * before[:, 14].std()
+    together = [np.corrcoef(x[:, 14], x[:, 17])[0, 1] for x in (before, after)]
+    assert together[1] > together[0] + 0.3
+    # A blend or an export has no post-filter, and goes by the global variance.
+    plain = spoken(wandering.with_stream("mcep", post_filter=None))
+    np.testing.assert_allclose(plain[:, 1:20].std(0), after[:, 1:20].std(0), rtol=0.5)
+
+
+def test_a_flat_recording_flattens_the_voice_only_if_it_is_clean(average):
+    clean, enhanced = (spoken(adapted(average, 0, x))[:, 4:20].std(0).mean() for x in (False, True))
+    assert enhanced > 1.2 * clean

@@ -1,56 +1,81 @@
+from dataclasses import replace
+
 import numpy as np
+import pytest
 from scipy.spatial.distance import cdist
+from scipy.stats import multivariate_normal
 
-from hmmtts.adaptation.adapt import adapt_voice
-from hmmtts.adaptation.methods import choose_method
-from hmmtts.adaptation.statistics import leaf_sums
-from hmmtts.adaptation.transforms.map import (
-    FRAMES_PER_OBSERVATION,
-    OWN_VARIANCE,
-    extended_map_means,
-    map_means,
-)
+from hmmtts.adaptation.statistics import Occupancies
+from hmmtts.adaptation.transforms.map import _PRIOR_VARIANCES, map_adapt
+from hmmtts.adaptation.visits import Visits, best_path
+from hmmtts.voice.states import look_up_states
 from tests.adaptation.generated import own_speech
-from tests.adaptation.synthetic import drawn
 
 
-def test_map_reaches_a_leafs_own_mean_only_with_much_speech(average):
-    stream, leaf = average.spectrum, average.regression_tree.shares.argmax()
-    only = np.arange(len(stream.means)) == leaf
-
-    def moved(frames, **prior):
-        occupancies = drawn(average, frames, bias=1.0, chosen=only)
-        return (map_means(stream, [occupancies], "mcep", **prior) - stream.means)[:, 5]
-
-    assert moved(3)[leaf] < 0.25 < 0.9 < moved(10000)[leaf]
-    assert moved(3, variance=OWN_VARIANCE)[leaf] < 0.1
-    # A prior that is worth as many frames as were heard gives the midpoint.
-    halfway = moved(10000, variance=FRAMES_PER_OBSERVATION / 10000)[leaf]
-    np.testing.assert_allclose(halfway, 0.5, atol=0.01)
-    np.testing.assert_allclose(moved(5)[~only], 0, atol=1e-6)
+def visits_of(offsets, leaves, deviations):
+    noise = np.random.default_rng(1).normal(size=offsets[leaves].shape) * deviations
+    return Visits(leaves, np.ones(len(leaves)), offsets[leaves] + noise, np.zeros(0))
 
 
-def test_extended_map_is_the_posterior_mean_under_its_covariance(average):
-    stream, tree = average.spectrum, average.regression_tree
-    occupancies, speech = [drawn(average, 600, bias=0.2)], tree.classes >= 0
-    counts, sums = (x[speech] for x in leaf_sums(occupancies, "mcep", stream))
-    places = (stream.means / np.sqrt(tree.shares @ stream.variances))[speech][:, np.r_[:20, 40:53]]
-    covariance = 0.4 * np.exp(-cdist(places, places) / 2) + 0.1 * np.eye(len(places))
-    precision = np.linalg.inv(covariance) + np.diag(counts[:, 0] / FRAMES_PER_OBSERVATION)
-    pull = (sums - counts * stream.means[speech]) / FRAMES_PER_OBSERVATION
+def test_extended_map_is_the_posterior_mean_under_the_likeliest_prior(average):
+    """The oracle is a dense Gaussian process over the visits themselves."""
+    stream, tree, random = average.spectrum, average.regression_tree, np.random.default_rng(0)
+    seen = random.choice(np.flatnonzero(tree.classes >= 0), 40, replace=False)
+    leaves = np.append(seen, random.choice(seen, 80))
+    places = stream.means / np.sqrt(tree.shares @ stream.variances)
+    kernel = np.exp(-cdist(places, places[leaves]) / np.median(cdist(places, places[seen])))
+    visits = visits_of(kernel @ random.normal(0, 0.08, (120, 120)), leaves, 1.0)
+    statics = visits.residuals[:, :40]
 
-    moves = extended_map_means(stream, occupancies, tree) - stream.means
+    def evidence(variance):
+        covariance = variance * kernel[leaves] + np.eye(120)
+        noises = np.mean(statics * np.linalg.solve(covariance, statics), axis=0)
+        density = multivariate_normal(cov=covariance).logpdf((statics / np.sqrt(noises)).T)
+        return np.sum(density - 60 * np.log(noises))
 
-    np.testing.assert_allclose(moves[speech], np.linalg.solve(precision, pull), atol=1e-5)
-    np.testing.assert_allclose(moves[~speech], 0, atol=1e-6)
+    best = max(_PRIOR_VARIANCES, key=evidence)
+    expected = best * kernel @ np.linalg.solve(best * kernel[leaves] + np.eye(120), statics)
+
+    moves = map_adapt(average, "mcep", visits).spectrum.statics - stream.statics
+
+    assert 0 < best < _PRIOR_VARIANCES[-1]
+    np.testing.assert_allclose(moves, expected * (tree.classes >= 0)[:, None], atol=2e-3)
 
 
-def test_auto_moves_the_leaves_that_a_sentence_never_visits(average):
-    recordings = [own_speech(average).recording]
-    plain, auto = (
-        adapt_voice(average, recordings, choose_method(x), True) for x in ("eigenvoice", "auto")
-    )
-    counts = leaf_sums(auto.spectrum.occupancies, "mcep", average.spectrum)[0][:, 0]
-    unheard = (counts == 0) & (average.regression_tree.classes >= 0)
-    moves = auto.voice.spectrum.statics - plain.voice.spectrum.statics
-    assert abs(moves[unheard]).max(axis=1).min() > 1e-4
+@pytest.mark.parametrize("name", ["mcep", "bap", "durations"])
+def test_leaves_follow_real_offsets_and_not_noise(average, name):
+    model, random = average.models[name], np.random.default_rng(0)
+    seen = np.argsort(-average.regression_tree.shares[: len(model.means)])[:100]
+    leaves, deviations = random.choice(seen, 3000), np.sqrt(model.variances)
+    offsets = random.normal(0, 0.5, deviations.shape) * deviations
+
+    def error(true):
+        moved = map_adapt(average, name, visits_of(true, leaves, deviations[leaves])).models[name]
+        return np.mean(((moved.means - model.means - true) / deviations)[seen] ** 2)
+
+    assert error(offsets) < 0.06  # of 0.25
+    assert error(0 * offsets) < 0.003  # the leaves' own frames would give 0.033
+
+
+def test_the_network_learns_what_the_leaves_cannot_hold(average):
+    text = "Fresh fish is cheaper in the market on Thursday mornings than it is anywhere else."
+    answers = average.questions.answer(own_speech(average, text).transcript.contexts).repeat(4, 0)
+    (network,) = (x for x in average.corrections if "bap" in x.heads)
+    hidden, old = network.hidden(answers), look_up_states(average, answers).streams["bap"]
+    true = (hidden - hidden.mean(0)) @ np.random.default_rng(0).normal(size=(hidden.shape[1], 75))
+    visits = Visits(old.leaves, np.ones(len(old.leaves)), true.reshape(-1, 15), hidden)
+
+    def error(visits):
+        new = look_up_states(map_adapt(average, "bap", visits), answers).streams["bap"]
+        return np.mean((new.means - old.means - visits.residuals) ** 2)
+
+    assert error(visits) < 0.8 * error(visits._replace(hidden=np.zeros(0)))
+
+
+def test_with_no_text_a_visit_is_a_run_of_frames_in_their_likeliest_leaf():
+    frames, weights = np.array([0, 0, 1, 1, 2, 4]), np.array([0.6, 0.3, 0.2, 0.5, 1, 0.4])
+    soft = Occupancies({}, frames, weights, {"mcep": np.array([7, 8, 8, 7, 9, 9])})
+    path = best_path(soft)
+    assert path.leaves["mcep"].tolist() == [7, 7, 9, 9] and path.visits.tolist() == [0, 0, 1, 2]
+    np.testing.assert_allclose(path.weights, [0.9, 0.7, 1, 0.4])
+    assert best_path(replace(soft, visits=np.arange(6))).visits.tolist() == [0, 3, 4, 5]

@@ -4,6 +4,8 @@ import soundfile
 import soxr
 from scipy import signal
 
+import hmmtts
+from hmmtts.alignment.phone_posteriors import why_not_speech
 from hmmtts.analysis.checks import speech_fault, usable_band
 from hmmtts.audio.audio import Audio
 from tests.analysis.source_filter import RATE, features_of, utterance
@@ -57,6 +59,14 @@ def test_speech_passes_when_it_is_dull_or_echoes(speech):
     dull = signal.sosfilt(signal.butter(2, 500, fs=RATE, output="sos"), speech)
     for samples in (dull, in_room(dull), in_room(speech, 1.0)):
         assert speech_fault(features_of(samples)) is None
+
+
+def test_a_voice_as_narrow_as_a_tone_passes_by_its_phones_and_no_tone_does(average):
+    spoken = hmmtts.say("We all knew a man who ran a mile.", average, mean_pitch=300).samples
+    dull = features_of(signal.sosfilt(signal.butter(6, 900, fs=RATE, output="sos"), spoken))
+    assert "tone" in speech_fault(dull)
+    assert why_not_speech(dull, average.settings) is None
+    assert all(why_not_speech(features_of(x), average.settings) for x, _ in NOT_SPEECH.values())
 
 
 def test_wide_band_speech_lacks_nothing(speech):

@@ -122,5 +122,5 @@ def clip(speakers):
 @pytest.fixture(scope="session")
 def tiny(cli, corpus, tmp_path_factory):
     voice = tmp_path_factory.mktemp("tiny") / "tiny.voice"
-    report = cli.json("train", corpus, "-o", voice, "--jobs", 1)
+    report = cli.json("train", corpus, "--recipe", "single", "-o", voice, "--jobs", 1)
     return Trained(voice, Path(f"{voice}.work"), report)

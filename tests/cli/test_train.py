@@ -20,7 +20,7 @@ def redone(report):
 def retrain(cli, tiny, own_corpus):
     """Repeat the tiny voice's training on copies, and return the stages that ran."""
     shutil.copytree(tiny.work, "v.voice.work")
-    command = ("train", own_corpus, "-o", "v.voice", "--jobs", 1)
+    command = ("train", own_corpus, "--recipe", "single", "-o", "v.voice", "--jobs", 1)
     cli.ok(*command)
     return lambda *options: redone(cli.json(*command, *options))
 
@@ -39,8 +39,27 @@ def test_a_voice_from_ten_utterances_speaks_new_text_like_its_speaker(cli, tiny)
 
 def test_python_trains_the_same_voice_and_says_what_was_scarce(tiny, corpus):
     with pytest.warns(hmmtts.InputWarning, match="scarce"):
-        hmmtts.train(corpus, jobs=1, work=tiny.work).save("again.voice")
+        hmmtts.train(corpus, recipe="single", jobs=1, work=tiny.work).save("again.voice")
     assert Path("again.voice").read_bytes() == tiny.voice.read_bytes()
+
+
+def test_too_little_english_is_built_on_the_average_voice_and_says_so(cli, tiny, corpus):
+    shutil.copytree(tiny.work, "v.voice.work")
+    Path("words.txt").write_text("zorp z ao1 r p s\n")
+    done = cli.ok("train", corpus, "-o", "v.voice", "--lexicon", "words.txt", "--jobs", 1, "--json")
+    assert "built on the average voice" in done.err and "16000 Hz" in done.err
+    assert json.loads(done.out)["recipe"] == "adapt"
+    voice = hmmtts.load("v.voice")
+    assert voice.language.words("zorp")[0].phones[-1] == "s"
+    own = hmmtts.say(NEW)
+    built, trained = (hmmtts.mcd(own, hmmtts.say(NEW, x)) for x in (voice, tiny.voice))
+    assert built < trained
+
+
+def test_seconds_of_another_language_are_refused(cli, corpus):
+    command = "train", corpus, "--language", "letters", "-o", "v.voice", "--jobs", 1
+    assert "record five minutes" in cli.refuses(*command)
+    assert not Path("v.voice").exists()
 
 
 def test_only_the_stages_that_depend_on_a_change_run_again(retrain, own_corpus, tiny):

@@ -30,7 +30,9 @@ def corpus(four_speakers, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def voice(corpus, tmp_path_factory):
-    return hmmtts.train(corpus, language="phonemes", jobs=1, work=tmp_path_factory.mktemp("work"))
+    return hmmtts.train(
+        corpus, recipe="single", language="phonemes", jobs=1, work=tmp_path_factory.mktemp("work")
+    )
 
 
 def test_a_column_of_phonemes_takes_the_place_of_a_front_end(voice, corpus, tmp_path):

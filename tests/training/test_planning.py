@@ -8,7 +8,7 @@ import hmmtts
 from hmmtts.corpus.load import load_corpus
 from hmmtts.corpus.manifest import Manifest
 from hmmtts.errors import InputWarning
-from hmmtts.training.planning import plan_training
+from hmmtts.training.planning import builds_on_average, plan_training
 from hmmtts.training.recipe import load_recipe
 from hmmtts.training.runtime.run import Run
 from hmmtts.training.runtime.work_folder import WorkFolder
@@ -55,6 +55,17 @@ def test_the_recipe_goes_by_the_speakers_the_language_and_the_minutes(plan, four
     minutes = Manifest(one.utterances * 20)
     cases = (one, "letters"), (minutes, "english"), (minutes, "letters")
     assert [plan(x, language=y)[1].name for x, y in cases] == ["single", "single", "few-minutes"]
+
+
+def test_only_little_english_with_nothing_else_asked_for_builds_on_the_average(four_speakers):
+    one = load_corpus(four_speakers / "ann")
+    hour = Manifest(one.utterances * int(3600 / one.seconds))
+    with pytest.warns(InputWarning, match="built on the average voice, and has its sample rate"):
+        assert builds_on_average(one, "ann", FrontEnd(), None)
+    with pytest.warns(InputWarning, match="without --sample-rate"):
+        assert not builds_on_average(one, "ann", FrontEnd(), 24000)
+    assert not builds_on_average(hour, "ann", FrontEnd(), None)
+    assert not builds_on_average(one, "ann", FrontEnd(labels=four_speakers), None)
 
 
 @pytest.mark.parametrize("names", [("day1", "day2"), ("kitchen", "study")])

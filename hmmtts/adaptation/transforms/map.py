@@ -11,6 +11,7 @@ marginal likelihood (MacKay, 1992), so what a transform has explained is left as
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,22 +24,38 @@ from hmmtts.voice.model import DURATIONS, VoiceModel
 _MOST_LEAVES = 1500  # of those that move others: the cost is cubic
 # The a and b that are tried. One sentence cannot tell larger ones from its own outliers.
 _PRIOR_VARIANCES = np.append(0, np.geomspace(0.001, 0.3, 16))
+# Of a static cepstrum's variance in a leaf; people's visits have over half. Speech that is steadier
+# would have the small errors of analysis taken for the speaker's own.
+_LEAST_NOISE = 0.4
 
 
-def map_adapt(voice: VoiceModel, name: str, visits: Visits) -> VoiceModel:
+class _Columns(NamedTuple):
+    windows: Ints  # each one's
+    least_noise: Floats
+
+
+def map_adapt(voice: VoiceModel, name: str, visits: Visits, enhanced: bool = False) -> VoiceModel:
     """Move the network and the leaves of a stream, or of the durations."""
     if visits.weights.sum() < 1:
         return voice
     width = visits.residuals.shape[1]
     windows = np.arange(width) // (width if name == DURATIONS else voice.streams[name].size)
+    columns = _Columns(windows, np.full(width, 1e-12))
+    if name == SPECTRUM and (tree := voice.regression_tree):
+        usual = tree.shares @ voice.spectrum.variances
+        columns.least_noise[windows == 0] = _LEAST_NOISE * usual[windows == 0]
     if len(visits.hidden) > 1:
-        voice, visits = _with_network(voice, name, visits, windows)
-    offsets = (_shared_offsets if name == SPECTRUM else _own_offsets)(voice, name, visits, windows)
+        voice, visits = _with_network(voice, name, visits, columns)
+    offsets = (
+        _shared_offsets(voice, visits, columns, enhanced)
+        if name == SPECTRUM
+        else _own_offsets(voice, name, visits, columns)
+    )
     return voice.with_stream(name, means=(voice.models[name].means + offsets).astype(np.float32))
 
 
 def _with_network(
-    voice: VoiceModel, name: str, visits: Visits, windows: Ints
+    voice: VoiceModel, name: str, visits: Visits, columns: _Columns
 ) -> tuple[VoiceModel, Visits]:
     """Add V to the output layer, and return the visits with what it leaves."""
     phones, trees = len(visits.hidden), 1 if name == DURATIONS else voice.states
@@ -50,7 +67,9 @@ def _with_network(
     values, axes = np.linalg.eigh(x.T @ x)
     moments = axes.T @ (x.T @ y)
     energies = np.sum(y**2, axis=0)
-    gains = _gains(values, moments, energies, np.sum(roots**2), np.tile(windows, trees))
+    gains = _gains(
+        values, moments, energies, np.sum(roots**2), _Columns(*(np.tile(x, trees) for x in columns))
+    )
     change = (axes @ (gains * moments) / scale).astype(np.float32)
     networks = []
     for network in voice.corrections:
@@ -64,7 +83,7 @@ def _with_network(
     return replace(voice, corrections=tuple(networks)), visits._replace(residuals=residuals)
 
 
-def _own_offsets(voice: VoiceModel, name: str, visits: Visits, windows: Ints) -> Floats:
+def _own_offsets(voice: VoiceModel, name: str, visits: Visits, columns: _Columns) -> Floats:
     leaves, weights, residuals, _ = visits
     deviations = np.sqrt(voice.models[name].variances) + 1e-9
     residuals, counts = (
@@ -72,12 +91,12 @@ def _own_offsets(voice: VoiceModel, name: str, visits: Visits, windows: Ints) ->
         np.bincount(leaves, weights, len(deviations)),
     )
     sums = sum_by(leaves, weights[:, None] * residuals, len(counts))
-    return deviations * sums * _gains(counts, sums, weights @ residuals**2, weights.sum(), windows)
+    return deviations * sums * _gains(counts, sums, weights @ residuals**2, weights.sum(), columns)
 
 
-def _shared_offsets(voice: VoiceModel, name: str, visits: Visits, windows: Ints) -> Floats:
+def _shared_offsets(voice: VoiceModel, visits: Visits, columns: _Columns, enhanced: bool) -> Floats:
     """Pauses share no offsets with speech."""
-    (leaves, weights, residuals, _), stream = visits, voice.streams[name]
+    (leaves, weights, residuals, _), stream = visits, voice.spectrum
     assert voice.regression_tree is not None
     counts = np.bincount(leaves, weights, len(stream.means))
     seen = np.argsort(-counts, kind="stable")[:_MOST_LEAVES]
@@ -91,24 +110,27 @@ def _shared_offsets(voice: VoiceModel, name: str, visits: Visits, windows: Ints)
     sums = sum_by(leaves, weights[:, None] * residuals, len(counts))
     projections = axes.T @ (sums[seen] / roots)
     moments = projections * np.sqrt(np.maximum(values, 0))[:, None]
-    gains = _gains(values, moments, weights @ residuals**2, weights.sum(), windows)
+    gains = _gains(values, moments, weights @ residuals**2, weights.sum(), columns)
+    if enhanced:  # the likelihood would take its frames' low weights for a lack of offsets
+        gains = 1 / (1 / _PRIOR_VARIANCES[-1] + values[:, None])
     return (voice.regression_tree.classes >= 0)[:, None] * (kernel @ (axes @ (gains * projections)))
 
 
 def _gains(
-    values: Floats, moments: Floats, energies: Floats, count: float, windows: Ints
+    values: Floats, moments: Floats, energies: Floats, count: float, columns: _Columns
 ) -> Floats:
     """Return what takes the `moments` of a ridge regression to its posterior mean.
 
     `values` are the eigenvalues of X'X, `moments` X'Y on their axes, and `energies` the sums of Y's
-    squares over `count` rows. With v the prior's variance, and the noise's at its likeliest, each
-    column has
+    squares over `count` rows. With v the prior's variance and s the noise's, a column has
 
-        2 ln p(y) = -count ln(energy - sum(moment² v / (1 + v value))) - sum(ln(1 + v value))
+        left = energy - sum(moment² v / (1 + v value))
+        2 ln p(y) = -left / s - count ln s - sum(ln(1 + v value))
     """
     growths = 1 + np.outer(_PRIOR_VARIANCES, np.maximum(values, 0))
     gains = _PRIOR_VARIANCES[:, None] / growths
-    left = np.maximum(energies - gains @ moments**2, 1e-12)
-    evidence = -count * np.log(left) - np.log(growths).sum(axis=1, keepdims=True)
+    left, windows = energies - gains @ moments**2, columns.windows
+    noise = np.maximum(left / count, columns.least_noise)
+    evidence = -left / noise - count * np.log(noise) - np.log(growths).sum(axis=1, keepdims=True)
     best = sum_by(windows, evidence.T, windows.max() + 1).argmax(axis=1)
     return gains[best[windows]].T

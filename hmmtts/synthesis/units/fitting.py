@@ -47,7 +47,8 @@ def select_units(
     is_recorded = units != GENERATED
     own = np.where(is_recorded, inventory.lengths[units], frames)
     is_fixed = np.array([keep_times or phone in voice.pauses for phone in phones])
-    fitting = np.rint(np.clip(own, *np.outer(_LENGTH_TOLERANCE, frames))).astype(np.int64)
+    limits = np.outer(np.power(_LENGTH_TOLERANCE, inventory.tolerance), frames)
+    fitting = np.rint(np.clip(own, *limits)).astype(np.int64)
     lengths = np.where(np.repeat(is_fixed, voice.states), frames, fitting)
     generated = retime(features, frames, lengths.astype(float))
 
@@ -70,9 +71,8 @@ def select_units(
     filters = _spread(steps, ends[joins - 1], ends[-1])
     gaps = excess(0, every)[owners] + filters
     distances = np.sqrt(np.mean(gaps**2 * targets.precisions[owners, :LF0], axis=1, keepdims=True))
-    filters -= moving_average(
-        gaps * (1 - _TRACT_TOLERANCE / np.maximum(distances, _TRACT_TOLERANCE)), 2
-    )
+    tolerance = inventory.tolerance * _TRACT_TOLERANCE
+    filters -= moving_average(gaps * (1 - tolerance / np.maximum(distances, tolerance)), 2)
     lf0 = _smooth_pitch(recorded_lf0, generated.lf0, ends[joins - 1])
 
     selection = Selection(inventory, generated, ends, sources, spans, is_recorded, joins, filters)

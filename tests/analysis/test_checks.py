@@ -62,8 +62,8 @@ def test_speech_passes_when_it_is_dull_or_echoes(speech):
 
 
 def test_a_voice_as_narrow_as_a_tone_passes_by_its_phones_and_no_tone_does(average):
-    spoken = hmmtts.say("We all knew a man who ran a mile.", average, mean_pitch=300).samples
-    dull = features_of(signal.sosfilt(signal.butter(6, 900, fs=RATE, output="sos"), spoken))
+    spoken = hmmtts.say("We all knew a man who ran a mile.", "slt", mean_pitch=300).samples
+    dull = features_of(signal.sosfilt(signal.butter(4, 400, fs=RATE, output="sos"), spoken))
     assert "tone" in speech_fault(dull)
     assert why_not_speech(dull, average.settings) is None
     assert all(why_not_speech(features_of(x), average.settings) for x, _ in NOT_SPEECH.values())

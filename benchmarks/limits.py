@@ -30,7 +30,15 @@ def jobs(utterances: list[Utterance], size: int, folder: Path) -> dict[str, Comm
     nested = "<prosody>" * (10 * size - 1) + "Hello." + "</prosody>" * (10 * size - 1)
     pause = f'One <break time="{30 * size}s"/> two.'
     return {
-        "`train` on one utterance of up to 11.5 s": ("train", corpus, *voice, "--jobs", 1),
+        "`train` on one utterance of up to 11.5 s": (
+            "train",
+            corpus,
+            "--recipe",
+            "single",
+            *voice,
+            "--jobs",
+            1,
+        ),
         "`align` of the same": ("align", corpus, "--out-dir", folder / "aligned"),
         "`adapt` to up to 28 s, with its text": ("adapt", recording, "--text", text, *voice),
         "`adapt` to the same, with no text": ("adapt", recording, *voice),

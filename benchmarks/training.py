@@ -85,7 +85,10 @@ def scale(bench: Bench) -> Iterator[Row]:
     _warm_up(bench, utterances)
     utterances = [copy for speed in _SPEEDS for copy in _sped_up(bench, utterances, speed)]
     parts = {"tenth": utterances[::10], "all": utterances}
-    small, large = (_train(bench, _write(bench, name, part), name) for name, part in parts.items())
+    small, large = (
+        _train(bench, _write(bench, name, part), name, "--recipe", "average")
+        for name, part in parts.items()
+    )
     few, many = (sum(u.seconds for u in part) / 3600 for part in parts.values())
     span = f"from {few:.1f} to {many:.1f} hours"
     for clock, first, last in ("wall", small.wall, large.wall), ("CPU", small.cpu, large.cpu):
@@ -125,5 +128,6 @@ def _write(bench: Bench, name: str, utterances: Sequence[Utterance]) -> Path:
 
 def _train(bench: Bench, corpus: Path, name: str, *options: str) -> Cost:
     work = bench.scratch / name
+    options = options if "--recipe" in options else (*options, "--recipe", "single")
     command = [*HMMTTS, "train", corpus, "-o", f"{work}.voice", "--work", work, *options]
     return bench.run(command, workers=True)

@@ -2,7 +2,7 @@
 
 from hmmtts.audio.audio import FORMATS, Audio, encode_audio, output_format, resampled, save_stream
 from hmmtts.audio.wav import stream_header, to_pcm16, write_wav_stream
-from hmmtts.files.output import PathLike, is_stream, make_folder, write_atomically
+from hmmtts.files.output import PathLike, is_stream, make_folder, system_name, write_atomically
 from hmmtts.files.replacing import FEATURES, Input, check_output, check_own_outputs, remove_stale
 from hmmtts.files.text import MAX_TEXT_BYTES, decode_text, read_text, read_text_stream
 from hmmtts.formats.sptk import feature_files
@@ -13,5 +13,6 @@ __all__ = [
     "FEATURES", "FORMATS", "IDLE", "MAX_TEXT_BYTES", "Audio", "Input", "PathLike", "check_output",
     "check_own_outputs", "decode_text", "encode_audio", "feature_files", "is_stream", "make_folder",
     "output_format", "read_label_set", "read_text", "read_text_stream", "remove_stale", "resampled",
-    "save_stream", "stream_header", "to_pcm16", "write_atomically", "write_wav_stream",
+    "save_stream", "stream_header", "system_name", "to_pcm16", "write_atomically",
+    "write_wav_stream",
 ]  # fmt: skip

@@ -7,11 +7,11 @@ from hmmtts.alignment.phone_posteriors import (
     SURELY_SAID,
     SURELY_UNSAID,
     network_costs,
+    why_not_speech,
     worst_words,
 )
 from hmmtts.alignment.transcript_check import mismatch
 from hmmtts.analysis.analyse import analyse
-from hmmtts.analysis.checks import speech_fault
 from hmmtts.analysis.conditioning import active_level, condition
 from hmmtts.analysis.quality import measure_sound, quality_findings
 from hmmtts.audio.audio import Audio
@@ -41,7 +41,7 @@ def check_take(audio: Audio, words: Sequence[Word]) -> list[str]:
     settings = Settings()
     samples = condition(audio, settings.rate)
     features = analyse(samples, settings)
-    if speech_fault(features, settings):
+    if why_not_speech(features, settings):
         return [SILENT]
     sound = measure_sound(audio, samples, settings.rate)
     faults = ["quiet"] * (active_level(audio.samples, audio.rate) < _QUIET_LEVEL)

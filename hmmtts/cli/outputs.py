@@ -20,6 +20,7 @@ from hmmtts.api.io import (
     remove_stale,
     resampled,
     save_stream,
+    system_name,
     write_wav_stream,
 )
 from hmmtts.cli.console import Result, tell
@@ -137,7 +138,7 @@ def _write(result: Speech, destination: str | None, rate: int | None, own: bool 
 
 
 def _output_path(options: Namespace, stem: str) -> Path:
-    return Path(options.out_dir, f"{stem}.{options.format or 'wav'}")
+    return Path(options.out_dir, system_name(f"{stem}.{options.format or 'wav'}"))
 
 
 def _files(path: Path) -> list[Path]:

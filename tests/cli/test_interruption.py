@@ -20,8 +20,18 @@ def start_until(cli, command, line):
 def test_training_survives_kills_and_a_rival_and_gives_the_same_voice(
     cli, corpus, speakers, tmp_path
 ):
-    cli.ok("train", corpus, speakers, "-o", "undisturbed.voice", "--jobs", 1)
-    command = ("train", corpus, speakers, "-o", tmp_path / "v.voice", "--json", "--jobs")
+    cli.ok("train", corpus, speakers, "--recipe", "average", "-o", "undisturbed.voice", "--jobs", 1)
+    command = (
+        "train",
+        corpus,
+        speakers,
+        "--recipe",
+        "average",
+        "-o",
+        tmp_path / "v.voice",
+        "--json",
+        "--jobs",
+    )
 
     with start_until(cli, (*command, 2), b"analysis: done") as process:
         workers = psutil.Process(process.pid).children(recursive=True)

@@ -38,14 +38,13 @@ def states(voice, stream):
 def test_every_option_is_a_keyword(command):
     function = getattr(hmmtts, {"say": "stream", "mcd": "score"}.get(command, command))
     keywords = set(inspect.signature(function).parameters)
+    keywords |= set(inspect.signature(hmmtts.narrate).parameters) if command == "say" else set()
     keywords |= {*VTLN_SETTINGS} if "settings" in keywords else set()
     keywords |= {*CONTROLS} if "controls" in keywords else set()
     keywords |= {*CONTROLS, *VOICE_OPTIONS} if "options" in keywords else set()
     options = {RENAMED.get(x.dest, x.dest) for x in parser_for(command)._actions}
     assert options - keywords <= (
-        FILES
-        if command in ("say", "transform")
-        else {"json", "help", "output", "force", "text_file"}
+        FILES if command == "transform" else {"json", "help", "output", "force", "text_file"}
     )
 
 

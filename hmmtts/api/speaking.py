@@ -1,6 +1,7 @@
 """Speaking text, and changing a recording, under the same controls."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from threading import Event
@@ -24,7 +25,7 @@ from hmmtts.api.features import (
 )
 from hmmtts.api.labelling import read_source, text_options
 from hmmtts.api.speaking_voice import Voices, speaking_voice, take_voice_options
-from hmmtts.api.voices import Voice
+from hmmtts.api.voices import Voice, load
 from hmmtts.audio.audio import Audio, resampled
 from hmmtts.errors import InputError
 from hmmtts.files.output import PathLike
@@ -102,7 +103,9 @@ def stream(
         source, markup = read_source(text, markup, ssml)
         ssml, markup = (True, None) if markup == "ssml" else (ssml, markup)
         reading = {"ssml": ssml, "markup": markup, "punctuation": punctuation}
-        chunks, own_rate = timed_stream(source, voice, **reading, **sound), voice.settings.rate
+        named = _named_voices(source) if ssml and isinstance(source, str) else []
+        own_rate = max(x.settings.rate for x in (voice, *named))
+        chunks = timed_stream(source, voice, own_rate, **reading, **sound)
     else:
         if ssml or markup or punctuation:
             raise InputError("--ssml, --markup and --punctuation are for text; leave them out")
@@ -117,9 +120,18 @@ def stream(
     return AudioStream(resampled(chunks, rate), rate or own_rate)
 
 
-def timed_stream(text: str | Iterable[str], voice: Voice, **options: Any) -> Iterator[TimedAudio]:
+def _named_voices(ssml: str) -> list[Voice]:
+    """Return the bundled voices that a document names, so that none loses its band."""
+    names = re.findall(r"""<voice\s[^<>]{0,500}?\bname\s*=\s*["']([^"'<>]*)""", ssml)
+    return list(map(load, set(" ".join(names).split()) & set(BundledVoices())))
+
+
+def timed_stream(
+    text: str | Iterable[str], voice: Voice, sample_rate: int | None = None, **options: Any
+) -> Iterator[TimedAudio]:
     """As `stream`, with all the options of `segments`."""
-    return on_one_thread(timed_chunks(segments(text, voice, **options), voice.settings.rate))
+    spoken = segments(text, voice, sample_rate=sample_rate, **options)
+    return on_one_thread(timed_chunks(spoken, sample_rate or voice.settings.rate))
 
 
 def segments(
@@ -132,12 +144,14 @@ def segments(
     names_lone_sign: bool = True,
     vocoder: Vocoder | None = None,
     seed: int = 0,
+    sample_rate: int | None = None,
     **controls: Any,
 ) -> Iterator[Segment]:
     """Check the arguments, and start the synthesis that every way of speaking text shares."""
     name, (checked, vocoder) = text_name(text), as_controls(controls, vocoder)
     options = text_options(markup, punctuation, ssml, names_lone_sign)
-    return speak(text, voice, checked, vocoder, as_seed(seed), ssml, name, BundledVoices(), options)
+    seed, named = as_seed(seed), BundledVoices()
+    return speak(text, voice, checked, vocoder, seed, ssml, name, named, options, sample_rate)
 
 
 def transform(

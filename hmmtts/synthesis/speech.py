@@ -95,6 +95,7 @@ def speak(
     name: str = "the text",
     named_voices: Mapping[str, VoiceModel] | None = None,
     options: TextOptions = DEFAULT_OPTIONS,
+    sample_rate: int | None = None,
 ) -> Iterator[Segment]:
     """Check what can be checked now, and then read no more text than each segment needs.
 
@@ -117,4 +118,4 @@ def speak(
             voice.language.check_length(AlignedText.at(text), text, name, "text")
         sentences = voice.language.sentences(text, options)
         items = (ControlledSentence(x, voice, (plain,) * len(x.words)) for x in sentences)
-    return synthesise(items, voice.settings.rate, seed, name)
+    return synthesise(items, sample_rate or voice.settings.rate, seed, name)

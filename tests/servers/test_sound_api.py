@@ -26,7 +26,7 @@ def run(command):
     [
         {},
         {"voice": "average", "rate": 2, "warp": -1e-5, "tract_nodes": "600:700,2200:1900"},
-        {"preset": "child", "mean_pitch": 250, "rate": 3},
+        {"voice": "kathleen", "preset": "child", "mean_pitch": 250, "rate": 3},
         {"vocoder": "gpf", "oq": 1.3, "pitch": -3, "rate": 3},
     ],
     ids=str,

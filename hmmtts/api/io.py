@@ -1,5 +1,8 @@
 """What the command line and the servers need of files and sound, besides the jobs themselves."""
 
+from collections.abc import Iterable
+
+from hmmtts.arrays import Floats
 from hmmtts.audio.audio import FORMATS, Audio, encode_audio, output_format, resampled, save_stream
 from hmmtts.audio.wav import stream_header, to_pcm16, write_wav_stream
 from hmmtts.files.output import PathLike, is_stream, make_folder, system_name, write_atomically
@@ -16,3 +19,16 @@ __all__ = [
     "save_stream", "stream_header", "system_name", "to_pcm16", "write_atomically",
     "write_wav_stream",
 ]  # fmt: skip
+
+
+def find_player() -> None:
+    """Refuse now if there is nothing to play through. Only playing imports its library."""
+    from hmmtts.audio import player
+
+    player.find_player()
+
+
+def play(blocks: Iterable[Floats], rate: int) -> None:
+    from hmmtts.audio import player
+
+    player.play(blocks, rate)

@@ -44,6 +44,12 @@ class Audio:
         sound = b64encode(encode_audio(self)).decode()
         return f'<audio controls src="data:audio/wav;base64,{sound}"></audio>'
 
+    def play(self) -> None:
+        """Play it on the system's default device, and return when it has ended."""
+        from hmmtts.audio.player import play
+
+        play([self.samples], self.rate)
+
     def save(
         self, path: PathLike | BinaryIO, *, format: str | None = None, force: bool = False
     ) -> None:

@@ -16,7 +16,9 @@ from hmmtts.api.io import (
     check_output,
     check_own_outputs,
     feature_files,
+    find_player,
     output_format,
+    play,
     remove_stale,
     resampled,
     save_stream,
@@ -73,8 +75,6 @@ def check_outputs(options: Namespace, stems: Iterable[str], inputs: Sequence[Inp
         if sys.stdout is None or sys.stdout.isatty():
             raise InputError("-o - writes a WAV; send it to a pipe or a file, or name a file")
     elif options.output is None:
-        from hmmtts.cli.player import find_player
-
         find_player()
     else:
         beside = (paths := _files(Path(options.output)))[1:]
@@ -128,8 +128,6 @@ def _write(result: Speech, destination: str | None, rate: int | None, own: bool 
     first = next(chunks)
     blocks, rate = (chunk.samples for chunk in chain([first], chunks)), first.rate
     if destination is None:
-        from hmmtts.cli.player import play
-
         play(blocks, rate)
     elif destination == STANDARD_OUTPUT:
         write_wav_stream(blocks, rate, sys.stdout.buffer)

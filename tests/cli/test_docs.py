@@ -17,7 +17,7 @@ import pytest
 
 import hmmtts
 from hmmtts.api.voices import bundled_voices
-from hmmtts.cli import player
+from hmmtts.audio import player
 from hmmtts.cli.main import COMMANDS, parser_for
 from hmmtts.controls.table import PRESETS
 from hmmtts.vocoder.interface import VOCODERS

@@ -4,7 +4,8 @@ import miniaudio
 import numpy as np
 import pytest
 
-from hmmtts.cli import player
+import hmmtts
+from hmmtts.audio import player
 from hmmtts.errors import InputError
 
 TONE = np.sin(np.arange(3200) * 2 * np.pi * 500 / 16000).astype("f") / 2
@@ -42,6 +43,11 @@ def test_speech_is_played_whole_and_before_the_rest_is_made(heard):
 
     samples = np.frombuffer(heard, "<i2")[::3] / 32768
     np.testing.assert_allclose(samples[100:-100], np.tile(TONE, 2)[100:-100], atol=0.01)
+
+
+def test_audio_plays_itself(heard):
+    hmmtts.Audio(TONE, 16000).play()
+    assert len(heard) == 2 * 3 * len(TONE)
 
 
 def test_a_device_that_takes_nothing_is_not_waited_for(heard, monkeypatch):

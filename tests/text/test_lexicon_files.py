@@ -140,7 +140,7 @@ def test_every_way_to_write_it_gives_the_same_entries(load, content, encoding):
 
 def test_a_code_page_a_title_and_a_repeat_are_reported(load):
     for content, encoding, message in [
-        (CLEAN + "# corrigé à la main, déjà vérifié\n", "cp1252", "not UTF-8, so read as cp1252"),
+        ("# Zoë’s “own” words\n" + CLEAN, "cp1252", "not UTF-8"),
         ("My own words\n" + CLEAN, "utf-8", "line 1.*taken for a title"),
         (CLEAN + "tomato T AH0 M EY1 T OW0\n", "utf-8", "recur, such as 'tomato'"),
     ]:

@@ -1,5 +1,6 @@
 """The command line and the SSML that give the same sound as a request."""
 
+import re
 import shlex
 from xml.sax.saxutils import escape, quoteattr
 
@@ -23,7 +24,9 @@ def transform_command(name: str, sound: SoundOptions) -> str:
 
 def ssml_document(text: str, bundled_voice: str | None, sound: SoundOptions) -> str:
     """SSML cannot name a file or a seed, so those stay on the command line."""
-    body = escape(text)
+    paragraphs = re.split(r"\n\s*\n", body := escape(text))
+    if paragraphs[1:]:
+        body = "".join(f"<p>{paragraph}</p>" for paragraph in paragraphs)
     if settings := _settings(sound):
         attributes = " ".join(f"{name}={quoteattr(value)}" for name, value in settings.items())
         body = f"<voice-quality {attributes}>{body}</voice-quality>"

@@ -4,11 +4,14 @@ import os
 import time
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
+from itertools import chain
 
 import miniaudio
+import numpy as np
+import soxr
 
-from hmmtts.api.io import Audio, resampled, to_pcm16
 from hmmtts.arrays import Floats
+from hmmtts.audio.wav import to_pcm16
 from hmmtts.errors import InputError
 
 _RATE = 48000  # as most devices have; miniaudio's own resampler is linear
@@ -43,10 +46,11 @@ def play(blocks: Iterable[Floats], rate: int) -> None:
     with closing(_open_device()) as device:
         next(source := feed())
         device.start(source)
-        for chunk in resampled(
-            (Audio(x, rate) for x in _without_late_silence(blocks, rate)), _RATE
-        ):
-            waiting += to_pcm16(chunk.samples).tobytes()
+        resampler = soxr.ResampleStream(rate, _RATE, 1)
+        for block in chain(_without_late_silence(blocks, rate), [None]):
+            samples = np.ascontiguousarray(() if block is None else block, np.float32)
+            samples = resampler.resample_chunk(samples, last=block is None)
+            waiting += to_pcm16(samples.clip(-0.999, 0.999)).tobytes()
             wait_until(_AHEAD_SECONDS)
         wait_until(0)
         time.sleep(_PERIOD_SECONDS * (_PERIODS + 1))

@@ -27,6 +27,7 @@ from hmmtts.voice.model import VoiceModel
 
 _MOST_FRAMES = 8000  # of all the recordings
 _LOUDNESS = 0.3  # the power in Stevens's law
+_ENHANCED_LOUDNESS = 0.5  # leans on the loud frames, which noise and echo spare
 _LARGEST_GAIN = 1.0  # nepers
 
 
@@ -35,17 +36,20 @@ def match_long_term_spectrum(
 ) -> VoiceModel:
     """Set the equaliser of a voice that has a post-filter."""
     settings, own, heard = voice.settings, [], []
+    power = _ENHANCED_LOUDNESS if all(x.recording.enhanced for x in recordings) else _LOUDNESS
     step = sum(len(x.frames) for x in paths) // _MOST_FRAMES + 1
     pairs = [x for x in zip(recordings, paths, strict=True) if len(x[1].frames)]
     for aligned, path in pairs[::step]:
         # A frame that noise or echo may mask adds to the power, so it is discounted twice.
         frames, weights = path.frames[:_MOST_FRAMES], path.weights[:_MOST_FRAMES] ** 2
         spoken = synthesise(_generated(voice, aligned, path, len(frames)), settings)
-        own.append(weights @ _loudness(spoken, np.arange(len(frames)), settings))
+        own.append(weights @ _amplitudes(spoken, np.arange(len(frames)), settings) ** (2 * power))
         heard.append(
-            weights @ _loudness(aligned.recording.samples, aligned.span.start + frames, settings)
+            weights
+            @ _amplitudes(aligned.recording.samples, aligned.span.start + frames, settings)
+            ** (2 * power)
         )
-    gains = np.log(np.sum(heard, axis=0) / np.sum(own, axis=0)) / (2 * _LOUDNESS)
+    gains = np.log(np.sum(heard, axis=0) / np.sum(own, axis=0)) / (2 * power)
     hertz = np.linspace(0, settings.rate / 2, len(gains))
     bands = np.array([x.recording.band for x in recordings])
     low, high = bands[:, 0].max(), bands[:, 1].min()
@@ -71,9 +75,9 @@ def _generated(
     return replace(heard, mcep=mcep)
 
 
-def _loudness(samples: Floats, frames: Ints, settings: Settings) -> Floats:
+def _amplitudes(samples: Floats, frames: Ints, settings: Settings) -> Floats:
     """Return (frames, bins), from windows of 32 ms."""
     widths = np.full(len(frames), 0.032 * settings.rate)
     size = 1 << int(widths[0]).bit_length()
     spectra = windowed_spectra(samples, frames * float(settings.period), widths, size)
-    return (np.abs(spectra) + 1e-9) ** (2 * _LOUDNESS)
+    return np.abs(spectra) + 1e-9

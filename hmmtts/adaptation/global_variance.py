@@ -1,7 +1,7 @@
 """Giving an adapted voice's spectrum the covariance that its speaker's has.
 
 Global variance scales each cepstrum alone, which loses how they go together. With G the covariance
-of the leaves' means, and R that of the speaker's frames about their states, the post-filter is
+of the states' means, and R that of the speaker's frames about their states, the post-filter is
 
     A = G^-1/2 (G^1/2 (G + R) G^1/2)^1/2 G^-1/2
 
@@ -21,9 +21,9 @@ from hmmtts.dsp.features import SPECTRUM
 from hmmtts.voice.model import Stream, TiedGaussians, VoiceModel
 from hmmtts.voice.regression_tree import RegressionTree
 
-# The G that is inverted is that of a trajectory, which MLPG leaves with this part of its leaves'
-# variance. It also gets a part of R, so that no direction grows over 4.5 times.
-_KEPT, _FLOOR = 0.75, 0.05
+_KEPT = 0.75  # of the leaves' variance: what a generated trajectory has
+_FLOOR = 0.05  # of R, added to the G that is inverted, so that no direction grows over 4.5 times
+_AMPLE_FRAMES = 12_000  # a minute of speech
 
 
 def follow_leaves(old: Stream, new: Stream, tree: RegressionTree) -> Stream:
@@ -44,23 +44,23 @@ def match_covariance(
     """
     stream, tree = voice.spectrum, voice.regression_tree
     assert tree is not None and stream.global_variance is not None
-    residuals = np.concatenate(
-        [
-            x.features.mcep[path.frames]
-            - visited_states(voice, path)[SPECTRUM][1][path.visits, : stream.size]
-            for x, path in zip(recordings, paths, strict=True)
-        ]
+    means = np.concatenate(
+        [visited_states(voice, x)[SPECTRUM][1][x.visits, : stream.size] for x in paths]
     )
+    frames = [x.features.mcep[path.frames] for x, path in zip(recordings, paths, strict=True)]
     weights = np.concatenate([x.weights for x in paths], dtype="f") / FRAMES_PER_OBSERVATION
-    within = shrunk_covariance(residuals, weights)
-    between = np.cov(stream.statics.T, aweights=tree.shares, bias=True)
-    frames = [len(x.frames) for x in paths]
-    enhanced = np.average([x.recording.enhanced for x in recordings], weights=frames)
-    source = _KEPT * between + _FLOOR * within
-    scaling = np.diag(np.sqrt(usual / np.diag(source)))
-    matrix = (1 - enhanced) * transport(source, between + within) + enhanced * scaling
+    within = shrunk_covariance(np.concatenate(frames) - means, weights)
+    # A sentence lacks many sounds, so until there is ample speech the leaves stand in for G.
+    share = min(len(means) / _AMPLE_FRAMES, 1)
+    visited = share * np.cov(means.T)
+    leaves = (1 - share) * np.cov(stream.statics.T, aweights=tree.shares, bias=True)
+    generated = visited + _KEPT * leaves
+    target = visited + leaves + within
+    enhanced = np.average([x.recording.enhanced for x in recordings], weights=[*map(len, frames)])
+    scales = (usual / np.diag(target)) ** (enhanced / 2)
+    matrix = transport(generated + _FLOOR * within, target * np.outer(scales, scales))
     present = stream.global_variance.means.mean(0) + 1e-12
-    factors = _KEPT * np.diag(matrix @ between @ matrix) / present
+    factors = np.diag(matrix @ generated @ matrix) / present
     stream = replace(stream, post_filter=matrix.astype(np.float32))
     return voice.with_models({SPECTRUM: scaled_variance(stream, factors)})
 

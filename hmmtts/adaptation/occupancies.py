@@ -23,7 +23,6 @@ from hmmtts.voice.states import look_up_states
 
 _LEAST_SPEECH_FRAMES = 10
 _ENHANCED_WEIGHTS = (-2.0, -0.5), (0.3, 1.0)  # by a frame's level against the loud ones, in nepers
-_ECHO_WEIGHT = 0.6  # noise spares the loud frames, but a room colours them all
 
 
 def find_occupancies(
@@ -95,6 +94,5 @@ def _weighted(
         if aligned.recording.enhanced:
             levels = log_levels(aligned.features, voice.settings)
             weights = np.interp(levels - np.quantile(levels, 0.9), *_ENHANCED_WEIGHTS)
-            weights *= _ECHO_WEIGHT if aligned.recording.has_echo else 1
             weighted[i] = replace(part, weights=part.weights * weights[part.frames])
     return weighted

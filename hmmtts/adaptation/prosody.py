@@ -29,9 +29,9 @@ from hmmtts.voice.speaker_space import FactorVariances, ProsodyStatistics
 _VOICED_THRESHOLD = 0.4
 _MOST_FACTOR = 2.0
 _MOST_APERIODICITY_FACTOR = 1.5  # beyond it, the recording's noise is the likelier cause
-# Echo smears each sound into the next, so even enhanced speech seems slower and flatter than it is.
+# Echo smears each sound into the next, so even enhanced speech seems slower than it is.
 # By how much, from the least echo that is treated to 3 dB: 48 readers in simulated rooms.
-_ECHO_LEVELS, _ECHO_SLOWING, _ECHO_FLATTENING = (ECHO_DB, 3.0), (1.1, 1.4), (1.0, 0.89)
+_ECHO_LEVELS, _ECHO_SLOWING = (ECHO_DB, 3.0), (1.1, 1.4)
 
 
 def match_prosody(
@@ -143,12 +143,9 @@ def _scaled(voice: VoiceModel, name: str, scales: Floats) -> VoiceModel:
 
 
 def _speaker_prosody(recordings: Sequence[AlignedRecording]) -> ProsodyStatistics:
-    """Measure the speaker's prosody, without the slowing and flattening that echo adds."""
+    """Measure the speaker's prosody, without the slowing that echo adds."""
     heard = measure_prosody(x.features for x in recordings)
     echoes = [x.recording.quality.echo_db for x in recordings]
     frames = [len(x.features) for x in recordings]
-    slowing, flattening = (
-        float(np.average(np.interp(echoes, _ECHO_LEVELS, factors, left=1), weights=frames))
-        for factors in (_ECHO_SLOWING, _ECHO_FLATTENING)
-    )
-    return replace(heard, pace=heard.pace / slowing, pitch_spread=heard.pitch_spread / flattening)
+    slowing = np.average(np.interp(echoes, _ECHO_LEVELS, _ECHO_SLOWING, left=1), weights=frames)
+    return replace(heard, pace=heard.pace / float(slowing))

@@ -12,7 +12,6 @@ from hmmtts.analysis.conditioning import condition
 from hmmtts.analysis.enhancement import estimate_degradation
 from hmmtts.analysis.pitch.tracking import pitch_limit_warning, range_around, survey_pitch
 from hmmtts.analysis.quality import (
-    ECHO_DB,
     RecordingQuality,
     enhance,
     measure_quality,
@@ -73,10 +72,6 @@ class Recording:
         if masking := [x for x in quality_findings(self.quality, 0) if x.is_masking]:
             return f"it {masking[0].description}, and its transcript could not be aligned with it"
         return f"the {'labels do' if self.labels else 'transcript does'} not match the recording"
-
-    @property
-    def has_echo(self) -> bool:
-        return self.quality.echo_db > ECHO_DB
 
 
 def prepare_recordings(

@@ -112,7 +112,7 @@ def _shared_offsets(voice: VoiceModel, visits: Visits, columns: _Columns, enhanc
     moments = projections * np.sqrt(np.maximum(values, 0))[:, None]
     gains = _gains(values, moments, weights @ residuals**2, weights.sum(), columns)
     if enhanced:  # the likelihood would take its frames' low weights for a lack of offsets
-        gains = 1 / (1 / _PRIOR_VARIANCES[-1] + values[:, None])
+        gains = 1 / (2 / _PRIOR_VARIANCES.max() + values[:, None])  # the middle of their range
     return (voice.regression_tree.classes >= 0)[:, None] * (kernel @ (axes @ (gains * projections)))
 
 

@@ -82,3 +82,11 @@ def test_adapting_to_a_narrower_recording_keeps_an_upper_band(kathleen, usual):
         adapted = hmmtts.adapt(kathleen, hmmtts.say(text, "bdl"), text)
     assert adapted.median_pitch == pytest.approx(120, rel=0.12)
     np.testing.assert_allclose(levels(hmmtts.say(TEXT, adapted)), levels(usual), atol=12)
+
+
+def test_the_average_voice_names_its_speakers_for_the_report(average):
+    from hmmtts.evaluation.report.study import Study
+    from hmmtts.evaluation.report.tables import training_warps
+
+    rows = {name: rest for name, *rest in training_warps(Study(average, None, [])).rows}
+    assert len(rows) == 84 and (rows["1088"][0], rows["1089"][0]) == ("f", "m")

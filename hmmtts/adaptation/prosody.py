@@ -97,7 +97,7 @@ def log_factors(voice: VoiceModel, part: Occupancies) -> Floats | None:
     if not len(part.frames) or not len(voiced_aperiodicity(features)):
         return None
     heard, depth = measure_prosody([features]), -np.nanmean(voiced_aperiodicity(features))
-    factors = heard.pitch_spread, _tempo(voice, [part]), heard.pace, max(depth, 1e-3)
+    factors = heard.pitch_spread, _tempo(voice, [part]), heard.pace, max(float(depth), 1e-3)
     return np.append(_frames([part]), np.log(factors))
 
 
@@ -107,8 +107,8 @@ def fit_factor_variances(speakers: Sequence[Floats]) -> FactorVariances:
     if len(speakers) < 2:
         return FactorVariances()
     means = np.array([np.average(x[:, 1:], axis=0, weights=x[:, 0]) for x in speakers])
-    scatter = sum(x[:, 0] @ (x[:, 1:] - mean) ** 2 for x, mean in zip(speakers, means, strict=True))
-    within = scatter / sum(len(x) - 1 for x in speakers)
+    scatter = [x[:, 0] @ (x[:, 1:] - mean) ** 2 for x, mean in zip(speakers, means, strict=True)]
+    within = np.sum(scatter, axis=0) / sum(len(x) - 1 for x in speakers)
     chance = within * np.mean([1 / x[:, 0].sum() for x in speakers])
     between = np.maximum(means.var(axis=0, ddof=1) - chance, 0)
     return FactorVariances(*zip(between.round(5).tolist(), within.round(3).tolist(), strict=True))

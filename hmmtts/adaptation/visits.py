@@ -33,12 +33,13 @@ def best_path(part: Occupancies) -> Occupancies:
         visits = np.cumsum(opens) - 1
     else:
         visits = part.visits[order[firsts]]
-    weights = np.bincount(part.frames, part.weights)[frames]
+    weights = np.bincount(part.frames, part.weights)[frames].astype(np.float32)
     return replace(part, frames=frames, weights=weights, leaves=leaves, visits=visits)
 
 
 def visited_states(voice: VoiceModel, path: Occupancies) -> dict[str, tuple[Ints, Floats]]:
     """Return each model's leaves and means, by `path.visits`. With no text, only the spectrum's."""
+    assert path.visits is not None
     if path.answers is None:
         leaves = path.leaves[SPECTRUM][np.unique(path.visits, return_index=True)[1]]
         return {SPECTRUM: (leaves, voice.spectrum.means[leaves])}
@@ -60,7 +61,7 @@ def find_visits(
                 hidden |= dict.fromkeys(network.heads, network.hidden(answers))
         for name, (leaves, means) in visited_states(voice, path).items():
             if name == DURATIONS and path.durations is not None:
-                own = np.ones(len(leaves)), path.durations - means
+                own: tuple[Floats, Floats] = np.ones(len(leaves)), path.durations - means
             elif name in tracks:
                 own = _mean_residuals(path, tracks[name], means)
             else:

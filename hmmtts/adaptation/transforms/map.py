@@ -68,7 +68,11 @@ def _with_network(
     moments = axes.T @ (x.T @ y)
     energies = np.sum(y**2, axis=0)
     gains = _gains(
-        values, moments, energies, np.sum(roots**2), _Columns(*(np.tile(x, trees) for x in columns))
+        values,
+        moments,
+        energies,
+        np.sum(roots**2),
+        _Columns._make(np.tile(x, trees) for x in columns),
     )
     change = (axes @ (gains * moments) / scale).astype(np.float32)
     networks = []
@@ -91,7 +95,11 @@ def _own_offsets(voice: VoiceModel, name: str, visits: Visits, columns: _Columns
         np.bincount(leaves, weights, len(deviations)),
     )
     sums = sum_by(leaves, weights[:, None] * residuals, len(counts))
-    return deviations * sums * _gains(counts, sums, weights @ residuals**2, weights.sum(), columns)
+    return (
+        deviations
+        * sums
+        * _gains(1.0 * counts, sums, weights @ residuals**2, weights.sum(), columns)
+    )
 
 
 def _shared_offsets(voice: VoiceModel, visits: Visits, columns: _Columns, enhanced: bool) -> Floats:

@@ -10,7 +10,7 @@ from itertools import groupby
 import numpy as np
 
 from hmmtts.alignment.forced import AlignedRecording, realign
-from hmmtts.alignment.units import Take, build_inventory, index_takes
+from hmmtts.alignment.units import AlignedTake, build_inventory, index_takes
 from hmmtts.dsp.frames import cut
 from hmmtts.errors import InputError, warn
 from hmmtts.voice.model import VoiceModel
@@ -39,7 +39,9 @@ def with_units(voice: VoiceModel, recordings: Sequence[AlignedRecording]) -> Voi
         start = np.array([aligned.span.start * period])
         samples = cut(aligned.recording.samples, start, len(aligned.features) * period)[0]
         places, answers = np.searchsorted(phones, contexts.phones), voice.questions.answer(contexts)
-        takes.append(Take(samples, aligned.features, places, answers, np.diff(ends, prepend=0)))
+        takes.append(
+            AlignedTake(samples, aligned.features, places, answers, np.diff(ends, prepend=0))
+        )
     streams = np.cumsum([len(x.samples) for x in takes]) // (_STREAM_SECONDS * voice.settings.rate)
     groups = groupby(zip(streams, takes, strict=True), key=lambda pair: pair[0])
     parts = [index_takes(voice, [take for _, take in group]) for _, group in groups]

@@ -30,7 +30,7 @@ QUALITY = 0.9  # of the Vorbis coding
 _RIDGE = 0.05  # of each column's variance, added to the covariance that tells phones apart
 
 
-class Take(NamedTuple):
+class AlignedTake(NamedTuple):
     """One aligned recording."""
 
     samples: Floats  # (frames * period,)
@@ -53,7 +53,9 @@ class Indexed(NamedTuple):
     sound: bytes
 
 
-def index_takes(voice: VoiceModel, takes: Sequence[Take], quality: float = QUALITY) -> Indexed:
+def index_takes(
+    voice: VoiceModel, takes: Sequence[AlignedTake], quality: float = QUALITY
+) -> Indexed:
     settings, rows = voice.settings, []
     for samples, features, phones, answers, lengths in takes:
         tracks = [features.mcep[:, :SCORED_COEFFICIENTS], fill_gaps(features.lf0), features.voiced]

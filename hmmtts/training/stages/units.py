@@ -4,7 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from hmmtts.alignment.units import PRUNE, QUALITY, Indexed, Take, build_inventory, index_takes
+from hmmtts.alignment.units import (
+    PRUNE,
+    QUALITY,
+    AlignedTake,
+    Indexed,
+    build_inventory,
+    index_takes,
+)
 from hmmtts.analysis.conditioning import condition
 from hmmtts.corpus.manifest import Utterance
 from hmmtts.dsp.frames import cut
@@ -63,5 +70,5 @@ def _index(
         whole = condition(recording.read(), settings.rate)
         samples = cut(whole, start, utterance.frames * settings.period)[0]
         phones, lengths = utterance.phones[utterance.spoken], np.diff(utterance.ends, prepend=0)
-        takes.append(Take(samples, features, phones, model.answers(utterance), lengths))
+        takes.append(AlignedTake(samples, features, phones, model.answers(utterance), lengths))
     return index_takes(model.voice, takes, quality)

@@ -11,6 +11,7 @@ import pytest
 import soundfile
 
 import hmmtts
+from hmmtts.alignment.units import _best_aligned, _confusions
 from hmmtts.api import features as label_api
 from hmmtts.api.describing import describe
 from hmmtts.api.speaking import segments
@@ -21,7 +22,6 @@ from hmmtts.files.stored import BytesInFile, StoredBytes
 from hmmtts.labels.contexts import sentence_contexts
 from hmmtts.synthesis.units import fitting, search
 from hmmtts.synthesis.units.search import GENERATED, Targets, search_units
-from hmmtts.training.stages.units import _best_aligned, _confusions
 from hmmtts.voice.units import DURATION_STEP, UnitInventory, position_codes
 
 # Model-written. None has the "zh" of "measure".

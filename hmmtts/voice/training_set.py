@@ -18,7 +18,7 @@ _ANYONE = re.compile(
 )  # names that corpora share
 
 
-class Take(Protocol):
+class Reading(Protocol):
     @property
     def speaker(self) -> str: ...
     @property
@@ -33,14 +33,14 @@ class TrainingSet:
     pitches: Floats  # for each of those, the speaker's mean F0 in Hz
 
     @classmethod
-    def of(cls, takes: Sequence[Take], pitches: dict[str, float]) -> "TrainingSet":
+    def of(cls, takes: Sequence[Reading], pitches: dict[str, float]) -> "TrainingSet":
         rows = [(_checksum(_bare(name)), pitch) for name, pitch in pitches.items()]
         sample = takes[:: len(takes) // _MOST_RECORDINGS + 1]
         rows += [(_recording(take), pitches[take.speaker]) for take in sample]
         checksums, hertz = zip(*sorted(rows), strict=True)
         return cls(np.array(checksums), np.round(hertz))
 
-    def holds(self, takes: Sequence[Take], pitch: float) -> bool:
+    def holds(self, takes: Sequence[Reading], pitch: float) -> bool:
         """Whether one speaker, with this mean F0 in Hz, was trained on."""
         near = self.checksums[np.abs(np.log(self.pitches / pitch)) < _PITCH_GAP]
         name = _bare(takes[0].speaker)
@@ -53,7 +53,7 @@ def _bare(name: str) -> str:
     return re.sub(r"[-_ ](train|test|dev)$|^(train|test|dev)[-_ ]", "", name.casefold())
 
 
-def _recording(take: Take) -> int:
+def _recording(take: Reading) -> int:
     letters = "".join(filter(str.isalnum, take.text))
     return _checksum(f"{letters} {take.seconds:.3f}")
 

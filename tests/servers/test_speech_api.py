@@ -139,7 +139,7 @@ def test_twenty_requests_at_once_get_their_own_audio_and_warnings(studio):
         {"voice": ("slt", "average")[n % 2], "pitch": n / 4, "vocoder": vocoders[n % 5], "seed": n}
         for n in range(20)
     ]
-    texts = [f"Number {n} {chr(0x4E00 + n)}." for n in range(20)]
+    texts = [f"Number {n} {chr(0xE000 + n)}." for n in range(20)]  # of private use
     together = threading.Barrier(20)
 
     def ask(text, job):

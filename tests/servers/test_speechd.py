@@ -76,7 +76,7 @@ def test_voices_are_listed_with_their_languages(module):
 
 def test_the_audio_is_that_of_say_with_each_mark_before_its_word(module):
     text = 'Ask Dr.<mark name="__spd_0"/> Lee,\n.\n<mark name="a &amp; b"/>please.<mark name="z"/>'
-    expected = hmmtts.say("Ask Dr. Lee,\n.\nplease.")
+    expected = hmmtts.say("<speak>Ask Dr. Lee,\n.\nplease.</speak>", ssml=True)
 
     samples, marks = hear(module, f"<speak>{text}</speak>")
 
@@ -212,7 +212,7 @@ def test_a_long_message_keeps_its_markup_and_its_pauses(module):
 
 
 def test_what_cannot_be_said_still_begins_marks_and_ends(module):
-    assert hear(module, '<speak>漢<mark name="m"/></speak>')[1] == {"m": 0}
+    assert hear(module, '<speak>\ue000<mark name="m"/></speak>')[1] == {"m": 0}
     for command in ("SPEAK", "CHAR", "KEY", "SOUND_ICON"):
         for message in ("", "\n\n", b"\xff\xfe", "<" * 9):
             hear(module, message, command)

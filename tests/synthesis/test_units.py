@@ -182,7 +182,7 @@ def test_labels_are_spoken_by_units_and_can_keep_their_times(voice, tmp_path):
     timed = [f"{n * 10**6} {(n + 1) * 10**6} {line}" for n, line in enumerate(lines)]
     (tmp_path / "new.lab").write_text("\n".join(timed))
     features = label_api.generate_labels(
-        label_api.read_labels(tmp_path / "new.lab")["new"], voice, keep_times=True
+        label_api.read_labels(tmp_path / "new.lab"), voice, keep_times=True
     )
     units, plain = hmmtts.vocode(features), hmmtts.vocode(features, vocoder="straight")
     assert units.seconds == plain.seconds == pytest.approx(len(lines) / 10)

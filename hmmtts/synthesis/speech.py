@@ -76,6 +76,7 @@ def synthesise(
                 voice, contexts.phones, answers, states, frames, features
             )
             ends = np.cumsum(frames.sum(axis=1))
+            features = raise_questions(features, item.sentence, ends)  # they keep their own pitch
         utterance = trim_and_retime(voice, contexts, features, ends, rates, units)
         blocks = render_words(utterance, controls, voice, seed + number)
         yield Segment(pauses.before(utterance, item.sentence.opens))

@@ -20,9 +20,9 @@ def redone(report):
 def retrain(cli, tiny, own_corpus):
     """Repeat the tiny voice's training on copies, and return the stages that ran."""
     shutil.copytree(tiny.work, "v.voice.work")
-    command = ("train", own_corpus, "--recipe", "single", "-o", "v.voice", "--jobs", 1)
-    cli.ok(*command)
-    return lambda *options: redone(cli.json(*command, *options))
+    command = ("train", own_corpus, "-o", "v.voice", "--jobs", 1, "--recipe")
+    cli.ok(*command, "single")
+    return lambda *options, recipe="single": redone(cli.json(*command, recipe, *options))
 
 
 def test_a_voice_from_ten_utterances_speaks_new_text_like_its_speaker(cli, tiny):
@@ -69,7 +69,7 @@ def test_only_the_stages_that_depend_on_a_change_run_again(retrain, own_corpus, 
 
     recipe = (Path(__file__).parents[2] / "recipes/single.toml").read_text()
     Path("mine.toml").write_text(recipe.replace('"global-variance"', '"global-variance"\nmdl = 3'))
-    assert retrain("--recipe", "mine.toml") == everything[everything.index("global-variance") :]
+    assert retrain(recipe="mine.toml") == everything[everything.index("global-variance") :]
 
     Path("words.txt").write_text("violin v iy1 ow0 l ih0 n\n")
     assert retrain("--lexicon", "words.txt") == everything[1:]

@@ -13,7 +13,7 @@ const GAINS = [
   [0.01, "One sentence is enough to hear a first likeness."],
   [1, "This gives a rough likeness. About a minute of speech makes it clearly closer."],
   [5, "This gives a good likeness. At five minutes, a voice that holds your recordings comes much closer."],
-  [Infinity, "This is enough for a close likeness. More still helps, a little at a time."],
+  [Infinity, "This is enough for a close likeness, most of all if the voice holds your recordings."],
 ];
 
 let state;

@@ -9,8 +9,9 @@ from hmmtts.adaptation.same_speaker import Voiceprint, merge_sessions, voiceprin
 from hmmtts.analysis.checks import usable_band
 from hmmtts.corpus.manifest import Manifest, Utterance, excerpts
 from hmmtts.errors import InputError, warn
+from hmmtts.labels.question_files import read_questions
 from hmmtts.progress import report_progress
-from hmmtts.text.language import is_english
+from hmmtts.text.language import is_english, load_language
 from hmmtts.training.analysis import audio_identity
 from hmmtts.training.recipe import Recipe, load_recipe
 from hmmtts.training.runtime.run import Run
@@ -61,6 +62,10 @@ def builds_on_average(manifest: Manifest, name: str, front_end: FrontEnd, rate: 
     length = f"{minutes:.1f} minutes" if minutes >= 1 else f"{manifest.seconds:.0f} seconds"
     if front_end.labels or minutes >= _ENGLISH_MINUTES:
         return False
+    # A fault in the front end's files comes before any remark on the corpus's length.
+    load_language(front_end.language, front_end.lexicon, [x.text for x in manifest.utterances])
+    if front_end.questions:
+        read_questions(front_end.questions)
     if not is_english(front_end.language):
         if minutes < _FEW_MINUTES[0]:
             raise InputError(

@@ -54,7 +54,8 @@ def test_training_survives_kills_and_a_rival_and_gives_the_same_voice(
 
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
 def test_a_signal_leaves_no_unfinished_file(cli, tmp_path, name):
-    with cli.start("say", "This goes on. " * 3000, "-o", tmp_path / "a.wav") as process:
+    text = "This goes on. " * 1400  # a longer one is a book, whose pieces are kept to go on from
+    with cli.start("say", text, "-o", tmp_path / "a.wav") as process:
         while not any(path.stat().st_size for path in tmp_path.glob(".*.part") if path.exists()):
             assert process.poll() is None
             time.sleep(0.05)

@@ -28,8 +28,10 @@ from hmmtts.controls.render import render_blocks
 from hmmtts.dsp.bands import from_world_bands, world_bands
 from hmmtts.dsp.features import (
     APERIODICITY,
+    LARGEST_VALUE,
     LOWPASS,
     PITCH,
+    PITCH_LIMITS,
     SPECTRUM,
     AcousticFeatures,
     Settings,
@@ -53,9 +55,6 @@ if TYPE_CHECKING:
     from hmmtts.audio.reading import AudioLike
 
 LabelsLike = PathLike | Sequence[str] | Labels  # a file, or its lines
-
-_PITCH_LIMITS = (10.0, 20_000.0)  # Hz
-_LARGEST_VALUE = 1e3
 
 
 @dataclass(frozen=True)
@@ -304,7 +303,7 @@ def _checked(features: Features, settings: Settings) -> AcousticFeatures:
     lf0 = np.asarray(features.lf0) + 0.0
     if lf0.ndim == 2 and lf0.shape[1] == 1:
         lf0 = lf0[:, 0]
-    low, high = np.log(_PITCH_LIMITS)
+    low, high = np.log(PITCH_LIMITS)
     if lf0.ndim != 1 or ((lf0 < low) | (lf0 > high)).any():
         raise InputError("lf0 is not log F0; give ln Hz for each frame, and NaN where unvoiced")
     tracks = {}
@@ -316,7 +315,7 @@ def _checked(features: Features, settings: Settings) -> AcousticFeatures:
         wanted = (len(lf0), settings.stream_sizes.get(name) or (track.shape or (1,))[-1])
         if track.shape != wanted:
             raise InputError(f"{name} has the shape {track.shape}; for this lf0, make it {wanted}")
-        if not -_LARGEST_VALUE <= track.min(initial=0) <= track.max(initial=0) <= _LARGEST_VALUE:
+        if not -LARGEST_VALUE <= track.min(initial=0) <= track.max(initial=0) <= LARGEST_VALUE:
             raise InputError(
                 f"{name} has values that are not finite or far too large; correct them"
             )

@@ -21,6 +21,8 @@ _MEL_ALPHAS = {8000: 0.31, 10000: 0.35, 12000: 0.37, 16000: 0.42, 22050: 0.45, 3
 _BAND_EDGES = (0, 1 / 8, 1 / 4, 1 / 2, 3 / 4, 1)  # parts of the Nyquist frequency
 
 FULL_SCALE = 32768.0  # of 16-bit samples, to which HTS and SPTK refer c0
+PITCH_LIMITS = (10.0, 20_000.0)  # Hz, of features that come from outside
+LARGEST_VALUE = 1e3  # in their other streams
 
 
 @dataclass(frozen=True)

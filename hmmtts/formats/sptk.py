@@ -13,8 +13,10 @@ from hmmtts.arrays import Floats
 from hmmtts.dsp.features import (
     APERIODICITY,
     FULL_SCALE,
+    LARGEST_VALUE,
     LOWPASS,
     PITCH,
+    PITCH_LIMITS,
     SPECTRUM,
     AcousticFeatures,
     Settings,
@@ -27,8 +29,7 @@ from hmmtts.files.text import unreadable
 UNVOICED = -1e10
 MAX_WIDTH = 128
 
-_LF0_RANGE = np.log(10.0), np.log(20_000.0)
-_LARGEST_VALUE = 1e3
+_LF0_RANGE = np.log(PITCH_LIMITS)
 _FRAME_SLACK = 5  # SPTK's pitch and cepstrum commands disagree by a few frames
 
 
@@ -95,9 +96,10 @@ def read_features(path: PathLike, settings: Settings, order: int | None = None) 
 
 def _find(file: Path) -> Path | None:
     """Merlin and the HTS demo keep each stream in a folder of its name: mgc/a.mgc, lf0/a.lf0."""
-    apart = Path(os.path.abspath(file)).parent.with_name(file.suffix[1:]) / file.name
-    is_apart = Path(os.path.abspath(file)).parent.name.lower() == "mgc"
-    return next((x for x in (file, *[apart] * is_apart) if os.path.exists(x)), None)
+    folder, places = Path(os.path.abspath(file)).parent, [file]
+    if folder.name.lower() == "mgc":
+        places.append(folder.with_name(file.suffix[1:]) / file.name)
+    return next((x for x in places if os.path.exists(x)), None)
 
 
 def _width(values: Floats, frames: int, usual: int) -> int:
@@ -135,6 +137,6 @@ def _table(path: Path, values: Floats, frames: int, width: int) -> Floats:
             f"{path}: has {len(values)} values, which are not {frames} frames of {width}; "
             "check its order, and that it is whole"
         )
-    if np.abs(values).max() > _LARGEST_VALUE:
+    if np.abs(values).max() > LARGEST_VALUE:
         raise InputError(f"{path}: has values out of range; write it as little-endian float32")
     return values.reshape(-1, width)

@@ -1,9 +1,10 @@
 """Run hmmtts from a checkout, on a machine that has only Python.
 
-    python run.py demo [RECORDING...]   speak, adapt to one recording, and measure the gain
+    python run.py demo [RECORDING...]   speak, imitate a speaker, and measure how close that is
     python run.py samples [RECORDING]   write a page of samples: voices, vocoders and presets
     python run.py test [ARGUMENT...]    run the tests; the arguments go to pytest
-    python run.py lint                  check style, types and the layers of imports
+    python run.py lint                  check style, types, the layers of imports and the site
+    python run.py docs                  build the manual as a site, in site/
 
 Each first installs what it needs into .venv, beside this file.
 """
@@ -63,19 +64,26 @@ def test(arguments: list[str]) -> None:
 
 
 def lint(arguments: list[str]) -> None:
-    install("lint", "cluster", "studio", "wyoming")
+    install("lint", "docs", "cluster", "studio", "wyoming")
     checks = (
         ["ruff", "check", *arguments],
         ["ruff", "format", "--check"],
         ["mypy"],
         ["lint-imports"],
+        ["mkdocs", "build"],
     )
     statuses = [subprocess.call([str(TOOLS / tool), *flags], cwd=ROOT) for tool, *flags in checks]
     sys.exit(max(map(abs, statuses)))
 
 
+def docs(arguments: list[str]) -> None:
+    install("docs")
+    call(TOOLS / "mkdocs", "build", *arguments)
+    print(f"Open {ROOT / 'site' / 'index.html'}")
+
+
 def main() -> None:
-    commands = {"demo": demo, "samples": samples, "test": test, "lint": lint}
+    commands = {"demo": demo, "samples": samples, "test": test, "lint": lint, "docs": docs}
     name, *arguments = sys.argv[1:] or [""]
     if name not in commands:
         print(__doc__)

@@ -4,11 +4,11 @@ import warnings
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message is one line: the file, the cause, the remedy."""
+    """A `ValueError` for input that cannot be used. It names the file, the cause and the remedy."""
 
 
 class InputWarning(UserWarning):
-    """Input that was used, but not wholly as given."""
+    """A Python warning of input that was used only in part, such as a skipped utterance."""
 
 
 def warn(message: str) -> None:

@@ -5,6 +5,7 @@ from a .txt file of the same name. A corpus stands for its first speaker's recor
 """
 
 import sys
+import textwrap
 from argparse import Namespace
 from pathlib import Path
 
@@ -34,6 +35,7 @@ SENTENCES = (
     "She measured the flour twice before she turned on the oven.",
     "Nobody thought that the journey would take so long.",
 )
+SOUNDS = "the bundled voice slt", "the average voice", "the same voice, adapted to the speaker"
 MOST_TESTS = 10
 
 
@@ -45,11 +47,18 @@ def main(options: Namespace) -> None:
     average = hmmtts.load("average")
     recordings = analysed(average, [first])
     warped, adapted = (adapt_voice(average, recordings, choose_method(m)) for m in ("t6", "auto"))
-    print(f"Adapted to {first.audio} ({recordings[0].seconds:.1f} s).")
-    print(f"Warp: {warped.alpha:+.3f} (a longer vocal tract than the average is positive)")
+    print(f"The average voice was adapted to {first.audio} ({recordings[0].seconds:.1f} s).\n")
+    tract = "longer" if warped.alpha > 0 else "shorter"
+    tell(
+        f"Warp: {warped.alpha:+.3f}. This one number stretches the spectrum. Its sign says that "
+        f"the speaker's vocal tract is {tract} than the average. Adults lie within about 0.1 of 0."
+    )
 
     measure, meaning = yardstick(average, first, others[:MOST_TESTS])
-    print(f"MCD, {meaning}:")
+    tell(
+        "\nThe mel-cepstral distortion (MCD) is how far the voice's spectrum is from the "
+        f"speaker's, so lower is closer. It is measured {meaning}:"
+    )
     print(f"  before adapting        {measure(average):.2f} dB")
     print(f"  after the warp alone   {measure(warped.voice):.2f} dB")
     print(f"  after full adaptation  {measure(adapted.voice):.2f} dB")
@@ -57,7 +66,22 @@ def main(options: Namespace) -> None:
     for voice, path in zip(("slt", average, adapted.voice), outputs, strict=False):
         write_atomically(path, encode_audio(hmmtts.say(SPOKEN, voice)), own=True)
     write_atomically(outputs[-1], encode_voice(adapted.voice), own=True)
-    print(f"Wrote {', '.join(path.name for path in outputs)} in {folder}.")
+    width = len(str(outputs[1]))
+    print("\nListen to these:")
+    for path, sound in zip(outputs, SOUNDS, strict=False):
+        print(f"  {path!s:{width}}  {sound}")
+    print("\nWhat to try next:")
+    if not options.recordings:
+        print("  Record a sentence, and hear yourself:\n    python run.py demo me.wav")
+    program = Path(sys.executable).with_name("hmmtts")  # its folder is not on the PATH
+    print("  Make the adapted voice say more:")
+    print(f'    {program} say "Any text." --voice "{outputs[-1]}" -o next.wav')
+    print("  Hear every voice, vocoder and preset:\n    python run.py samples")
+    print("  Follow the tutorial, docs/first-voice.md")
+
+
+def tell(text: str) -> None:
+    print("\n".join(textwrap.fill(line, 80) for line in text.split("\n")))
 
 
 def given_utterances(options: Namespace) -> list[Utterance]:
@@ -102,7 +126,7 @@ def yardstick(average: hmmtts.Voice, first: Utterance, others: list[Utterance]):
     frames = np.vstack([x.features.mcep[speech_frames(x.features.mcep[:, 0])] for x in heard])
     return (
         lambda voice: nearest_state_mcd(voice, frames[:: len(frames) // 2000 + 1]),
-        "for want of transcripts, from each frame to the voice's nearest state, "
+        "from each frame to the voice's nearest state, for want of transcripts, "
         f"on {counted(len(others), 'other recording') if others else same}",
     )
 

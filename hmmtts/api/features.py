@@ -73,8 +73,9 @@ class _Origin:
 class Features(AcousticFeatures):
     """Speech parameters, one row a frame. Change them as you like, and `vocode` them.
 
-    `mcep` has mel-cepstra of natural-log amplitude, `lf0` ln Hz with NaN where unvoiced, and `bap`
-    each band's aperiodicity in dB.
+    `mcep`, (frames, order + 1), has mel-cepstra of natural-log amplitude, with the gain first.
+    `lf0`, (frames,), is ln Hz, or NaN where unvoiced. `bap`, (frames, bands), is the aperiodicity
+    in dB, 0 for noise. `streams` has any others by name. A frame is `frame_seconds` long.
     """
 
     _origin: _Origin = field(default=_Origin(), repr=False)

@@ -41,7 +41,7 @@ if TYPE_CHECKING:
 
 
 class AudioStream(Iterator[TimedAudio]):
-    """Speech in chunks, each made as it is asked for."""
+    """An iterator of `TimedAudio` chunks at one `rate`, each made as it is asked for."""
 
     def __init__(self, chunks: Iterator[TimedAudio], rate: int) -> None:
         self.rate, self._chunks, self._stopped = rate, chunks, Event()

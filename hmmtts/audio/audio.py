@@ -20,7 +20,7 @@ FORMATS = ("wav", "flac", "mp3", "ogg", "opus", "aac", "m4a", "m4b", "aiff", "ai
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Audio:
-    """Mono sound. NumPy takes it as an array, and a notebook shows a player."""
+    """Mono sound, `seconds` long. NumPy takes it as an array, and a notebook shows a player."""
 
     samples: Floats  # (samples,), float32, full scale at ±1
     rate: int  # Hz

@@ -47,6 +47,8 @@ class VoiceQuality:
 
 @dataclass(frozen=True)
 class VocoderInput:
+    """What a vocoder is given. It returns samples, as one array or in blocks."""
+
     features: AcousticFeatures  # with the pitch and the rate that are to be heard
     settings: Settings
     quality: VoiceQuality = field(default_factory=VoiceQuality)

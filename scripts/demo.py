@@ -51,7 +51,7 @@ def main(options: Namespace) -> None:
     tract = "longer" if warped.alpha > 0 else "shorter"
     tell(
         f"Warp: {warped.alpha:+.3f}. This one number stretches the spectrum. Its sign says that "
-        f"the speaker's vocal tract is {tract} than the average. Adults lie within about 0.1 of 0."
+        f"the speaker's vocal tract is {tract} than the average."
     )
 
     measure, meaning = yardstick(average, first, others[:MOST_TESTS])
@@ -99,6 +99,7 @@ def given_utterances(options: Namespace) -> list[Utterance]:
 
 def spoken_by_slt(folder: Path, force: bool) -> list[Utterance]:
     print("No recordings were given, so sentences spoken by the bundled voice slt stand in.")
+    print("They are easier to imitate than a person's.\n")
     utterances = []
     for number, text in enumerate(SENTENCES, 1):
         path = folder / f"sentence-{number}.wav"

@@ -90,7 +90,7 @@ class Reader:
         elif block.kind == "sh":
             for line in lines(block):
                 self.type(line)
-                for output in re.findall(r"^[^#]*? -o ([\w.]+)", line):
+                for output in re.findall(r"^[^#]*? -o (\S+)", line):
                     assert os.path.getsize(output)
 
     def install(self, groups):

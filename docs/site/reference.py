@@ -13,9 +13,8 @@ from hmmtts import extend, hsmm, vtln
 PAGE = Path(__file__).parents[1] / "python.md"
 MARK = "<!-- docs/site/reference.py writes all that follows. -->\n"
 # Only some attributes of these are public, and docs/extending.md lists them.
-OPAQUE = {"AudioStream", "Voice", "Checkpoint", "NewSpeaker", "Run", "Sentence", "VocoderInput"}
-OPAQUE_MEMBERS = {"Checkpoint", "NewSpeaker", "Run", "Sentence"}
-CONSTANTS = {"WINDOWS": hsmm.WINDOWS, "TECHNIQUES": vtln.TECHNIQUES}
+OPAQUE = set(extend.__all__)
+NEVER_BUILT = {"AudioStream", "InputError", "InputWarning", "Voice"}
 
 
 def call(name: str, function: object) -> str:
@@ -49,9 +48,8 @@ def paragraphs(documented: object) -> Iterator[str]:
 
 def members(kind: type) -> Iterator[str]:
     """The fields that have a comment, and the methods and properties that have a docstring."""
-    if kind.__name__ not in OPAQUE and kind.__module__.split(".")[1] != "adaptation":
-        for name, comment in re.findall(r"^    (\w+): .*  # (.*)", inspect.getsource(kind), re.M):
-            yield f"- `{name}`: {comment}"
+    for name, comment in re.findall(r"^    (\w+): .*  # (.*)", inspect.getsource(kind), re.M):
+        yield f"- `{name}`: {comment}"
     for name in vars(kind):
         member = getattr(kind, name, None)
         is_method = inspect.isroutine(member)
@@ -65,14 +63,14 @@ def entries(package: ModuleType) -> Iterator[str]:
     yield from paragraphs(package)
     for name in sorted(package.__all__, key=lambda x: (x[0].isupper(), x.lower())):
         public = getattr(package, name)
-        if name in CONSTANTS or (package is vtln and name in hmmtts.__all__):
-            continue
+        if name.isupper() or (package is vtln and name in hmmtts.__all__):
+            continue  # a constant is described where it is used
         yield f"### {name}"
         is_class = inspect.isclass(public)
-        if name not in OPAQUE and not (is_class and issubclass(public, Exception)):
+        if not is_class or name not in OPAQUE | NEVER_BUILT:
             yield call(name, public)
         yield from paragraphs(public)
-        if is_class and name not in OPAQUE_MEMBERS and (listed := "\n".join(members(public))):
+        if is_class and name not in OPAQUE and (listed := "\n".join(members(public))):
             yield listed
 
 

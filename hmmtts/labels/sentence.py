@@ -69,7 +69,7 @@ class Phrase:
 
 @dataclass(frozen=True)
 class Sentence:
-    """One pause stands before the first phrase, and one after every phrase."""
+    """Phrases of words. One pause stands before the first phrase, and one after every phrase."""
 
     phrases: tuple[Phrase, ...]
     opens: Division = Division.SENTENCE  # the largest part of the text that starts with it

@@ -120,6 +120,8 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Checkpoint:
+    """What one stage of training hands to the next: the voice so far, and the alignments."""
+
     model: TrainingModel
     utterances: tuple[TrainingUtterance, ...]
     normalisations: dict[str, Normalisation]  # by speaker

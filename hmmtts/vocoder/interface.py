@@ -47,7 +47,7 @@ class VoiceQuality:
 
 @dataclass(frozen=True)
 class VocoderInput:
-    """What a vocoder is given. It returns samples, as one array or in blocks."""
+    """What a vocoder is given. The vocoder returns samples, as one array or in blocks."""
 
     features: AcousticFeatures  # with the pitch and the rate that are to be heard
     settings: Settings

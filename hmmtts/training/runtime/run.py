@@ -16,6 +16,8 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Run:
+    """The seed and the workers that a stage of training may use."""
+
     work: WorkFolder
     workers: Workers
     seed: int = 0

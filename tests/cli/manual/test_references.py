@@ -65,6 +65,7 @@ def test_every_flag_in_the_manual_exists():
 def test_the_reference_is_that_of_the_docstrings():
     made = runpy.run_path(ROOT / "docs/site/reference.py")["page"]()
     assert made == (ROOT / "docs/python.md").read_text("utf-8"), "run docs/site/reference.py"
+    assert not re.search(r"^\w+\(\w+: ", made, re.MULTILINE), "a dataclass has no docstring"
     for package in (hmmtts, hmmtts.hsmm, hmmtts.vtln, hmmtts.extend):
         assert [
             x for x in package.__all__ if f"### {x}\n" not in made and f"`{x}`" not in made

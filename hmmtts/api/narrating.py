@@ -179,7 +179,8 @@ class Narration:
         job.update(ascii((__version__, settings, self._markup, self._is_split)).encode())
         for piece in (piece for chapter in self.book.chapters for piece in chapter.pieces):
             job.update(ascii((piece, getattr(piece.text, "items", ()))).encode())
-        suffix = "m4a" if self._format in AAC_CONTAINERS else "flac"
+        # A WAV's own pieces are not compressed, which would take a tenth of the time.
+        suffix = {**dict.fromkeys(AAC_CONTAINERS, "m4a"), "wav": "wav"}.get(self._format, "flac")
         paths = (self._work / f"{job.hexdigest()[:16]}-{n}.{suffix}" for n in count())
         return [
             [PieceTask(x.text, next(paths), x is pieces[0], x is pieces[-1]) for x in pieces]

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 
 from hmmtts.entry_points import name_of
@@ -66,7 +66,9 @@ def load(
     if contexts and isinstance(voice.questions, ExtendedQuestions):
         features = {name_of(feature): feature for feature in contexts}
         voice = replace(voice, questions=replace(voice.questions, features=features))
-    return voice if isinstance(voice, Voice) else Voice(**vars(voice))
+    if isinstance(voice, Voice):
+        return voice
+    return Voice(**{x.name: getattr(voice, x.name) for x in fields(voice)})
 
 
 def from_bytes(data: bytes, name: str) -> Voice:

@@ -122,8 +122,8 @@ class Controls(VoiceQuality):
     @property
     def changed(self) -> tuple[str, ...]:
         """The names of the controls that are not at their defaults."""
-        pairs = ((x, getattr(self, x), getattr(Controls, x)) for x in CONTROLS)
-        return tuple(x for x, own, usual in pairs if own is not usual and _differs(own, usual))
+        own = vars(self)
+        return tuple(x for x, usual in _USUAL if own[x] is not usual and _differs(own[x], usual))
 
     @property
     def acts_on_features(self) -> bool:
@@ -140,6 +140,9 @@ class Controls(VoiceQuality):
         parts = _preset_controls(self.preset, pitch)
         unset = {name: value for name, value in parts.items() if name not in self.changed}
         return replace(self, preset=None, **unset)
+
+
+_USUAL = [(name, getattr(Controls, name)) for name in CONTROLS]
 
 
 def choose_vocoder(
@@ -167,7 +170,7 @@ def choose_vocoder(
 
 
 def _differs(value: Any, default: Any) -> bool:
-    is_comparable = default is not None and isinstance(value, Real)
+    is_comparable = default is not None and isinstance(value, float | Real)
     return value != default if is_comparable else value is not default
 
 

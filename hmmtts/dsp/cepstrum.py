@@ -12,13 +12,16 @@ from functools import lru_cache
 
 import numpy as np
 
-from hmmtts.arrays import Floats
+from hmmtts.arrays import Complexes, Floats
 from hmmtts.dsp.features import Settings
+from hmmtts.dsp.frames import phasors
 from hmmtts.dsp.lpc import levinson
 from hmmtts.vtln import warp_frequency
 
 # Generated coefficients can put a pole on the unit circle: cap its peak, in nepers over the gain.
 _HIGHEST_PEAK = 9.0
+_SQUARINGS = 8
+_LEAST_GAIN = -40.0  # nepers: silence, yet with no denormal numbers
 
 
 def spectrum_to_cepstra(log_amplitude: Floats, settings: Settings) -> Floats:
@@ -46,6 +49,33 @@ def log_spectrum(cepstra: Floats, settings: Settings, fft_size: int) -> tuple[Fl
     shape = np.log(real**2 + imaginary**2 + 1e-20) / (2 * gamma)
     phase = np.unwrap(np.arctan2(imaginary, real)) / gamma
     return cepstra[:, :1] + np.minimum(shape, _HIGHEST_PEAK), phase.astype(np.float32)
+
+
+def frequency_response(cepstra: Floats, settings: Settings, fft_size: int) -> Complexes:
+    """Return H itself, complex64 (frames, fft_size // 2 + 1).
+
+    The exponential is by scaling and squaring, in half the time of a sine, a cosine and an
+    exponential: exp(z) = (1 + w + w ** 2 / 2) ** n for w = z / n, within 1% up to |z| = 15.
+    """
+    if settings.gamma:
+        log_amplitude, phase = log_spectrum(cepstra, settings, fft_size)
+        return phasors(phase, np.exp(log_amplitude))
+    terms = np.array(cepstra, np.float32)
+    terms[:, 0] = np.maximum(terms[:, 0], _LEAST_GAIN) + 2**_SQUARINGS
+    basis = _scaled_basis(fft_size // 2 + 1, terms.shape[1] - 1, settings.alpha)
+    response = (terms @ basis).view(np.complex64)  # (1 + w) / sqrt(2)
+    np.square(response, out=response)
+    response += 0.5
+    for _ in range(_SQUARINGS):
+        np.square(response, out=response)
+    return response
+
+
+@lru_cache(maxsize=16)
+def _scaled_basis(bins: int, order: int, alpha: float) -> Floats:
+    """Real and imaginary parts take turns, as in a complex array."""
+    basis = np.dstack(_warped_basis(bins, order, alpha)).reshape(order + 1, -1)
+    return basis / np.float32(2 ** (_SQUARINGS + 0.5))
 
 
 @lru_cache(maxsize=16)

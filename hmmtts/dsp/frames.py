@@ -11,8 +11,6 @@ from hmmtts.arrays import Bools, Complexes, Floats, Ints
 Number = TypeVar("Number", bound=np.inexact)
 
 _BATCH = 128  # frames whose spectra are held at once
-_PHASE_STEPS = 2**14
-_PHASORS = np.exp(2j * np.pi / _PHASE_STEPS * np.arange(_PHASE_STEPS), dtype=np.complex64)
 
 
 def batches(count: int) -> Iterator[slice]:
@@ -37,6 +35,22 @@ def add_frames(output: Floats, frames: Floats, starts: Ints) -> None:
         first, last = max(start, 0), min(start + len(frame), len(output))
         if first < last:
             output[first:last] += frame[first - start : last - start]
+
+
+def overlap_add(output: Floats, frames: Floats, starts: Ints) -> None:
+    """As `add_frames`, for rising `starts` and frames that lie inside the contiguous `output`."""
+    width, step = frames.shape[1], output.itemsize
+    places = np.ndarray((len(output) - width + 1, width), output.dtype, output, 0, (step, step))
+    # Frames this many apart do not overlap, so they are added at once.
+    apart = int((starts.searchsorted(starts + width) - np.arange(len(starts))).max())
+    for first in range(apart):
+        places[starts[first::apart]] += frames[first::apart]
+
+
+def fft_size(least: float) -> int:
+    """Return the next size that is 4, 5 or 6 times a power of two, for which the FFT is quick."""
+    unit = 1 << int(least / 4).bit_length() - 1
+    return next(size for size in (4 * unit, 5 * unit, 6 * unit, 8 * unit) if size >= least)
 
 
 def asymmetric_hann(times: Floats, before: Floats, after: Floats) -> Floats:
@@ -93,15 +107,6 @@ def phasors(angles: Floats, amplitudes: Floats | float = 1.0) -> Complexes:
     np.multiply(amplitudes, np.cos(angles), out=result.real)
     np.multiply(amplitudes, np.sin(angles), out=result.imag)
     return result
-
-
-def rounded_phasors(angles: Floats, amplitudes: Floats | None = None) -> Complexes:
-    """As `phasors`, from a table in half the time. The error is -79 dB: under 16-bit rounding."""
-    steps = np.multiply(angles, _PHASE_STEPS / (2 * np.pi), dtype=np.float32)
-    steps += 1.5 * 2**23  # rounds to a whole number, which is then the float's lowest bits
-    places = np.bitwise_and(steps.view(np.int32), _PHASE_STEPS - 1, dtype=np.intp)
-    result = _PHASORS.take(places, mode="wrap")
-    return result if amplitudes is None else np.multiply(result, amplitudes, out=result)
 
 
 def filter_frames(

@@ -17,31 +17,28 @@ _FEW_FRAMES = 1500  # up to here a plain loop is quicker for one system, such as
 
 
 def solve_banded(bands: Floats, right: Floats) -> Floats:
-    """Solve R x = right, (systems, frames), where `bands[k, :, t]` is R[t, t + k]."""
+    """Solve R x = right, (frames, systems), where `bands[k, t]` is R[t, t + k]."""
     size = max(len(bands) - 1, 1)
-    systems, frames = right.shape
+    frames, systems = right.shape
     if (systems, len(bands)) == (1, 3) and frames <= _FEW_FRAMES:
-        return np.array([_solve_short(*bands[:, 0].tolist(), right[0].tolist())])
-    count = -(-frames // size)
-    padded = np.zeros((size + 2, systems, count * size), right.dtype)
-    padded[: len(bands), :, :frames] = bands
-    padded[0, :, frames:] = 1
-    padded[-1, :, :frames] = right
+        return np.array(_solve_short(*bands[..., 0].tolist(), right[:, 0].tolist()))[:, None]
     # A row of blocks holds its diagonal block, the block to the right, and its right-hand side.
-    rows = np.zeros((size, 2 * size + 1, systems, count), right.dtype)
+    rows = np.zeros((size, 2 * size + 1, -(-frames // size), systems), right.dtype)
     for i in range(size):
-        rows[i, i : i + size + 1] = padded[:-1, :, i::size]
+        count = len(right[i::size])
+        rows[i, i : i + len(bands), :count] = bands[:, i::size]
+        rows[i, i, count:] = 1
         rows[i + 1 :, i] = rows[i, i + 1 : size]
-        rows[i, -1] = padded[-1, :, i::size]
-    return _reduce(rows).transpose(1, 2, 0).reshape(systems, -1)[:, :frames]
+        rows[i, -1, :count] = right[i::size]
+    return _reduce(rows).swapaxes(0, 1).reshape(-1, systems)[:frames]
 
 
 def multiply_banded(bands: Floats, vectors: Floats) -> Floats:
     """Return R x for each system."""
     product = bands[0] * vectors
-    for k in range(1, min(len(bands), vectors.shape[1])):
-        product[:, :-k] += bands[k, :, :-k] * vectors[:, k:]
-        product[:, k:] += bands[k, :, :-k] * vectors[:, :-k]
+    for k in range(1, min(len(bands), len(vectors))):
+        product[:-k] += bands[k, :-k] * vectors[k:]
+        product[k:] += bands[k, :-k] * vectors[:-k]
     return product
 
 
@@ -63,30 +60,30 @@ def _solve_short(*rows: list[float]) -> list[float]:
 
 
 def _reduce(rows: Floats, level: int = 0) -> Floats:
-    """Return the unknowns, (size, systems, blocks)."""
-    size, count = len(rows), rows.shape[-1]
+    """Return the unknowns, (size, blocks, systems)."""
+    size, _, count, systems = rows.shape
     if count == 1 or (count <= _FEW_BLOCKS and level >= _FIRST_END and _is_block_diagonal(rows)):
         return _eliminate(rows.copy())[:, -1]
-    kept, odd = rows[..., ::2].copy(), rows[..., 1::2]
+    kept, odd = rows[:, :, ::2].copy(), rows[:, :, 1::2]
     pairs, inner = count // 2, (count - 1) // 2  # odd blocks; those with a block after them
-    coupling = kept[:, size:-1, :, :pairs]
+    coupling, onward = kept[:, size:-1, :pairs], odd[:, size:-1].swapaxes(0, 1).copy()
     # An odd block's unknowns are `free - to_next @ next block - to_previous @ previous block`.
     solved = _eliminate(np.concatenate([odd, coupling.swapaxes(0, 1)], axis=1))
     to_next, free, to_previous = solved[:, :size], solved[:, size], solved[:, size + 1 :]
 
     from_right = _product(coupling, solved)
-    kept[:, :size, :, :pairs] -= from_right[:, size + 1 :]
-    kept[:, -1, :, :pairs] -= from_right[:, size]
+    kept[:, :size, :pairs] -= from_right[:, size + 1 :]
+    kept[:, -1, :pairs] -= from_right[:, size]
     np.negative(from_right[:, :size], out=coupling)
-    from_left = _product(odd[:, size:-1].swapaxes(0, 1), solved[:, : size + 1])
-    kept[:, :size, :, 1:] -= from_left[:, :size, :, :inner]
-    kept[:, -1, :, 1:] -= from_left[:, size, :, :inner]
+    from_left = _product(onward, solved[:, : size + 1])
+    kept[:, :size, 1:] -= from_left[:, :size, :inner]
+    kept[:, -1, 1:] -= from_left[:, size, :inner]
 
     even = _reduce(kept, level + 1)
-    free -= _product(to_previous, even[:, None, :, :pairs])[:, 0]
-    free[..., :inner] -= _product(to_next[..., :inner], even[:, None, :, 1:])[:, 0]
-    unknowns = np.empty((*even.shape[:2], count), rows.dtype)
-    unknowns[..., ::2], unknowns[..., 1::2] = even, free
+    free -= _product(to_previous, even[:, None, :pairs])[:, 0]
+    free[:, :inner] -= _product(to_next[:, :, :inner], even[:, None, 1:])[:, 0]
+    unknowns = np.empty((size, count, systems), rows.dtype)
+    unknowns[:, ::2], unknowns[:, 1::2] = even, free
     return unknowns
 
 

@@ -66,10 +66,3 @@ def possible_leaves(forest: Forest, answers: Bools, known: Bools) -> Bools:
         ways = ~known[asked] | (answers[walks[:, None] // trees, asked] == [False, True])
         walks, links = walks.repeat(ways.sum(axis=1)), forest.children[nodes][ways]
     return found.reshape(len(answers), trees, -1)
-
-
-def leaves_of_all(forests: Sequence[Forest], answers: Bools) -> list[Ints]:
-    """Return each forest's `leaves` from one walk, whose time goes by its depth alone."""
-    trees, leaves = np.cumsum([(0, 0), *((len(x.roots), x.leaf_count) for x in forests[:-1])], 0).T
-    found = np.hsplit(Forest.join(forests).leaves(answers), trees[1:])
-    return [own - first for own, first in zip(found, leaves, strict=True)]

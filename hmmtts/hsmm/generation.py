@@ -11,16 +11,15 @@ from hmmtts.hsmm.banded import solve_banded
 from hmmtts.hsmm.windows import WINDOWS, Windows
 
 _WIDEST_RATIO = 1e3  # of a static variance to its deltas', and so the condition number
-_BLOCK_BYTES = 240_000  # dimensions are solved a few at a time, to stay in the cache
+_MOST_BYTES = 2**20  # a longer trajectory is solved a dimension at a time, to stay in the cache
 _SMALLEST_VARIANCE, _LARGEST_PRECISION = 1e-19, 1e38  # as in hts_engine
 
 
 @dataclass(frozen=True)
 class NormalEquations:
-    """R c = r, with R = W' P W and r = W' P m, for some of a stream's dimensions."""
+    """The matrix R = W' P W, for some of a stream's dimensions."""
 
-    bands: Floats  # (diagonals, dimensions, frames): R[t, t + k]
-    right: Floats  # (dimensions, frames)
+    bands: Floats  # (diagonals, frames, dimensions): R[t, t + k]
     dimensions: slice
 
 
@@ -70,7 +69,7 @@ def generate_trajectory(
     """As `mlpg`, from a row for each state, which lasts for its number of `frames`.
 
     `present` marks the voiced frames of a multi-space stream; only those are returned. `refine`
-    may move each solution, (dimensions, frames). `quick` allows single precision, where the
+    may move each solution, (frames, dimensions). `quick` allows single precision, where the
     variances are ordinary enough for it to keep four digits.
     """
     states = np.repeat(np.arange(len(frames)), frames)
@@ -79,32 +78,32 @@ def generate_trajectory(
     size = means.shape[1] // len(windows)
     if not len(states) or (list(map(tuple, windows)) == [(1.0,)] and not refine):
         return means[states, :size].astype(np.float64)
-    widths = [len(window) for window in windows[1:]]  # statics always count
-    truncated = {x: np.flatnonzero(~_window_is_whole(x, present)[present]) for x in set(widths)}
+    # A frame at which a delta does not count gets a row of its own. Statics always count.
+    whole = {x: _window_is_whole(x, present)[present] for x in set(map(len, windows[1:]))}
+    counts = np.column_stack([present[present], *(whole[len(x)] for x in windows[1:])])
+    edges = np.flatnonzero(~counts.all(axis=1))
+    rows = np.concatenate([np.arange(len(frames)), states[edges]])
+    states[edges] = np.arange(len(frames), len(rows))
 
-    shape = len(windows), size, len(frames)
-    means, variances = (np.ascontiguousarray(x.T).reshape(shape) for x in (means, variances))
     is_single = quick and variances.min() > 1e-12
-    is_single = is_single and (variances[:1] < _WIDEST_RATIO * variances).all()
+    means, variances = (x.reshape(len(x), -1, size).swapaxes(0, 1) for x in (means, variances))
+    is_single = is_single and (variances[:1] < _WIDEST_RATIO * variances[1:]).all()
     dtype = np.dtype(np.float32 if is_single else np.float64)
-    trajectory = np.empty((size, len(states)))
-    step = -(-size // max(round(trajectory.size * dtype.itemsize / _BLOCK_BYTES), 1))
+    trajectory = np.empty((len(states), size), dtype)
+    step = size if trajectory.nbytes <= _MOST_BYTES else 1
     for first in range(0, size, step):
         dimensions = slice(first, first + step)
-        variance = variances[:, dimensions].astype(np.float64, order="C")
-        by_state = np.where(
-            variance > _SMALLEST_VARIANCE, 1 / (variance + 1e-300), _LARGEST_PRECISION
-        ).astype(dtype, copy=False)
-        precisions = np.take(by_state, states, axis=-1)
-        weighted = np.take(
-            np.multiply(by_state, means[:, dimensions], dtype=dtype), states, axis=-1
-        )
-        for number, width in enumerate(widths, 1):
-            precisions[number, :, truncated[width]] = weighted[number, :, truncated[width]] = 0
-        equations = NormalEquations(*_normal_equations(precisions, weighted, windows), dimensions)
-        solution = solve_banded(equations.bands, equations.right)
-        trajectory[dimensions] = refine(solution, equations) if refine else solution
-    return np.ascontiguousarray(trajectory.T)
+        variance = variances[..., dimensions].take(rows, axis=1).astype(dtype, copy=False)
+        precisions = 1 / np.maximum(variance, _SMALLEST_VARIANCE)
+        precisions[variance <= _SMALLEST_VARIANCE] = _LARGEST_PRECISION
+        precisions[:, len(frames) :] *= counts[edges].T[..., None]
+        weighted = np.multiply(precisions, means[..., dimensions].take(rows, axis=1), dtype=dtype)
+        bands, right = _normal_equations(precisions, weighted, states, windows)
+        solution = solve_banded(bands, right)
+        if refine:
+            solution = refine(solution, NormalEquations(bands, dimensions))
+        trajectory[:, dimensions] = solution
+    return trajectory
 
 
 def _window_is_whole(width: int, present: Bools) -> Bools:
@@ -114,22 +113,28 @@ def _window_is_whole(width: int, present: Bools) -> Bools:
 
 
 def _normal_equations(
-    precisions: Floats, weighted_means: Floats, windows: Windows
+    precisions: Floats, weighted_means: Floats, rows: Ints, windows: Windows
 ) -> tuple[Floats, Floats]:
-    """Return the bands of W' P W, and W' P m, from P and P m of shape (windows, size, frames)."""
-    _, size, count = precisions.shape
-    width = max(map(len, windows))
-    # A margin on both sides lets every tap add a whole row.
-    bands = np.zeros((width, size, count + 2 * width), precisions.dtype)
-    right = np.zeros((size, count + 2 * width), precisions.dtype)
-    for window, precision, weighted in zip(windows, precisions, weighted_means, strict=True):
-        for i, tap in enumerate(window):
-            start = width + i - len(window) // 2
-            if tap:
-                right[:, start : start + count] += tap * weighted
-            for k, other in enumerate(window[i:]):
-                if tap and other:
-                    bands[k, :, start : start + count] += tap * other * precision
-    for k in range(1, width):
-        bands[k, :, width + count - k :] = 0
-    return bands[..., width:-width], right[:, width:-width]
+    """Return the bands of W' P W, and W' P m.
+
+    P and P m are (windows, states, size), and `rows` gives each frame's state.
+    """
+    width, count = max(map(len, windows)), len(rows)
+    taps = np.zeros((width, len(windows)), precisions.dtype)
+    for own, window in zip(taps.T, windows, strict=True):
+        own[width // 2 - len(window) // 2 :][: len(window)] = window
+
+    def gather(factors: Floats, values: Floats, into: Floats) -> None:
+        """Sum over the windows for each state, and then over the frames whose taps reach t."""
+        sums = (factors @ values.reshape(len(windows), -1)).reshape(-1, *values.shape[1:])
+        for shift, by_state in enumerate(sums, -(width // 2)):
+            reaching = rows[max(-shift, 0) : max(count - shift, 0)]
+            into[max(shift, 0) :][: len(reaching)] += by_state.take(reaching, axis=0)
+
+    *_, size = precisions.shape
+    equations = np.zeros((width + 1, count, size), precisions.dtype)
+    for k in range(width):
+        gather(taps[: width - k] * taps[k:], precisions, equations[k])
+        equations[k, max(count - k, 0) :] = 0
+    gather(taps, weighted_means, equations[-1])
+    return equations[:-1], equations[-1]

@@ -28,8 +28,11 @@ def scale_variance(
     array([2., 8.])
     """
     counted = trajectory if active is None else trajectory[active]
-    mean, variance = counted.mean(axis=0), np.maximum(counted.var(axis=0), 1e-12)
-    return mean + np.clip(np.sqrt(target / variance), *gains) * (trajectory - mean)
+    shares = np.full(len(counted), 1 / len(counted), np.result_type(counted, 0.0))
+    mean = shares @ counted
+    variance = np.maximum(shares @ np.square(counted - mean), 1e-12)
+    factors = np.minimum(np.maximum(np.sqrt(target / variance), gains[0]), gains[1])
+    return mean + factors.astype(shares.dtype) * (trajectory - mean)
 
 
 def engine_variance(
@@ -41,7 +44,7 @@ def engine_variance(
     variances: Floats,
     windows: int,
 ) -> Floats:
-    """Move the active frames of `solution`, (dimensions, frames), towards the variance `means`.
+    """Move the active frames of `solution`, (frames, dimensions), towards the variance `means`.
 
     The method is Toda and Tokuda's (IEICE Transactions E90-D(5), 2007), with the schedule of
     hts_engine 1.10: scale each dimension to the target, then take five diagonal Newton steps up
@@ -50,31 +53,31 @@ def engine_variance(
     """
     if not active.any():
         return solution
-    target = means[equations.dimensions, None].astype(np.float64)
+    target = means[equations.dimensions].astype(np.float64)
     # The engine weighs by the stored variance itself, not by its inverse.
-    weight = variances[equations.dimensions, None].astype(np.float64)
-    count = solution.shape[1]
+    weight = variances[equations.dimensions].astype(np.float64)
+    count = len(solution)
     # With c = solution + d, the first term is a constant less d' (R / windows / frames) d / 2.
     # That has no large terms that cancel, so single precision keeps the engine's digits.
     is_ordinary = equations.bands[0].max() < _LARGEST_SINGLE
     single: type[np.floating] = np.float32 if is_ordinary else np.float64
     bands = np.multiply(equations.bands, 1 / (windows * count), dtype=single)
-    mask = active.astype(single)
+    mask = active.astype(single)[:, None]
     total = int(active.sum())
 
-    centred = (solution - (solution @ active)[:, None] / total).astype(single) * mask
-    variance = _dot(centred, centred) / total
+    centred = (solution - active @ solution / total).astype(single) * mask
+    variance = _sum(centred * centred) / total
     ratio = np.divide(target, variance, out=np.ones_like(target), where=variance > 1e-30)
     moved = (np.sqrt(ratio) - 1).astype(single) * centred
 
     step, previous = np.full_like(target, _FIRST_STEP), None
     for _ in range(_PASSES):
         offsets = centred + moved
-        offsets -= moved.sum(axis=1, keepdims=True) / total * mask
+        offsets -= (_sum(moved) / total).astype(single) * mask
         squares = offsets * offsets
-        excess = squares.sum(axis=1, keepdims=True).astype(np.float64) / total - target
+        excess = _sum(squares) / total - target
         pull = multiply_banded(bands, moved)
-        objective = -_dot(moved, pull) - weight * excess**2
+        objective = -_sum(moved * pull) - weight * excess**2
         if previous is not None:
             step *= np.where(
                 objective > previous, _LONGER, np.where(objective < previous, _SHORTER, 1)
@@ -89,5 +92,5 @@ def engine_variance(
     return solution + moved
 
 
-def _dot(left: Floats, right: Floats) -> Floats:
-    return np.sum(left * right, axis=1, keepdims=True).astype(np.float64)
+def _sum(values: Floats) -> Floats:
+    return values.sum(axis=0).astype(np.float64)

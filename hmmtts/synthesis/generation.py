@@ -79,12 +79,14 @@ def _solve_together(voice: VoiceModel, states: States, frames: Ints) -> dict[str
         for name, part in parts.items()
     ):
         return {}
+    shape = len(frames), len(windows), -1
     means, variances = (
-        np.dstack([x.reshape(len(frames), len(windows), -1) for x in own]).reshape(len(frames), -1)
+        np.concatenate([x.reshape(*shape) for x in own], axis=2).reshape(len(frames), -1)
         for own in zip(*((part.means, part.variances) for part in parts.values()), strict=True)
     )
     statics = generate_trajectory(means, variances, frames, windows, quick=True)
-    return dict(zip(parts, np.hsplit(statics, [voice.spectrum.size]), strict=False))
+    size = voice.spectrum.size
+    return dict(zip(parts, (statics[:, :size], statics[:, size:]), strict=False))
 
 
 def _generate_stream(

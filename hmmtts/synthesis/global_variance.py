@@ -32,8 +32,8 @@ def restore_variance(
     orders, limits = zip(*_LARGEST_GAIN[stream].items(), strict=True)
     most = gain_limit * np.interp(range(len(target)), orders, limits)
     change = scale_variance(trajectory, target, active=active, gains=(1, most)) - trajectory
-    change /= 1 + (_SHORT_FRAMES / active.sum()) ** 2
-    return trajectory + _faded(active) * change
+    change *= (_faded(active) / (1 + (_SHORT_FRAMES / active.sum()) ** 2)).astype(change.dtype)
+    return trajectory + change
 
 
 def apply_post_filter(voice: VoiceModel, trajectory: Floats, active: Bools) -> Floats:
@@ -46,7 +46,7 @@ def apply_post_filter(voice: VoiceModel, trajectory: Floats, active: Bools) -> F
 
 def _faded(active: Bools) -> Floats:
     """Return (frames, 1). A change fades out around pauses, where a step would click."""
-    edged = np.pad(active.astype(float), _RAMP_FRAMES // 2, mode="edge")
+    edged = active.take(np.arange(len(active) + _RAMP_FRAMES - 1) - _RAMP_FRAMES // 2, mode="clip")
     return np.convolve(edged, np.ones(_RAMP_FRAMES) / _RAMP_FRAMES, mode="valid")[:, None]
 
 

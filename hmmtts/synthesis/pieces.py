@@ -27,7 +27,7 @@ _LEAD, _TRAIL = 0.25, 0.3
 
 class PieceTask(NamedTuple):
     text: str
-    path: Path  # an .m4a or a .flac file. Its record lies beside it, and is written last
+    path: Path  # an .m4a, .flac or .wav file. Its record lies beside it, and is written last
     opens_chapter: bool
     closes_chapter: bool
 
@@ -81,7 +81,8 @@ class PieceWriter:
 
         with atomic_file(task.path) as file:
             write_encoded(file, blocks(), self.rate, task.path.suffix[1:], is_long=True)
-        gc.collect()  # PyAV's container and its encoder hold each other, with a megabyte
+        if task.path.suffix == ".m4a":
+            gc.collect()  # PyAV's container and its encoder hold each other, with a megabyte
         whole = join_chunks(timings, self.rate)
         record = count, has_words, whole.words, whole.marks, list(map(astuple, whole.phones))
         write_atomically(task.record, json.dumps(record).encode())

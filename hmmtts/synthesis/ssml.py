@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache, partial
+from itertools import groupby
 
 from hmmtts.controls.table import CONTROLS, Controls, choose_vocoder
 from hmmtts.labels.sentence import Mark
@@ -63,7 +64,9 @@ def read_document(
             else:
                 own = voices.get(marked.voice or "", voice)
                 default = default_vocoder(own)
-                by_word = tuple(word_controls(x, default=default) for x in marked.settings)
+                by_word: tuple[WordControls, ...] = ()
+                for settings, words in groupby(marked.settings):
+                    by_word += (word_controls(settings, default=default),) * len(list(words))
                 yield ControlledSentence(marked.sentence, own, by_word, marked.pause)
 
     return sentences()

@@ -1,8 +1,10 @@
 """The times of the written words, the phones and SSML's marks in speech."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -51,20 +53,19 @@ def timed_chunks(segments: Iterable[Segment], rate: int) -> Iterator[TimedAudio]
         return TimedAudio(
             samples,
             rate,
-            _take(words, sum(word.start < end for word in words)),
+            _take(words, bisect_left(words, end, key=attrgetter("start"))),
             _take(marks, sum(mark.time < end for mark in marks)),
-            _take(phones, sum(phone.start < end for phone in phones)),
+            _take(phones, bisect_left(phones, end, key=attrgetter("start"))),
         )
 
     for segment in segments:
         if segment.mark:
             marks.append(TimedMark(segment.mark.name, _seconds(last_end + segment.mark.seconds)))
         if segment.item and segment.utterance:
-            start = count / rate
-            timed = [
-                Interval(phone.text, _seconds(start + phone.start), _seconds(start + phone.end))
-                for phone in segment.utterance.intervals
-            ]
+            own = segment.utterance
+            edges = np.append(0, np.cumsum(own.lengths)) * own.settings.frame_seconds
+            times = (count / rate + edges).round(6).tolist()
+            timed = list(map(Interval, own.phones, times, times[1:]))
             own_words, own_marks = _sentence_timings(segment.item.sentence, timed)
             marks = _no_later(marks, own_words[0].start) + own_marks
             words += own_words

@@ -19,6 +19,7 @@ from hmmtts.voice.states import States, look_up_states
 
 _FIRST_PAUSE, _LAST_PAUSE = 0.075, 0.15  # seconds at the most, shared evenly among their states
 _ONSET_DB = 33  # below the loudest frame: quieter than this, speech has not begun
+_LOUDNESS_STEP = 6  # frames
 _LEAD_SECONDS = 0.025  # kept before the onset: without them a first f, th or p is not heard
 
 
@@ -56,7 +57,7 @@ def trim_and_retime(
     # The silent closure of a first stop goes too, but never a whole phone. A unit's burst may come
     # before the generated one, so units keep it.
     if not is_recorded:
-        onset = np.clip(_onset(features, voice.settings), onset, ends[1] - 1)
+        onset = max(_onset(features.mcep, voice.settings, int(ends[1]) - 1), onset)
     start = max(int(onset) - _lead(voice, rates[0]), 0)
     kept = np.diff(np.maximum(ends - start, 0), prepend=0)
     return _at_rate(voice, contexts, features[start:], kept, rates)
@@ -109,6 +110,8 @@ def _at_rate(
     frames: Ints,
     rate: float | Floats,
 ) -> GeneratedUtterance:
+    if np.all(rate == 1):
+        return GeneratedUtterance(features, voice.settings, contexts.phones, frames.astype(float))
     is_pause = np.array([phone in voice.pauses for phone in contexts.phones])
     is_pause[[0, -1]] = False  # they are part of the pause between sentences
     lengths = lengths_at_rates(frames, is_pause, np.broadcast_to(rate, frames.shape))
@@ -117,8 +120,9 @@ def _at_rate(
     )
 
 
-def _onset(features: AcousticFeatures, settings: Settings) -> int:
-    log_amplitude, _ = log_spectrum(features.mcep, settings, 128)
-    amplitude = np.exp(log_amplitude)
+def _onset(cepstra: Floats, settings: Settings, latest: int) -> int:
+    """Later frames only tell how loud the loudest is, so a few of them do."""
+    sampled = np.concatenate([cepstra[:latest], cepstra[latest::_LOUDNESS_STEP]])
+    amplitude = np.exp(log_spectrum(sampled, settings, 128)[0])
     power = np.vecdot(amplitude, amplitude)
-    return int(np.argmax(power > power.max() * 10 ** (-_ONSET_DB / 10)))
+    return min(int(np.argmax(power > power.max() * 10 ** (-_ONSET_DB / 10))), latest)

@@ -27,7 +27,7 @@ from hmmtts.dsp.frames import (
 )
 from hmmtts.errors import InputError
 from hmmtts.vocoder import straight
-from hmmtts.vocoder.excitation.noise import Uniform
+from hmmtts.vocoder.excitation.noise import uniform
 from hmmtts.vocoder.excitation.pulses import place_pulses
 from hmmtts.voice.units import UnitInventory
 
@@ -72,7 +72,7 @@ class _Run(NamedTuple):
 
 def concatenate(features: UnitFeatures, settings: Settings, seed: int = 0) -> Iterator[Floats]:
     """Yield frames * period float32 samples, a run of units at a time."""
-    hop, random = settings.period, Uniform(seed, stream=2)
+    hop = settings.period
     ratios = np.exp(fill_gaps(features.lf0 - features.recorded_lf0)).tolist()
     total, held = len(features) * hop, 2 * _MARGIN_FRAMES * hop
     output = np.zeros(total, np.float32)
@@ -87,7 +87,7 @@ def concatenate(features: UnitFeatures, settings: Settings, seed: int = 0) -> It
         centres = run.marks[numbers]
         # Noise that is repeated at one delay would buzz.
         repeated = np.append(False, np.diff(numbers) == 0) & ~run.voiced[numbers]
-        centres += repeated * random.take(1, len(numbers))[0] * hop
+        centres += repeated * uniform(seed + int(time), 1, len(numbers))[0] * hop
         places = np.interp(times[:-1] / hop, np.arange(len(features)), features.places)
         filters = interpolate_frames(features.selection.filters, places)
         for batch in batches(len(numbers)):

@@ -33,7 +33,7 @@ class Head:
     def shifts(self, hidden: Floats, leaves: Ints) -> Floats:
         """Return what to add to the means of `leaves`, (phones, trees, width)."""
         outputs = hidden @ self.layer.weights + self.layer.bias
-        return outputs.reshape(*leaves.shape, -1) - self.anchors[leaves]
+        return outputs.reshape(*leaves.shape, -1) - self.anchors.take(leaves, axis=0)
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Self
 
-from hmmtts.arrays import Floats
+from hmmtts.arrays import Bools, Floats, Ints
 from hmmtts.dsp.features import (
     PITCH,
     SPECTRUM,
@@ -146,6 +147,18 @@ class VoiceModel:
         """The streams and the durations."""
         return {**self.streams, DURATIONS: self.durations}
 
+    def leaves(self, answers: Bools) -> dict[str, Ints]:
+        """Return each model's (phones, trees) from one walk, whose time goes by the depth alone."""
+        found, trees, leaves, own = self._forest.leaves(answers), 0, 0, {}
+        for name, model in self.models.items():
+            own[name] = found[:, trees : trees + len(model.forest.roots)] - leaves
+            trees, leaves = trees + len(model.forest.roots), leaves + model.forest.leaf_count
+        return own
+
+    @cached_property
+    def _forest(self) -> Forest:
+        return Forest.join([model.forest for model in self.models.values()])
+
     def with_models(self, new: Mapping[str, TiedGaussians]) -> Self:
         """Replace some of `models`."""
         streams = {name: model for name, model in new.items() if isinstance(model, Stream)}
@@ -165,7 +178,7 @@ class VoiceModel:
     def speaks_english(self) -> bool:
         return self.language is not None and self.language.name == "english"
 
-    @property
+    @cached_property
     def median_pitch(self) -> float:
         """Of the voiced leaves, in Hz."""
         if self.blend:

@@ -9,7 +9,6 @@ import numpy as np
 from hmmtts.arrays import Bools, Floats, Ints
 from hmmtts.dsp.features import PITCH, SPECTRUM
 from hmmtts.hsmm import Gaussians
-from hmmtts.hsmm.forest import leaves_of_all
 from hmmtts.voice.correction import VOICED, Head
 from hmmtts.voice.model import DURATIONS, TiedGaussians, VoiceModel
 
@@ -59,21 +58,20 @@ def look_up_states(voice: VoiceModel, answers: Bools, corrected: bool = True) ->
         hidden = correction.hidden(answers)
         heads |= {name: (head, hidden) for name, head in correction.heads.items()}
 
-    forests = [model.forest for model in voice.models.values()]
-    found = dict(zip(voice.models, leaves_of_all(forests, answers), strict=True))
+    found = voice.leaves(answers)
 
     def shifted(name: str, values: Floats, leaves: Ints) -> Floats:
         if name not in heads:
             return values[leaves]
         head, hidden = heads[name]
-        return values[leaves] + head.shifts(hidden, leaves)
+        return values.take(leaves, axis=0) + head.shifts(hidden, leaves)
 
     def look_up(name: str, model: TiedGaussians, width: int, size: int) -> StateGaussians:
         leaves, voiced = found[name], model.voiced
         if voiced is not None:
             voiced = np.clip(shifted(VOICED, voiced, leaves).reshape(leaves.size, -1), 0, 1)
         means = shifted(name, model.means, leaves).reshape(-1, width)
-        variances = model.variances[leaves].reshape(-1, width)
+        variances = model.variances.take(leaves, axis=0).reshape(-1, width)
         return StateGaussians(means, variances, voiced, leaves=leaves.ravel(), size=size)
 
     streams = {

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from hmmtts.dsp.cepstrum import log_spectrum, spectrum_to_cepstra
+from hmmtts.dsp.cepstrum import frequency_response, log_spectrum, spectrum_to_cepstra
 from hmmtts.dsp.features import AcousticFeatures, Settings
 from hmmtts.vocoder.interface import VoiceQuality
 from hmmtts.vocoder.tract import move_formants
@@ -63,3 +63,12 @@ def test_a_positive_warp_raises_a_formant_by_the_all_pass_map(gamma, warp):
 def test_a_pole_on_the_unit_circle_stays_finite():
     amplitude, phase = log_spectrum(np.array([[0.0, 1.0]]), Settings(order=1, gamma=-1.0), 64)
     assert amplitude.max() <= 9 and np.isfinite(phase).all()
+
+
+@pytest.mark.parametrize("gain", [-300.0, -8.0, 0.0, 3.0])
+def test_the_response_is_the_exponential_of_the_log_spectrum(gain):
+    cepstra = np.random.default_rng(0).normal(0, 2, (20, 40)) / np.arange(1, 41)
+    cepstra[:, 0] = gain
+    amplitude, phase = log_spectrum(cepstra, Settings(), 384)
+    exact = np.exp(amplitude + 1j * phase.astype(float))
+    np.testing.assert_allclose(frequency_response(cepstra, Settings(), 384), exact, 0.01, 1e-14)

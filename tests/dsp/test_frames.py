@@ -1,8 +1,8 @@
 import numpy as np
+import pytest
 from scipy import signal
 
 from hmmtts.dsp import frames
-from hmmtts.dsp.frames import rounded_phasors
 
 NOISE = np.random.default_rng(0).normal(size=12345).astype(np.float32)
 
@@ -38,9 +38,11 @@ def test_rows_are_read_as_numpy_interpolates():
     np.testing.assert_allclose(frames.read_rows(rows, places), expected, atol=1e-6)
 
 
-def test_rounded_phasors_are_within_half_a_step_of_the_exponential():
-    angles = np.random.default_rng(0).uniform(-100, 100, (4, 500)).astype(np.float32)
-
-    np.testing.assert_allclose(
-        rounded_phasors(angles, angles), angles * np.exp(1j * angles), 2.1e-4
-    )
+@pytest.mark.parametrize("seed", range(4))
+def test_overlap_add_equals_adding_one_frame_at_a_time(seed):
+    random = np.random.default_rng(seed)
+    starts, waves = np.sort(random.integers(0, 200, 30)), random.normal(size=(30, 16))
+    together, apart = np.ones((2, 215))
+    frames.overlap_add(together, waves, starts)
+    frames.add_frames(apart, waves, starts)
+    np.testing.assert_allclose(together, apart)

@@ -74,10 +74,10 @@ def test_single_precision_is_used_only_where_it_keeps_four_digits(tightest_delta
 @pytest.mark.parametrize("frames", [1, 2, 3, 50])
 def test_one_short_system_is_solved_as_it_is_among_others(frames):
     rng = np.random.default_rng(frames)
-    bands, right = rng.uniform(-1, 1, (3, 2, frames)), rng.normal(size=(2, frames))
+    bands, right = rng.uniform(-1, 1, (3, frames, 2)), rng.normal(size=(frames, 2))
     bands[0] += 5
-    bands[1, :, -1:] = bands[2, :, -2:] = 0
+    bands[1, -1:] = bands[2, -2:] = 0
 
     np.testing.assert_allclose(
-        solve_banded(bands[:, :1], right[:1]), solve_banded(bands, right)[:1]
+        solve_banded(bands[..., :1], right[:, :1]), solve_banded(bands, right)[:, :1]
     )

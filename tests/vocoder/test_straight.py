@@ -8,7 +8,7 @@ from scipy import signal, stats
 
 from hmmtts.analysis.analyse import analyse
 from hmmtts.dsp.features import AcousticFeatures, Settings
-from hmmtts.vocoder.excitation.noise import FlatNoise, Uniform
+from hmmtts.vocoder.excitation.noise import noise_bursts, uniform
 from hmmtts.vocoder.straight import synthesise, synthesise_blocks
 
 SETTINGS = Settings()
@@ -127,14 +127,24 @@ def test_a_gliding_pitch_is_heard_as_given():
     np.testing.assert_allclose(heard.lf0[8:-8], features.lf0[8:-8], atol=0.01)
 
 
-def test_noise_is_one_stream_of_flat_pieces_however_it_is_taken():
-    noise = FlatNoise(16000, 0)
-    pieces = np.concatenate([noise.take(count) for count in (1, 0, 500, 139)]).reshape(-1, 160)
-    np.testing.assert_allclose(np.abs(np.fft.rfft(pieces)) ** 2, 160, rtol=1e-3)
+def test_a_burst_of_noise_is_flat_and_has_the_energy_of_its_length():
+    lengths = np.array([80, 80, 57, 113, 3, 150, 200])
+    table, rows, gains = noise_bursts(lengths, np.arange(7) * 23, 80, 64, 384)
+    bursts = np.fft.irfft(table[rows]) * gains[:, None]
+    np.testing.assert_allclose(np.sum(bursts**2, axis=1), lengths, rtol=1e-3)
+    for burst, length in zip(bursts[:4], lengths, strict=False):
+        np.testing.assert_allclose(abs(np.fft.rfft(burst[64:][:length])) ** 2, length, rtol=1e-3)
 
 
-def test_random_numbers_are_uniform_and_unrelated_between_seeds_and_streams():
-    rows = np.vstack([Uniform(*key).take(1, 20_000) for key in [(0, 0), (1, 0), (0, 1)]])
+def test_noise_is_white_and_has_no_echo():
+    noise = synthesise(steady(np.nan, 4000), SETTINGS).astype(float)
+    power = signal.welch(noise, nperseg=512, detrend=False)[1][1:-1]
+    assert np.std(10 * np.log10(power)) < 0.5
+    assert np.abs(signal.correlate(noise, noise)[len(noise) :]).max() < 0.02 * noise @ noise
+
+
+def test_random_numbers_are_uniform_and_unrelated_between_seeds():
+    rows = np.vstack([uniform(seed, 1, 20_000) for seed in range(3)])
     assert stats.kstest(rows[0], stats.uniform(-1, 2).cdf).pvalue > 0.01
     for one, other in (0, 1), (0, 2), (1, 2):
         assert np.abs(signal.correlate(rows[one], rows[other])).max() < 0.05 * rows[0] @ rows[0]

@@ -4,13 +4,12 @@ from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
-from numpy import fft
 
 from hmmtts.arrays import Complexes, Floats, Ints
 from hmmtts.dsp.bands import noise_share_db
 from hmmtts.dsp.features import LOWPASS, AcousticFeatures, Settings
-from hmmtts.dsp.frames import interpolate_frames, rounded_phasors
-from hmmtts.vocoder.excitation.noise import FlatNoise, Uniform
+from hmmtts.dsp.frames import interpolate_frames, phasors
+from hmmtts.vocoder.excitation.noise import noise_bursts, random_integers, uniform
 from hmmtts.vocoder.excitation.pulses import Pulses
 
 Source = Callable[[Floats, Floats, int], Complexes]
@@ -26,89 +25,83 @@ and the aperiodicity weights, and leaves out its own phase dispersion.
 _DISPERSION_HZ, _DISPERSION_RISE_HZ = 4000.0, 400.0
 _DISPERSION_RADIANS = 1.0  # RMS
 _KNOT_HZ = 250.0  # between independent phases, which spreads a pulse over about a millisecond
+_ALL_PASSES = 64
+_DELAYS = 128  # steps of a sample: the error is 43 dB down at the Nyquist frequency
 
 # The noise's share in dB by Hz, for voices that have no aperiodicity stream.
 _FIXED_MIX_DB = {0: -35.0, 1000: -24.0, 2000: -16.0, 4000: -8.0, 6000: -4.0, 8000: -2.0}
 
 
 class MixedExcitation:
-    """Spectra of `fft_size` samples, which begin `lead` samples before their pulse."""
+    """Spectra of `fft_size` samples, which begin `lead` samples before their pulse.
+
+    Each pulse has noise for its `lengths` samples, up to the next. The noise and the dispersion
+    are drawn from tables of spectra, which spares an FFT and a sine for each.
+    """
 
     def __init__(
         self,
         features: AcousticFeatures,
         settings: Settings,
+        pulses: Pulses,
+        lengths: Ints,
         lead: int,
         fft_size: int,
         source: Source | None,
         seed: int,
     ) -> None:
-        self._features, self._settings, self._source = features, settings, source
-        self._lead, self._size = lead, fft_size
-        self._noise, self._random = FlatNoise(settings.rate, seed), Uniform(seed, stream=1)
-        self._phases = _phase_basis(settings.rate, fft_size)[: 1 if source else None]
-        self._omega = -self._phases[0]
+        self._features, self._settings, self._pulses = features, settings, pulses
+        self._lead, self._size, self._source = lead, fft_size, source
+        bursts, self._dispersions = random_integers(seed, len(lengths), 2).T
+        self._noise, self._bursts, self._gains = noise_bursts(
+            lengths, bursts, settings.period, lead, fft_size
+        )
 
-    def spectra(
-        self,
-        pulses: Pulses,
-        frames: Floats,
-        offsets: Ints,
-        lengths: Ints,
-        groups: list[tuple[int, int]],
-    ) -> Complexes:
-        """Return (pulses, bins), for pulses at fractional `frames` with the voiced ones first.
-
-        Each pulse gets the `lengths` samples of noise that start at its `offsets` in the block.
-        `groups` has the samples and the voiced pulses of each draw of random numbers.
-        """
-        steps = np.arange(lengths.max())
-        samples = self._noise.take(*(count for count, _ in groups))
-        samples = samples.take(offsets[:, None] + steps, mode="clip")
-        noise = np.zeros((len(lengths), self._size), np.float32)
-        samples *= np.float32(self._size) * (steps < lengths[:, None])
-        noise[:, self._lead : self._lead + len(steps)] = samples
-        # With no norm, NumPy works in double precision and takes five times as long.
-        spectra = fft.rfft(noise, norm="forward")
-        if count := int(pulses.voiced.sum()):
-            times, periods, frames = pulses.times[:count], pulses.periods[:count], frames[:count]
+    def spectra(self, block: slice) -> Complexes:
+        """Return (pulses, bins)."""
+        spectra = self._noise[self._bursts[block]]
+        if len(voiced := np.flatnonzero(self._pulses.voiced[block])):
+            own = block.start + voiced
+            frames = self._pulses.times[own] / self._settings.period
             periodic, aperiodic = mixing_weights(self._features, self._settings, frames, self._size)
-            voiced = spectra[:count]
-            voiced *= aperiodic
-            amounts = np.vstack([self._random.take(rows, len(self._phases)) for _, rows in groups])
-            voiced += self._periodic(times, periods, periodic, amounts)
+            mixed = self._periodic(own, periodic)
+            mixed += spectra[voiced] * (aperiodic * self._gains[own, None])
+            spectra[voiced] = mixed
         return spectra
 
-    def _periodic(
-        self, times: Floats, periods: Floats, weights: Floats, amounts: Floats
-    ) -> Complexes:
-        amounts[:, 0] = self._lead + times % 1
-        amplitude = weights * np.sqrt(periods, dtype=np.float32)[:, None]
+    def _periodic(self, own: Ints, weights: Floats) -> Complexes:
+        times, periods = self._pulses.times[own], self._pulses.periods[own]
+        amplitudes = weights * np.sqrt(periods, dtype=np.float32)[:, None]
+        spectra = _delays(self._lead, self._size)[(times % 1 * _DELAYS).astype(np.intp)]
         if self._source:
-            source = self._source(times, periods, self._size)
-            return rounded_phasors(amounts @ self._phases, amplitude) * source
-        # A pulse train has a mean that speech lacks, so fade out below the first harmonic.
-        below = slice(int(self._size / periods.min()) + 1)
-        harmonics = np.outer(periods / (2 * np.pi), self._omega[below])
-        amplitude[:, below] *= np.minimum(harmonics, 1) ** 2
-        return rounded_phasors(amounts @ self._phases, amplitude)
+            spectra *= self._source(times, periods, self._size)
+        else:
+            # A pulse train has a mean that speech lacks, so fade out below the first harmonic.
+            below = np.arange(min(int(self._size / periods.min()) + 1, amplitudes.shape[1]))
+            amplitudes[:, : len(below)] *= np.minimum(np.outer(periods / self._size, below), 1) ** 2
+            all_passes = _all_passes(self._settings.rate, self._size)
+            spectra *= all_passes[self._dispersions[own] % len(all_passes)]
+        spectra *= amplitudes
+        return spectra
 
 
 @lru_cache(maxsize=4)
-def _phase_basis(rate: int, fft_size: int) -> Floats:
-    """A pulse's phase is [delay, random numbers...] @ these rows."""
-    omega = np.linspace(0, np.pi, fft_size // 2 + 1, dtype=np.float32)
-    return np.vstack([-omega, _dispersion(omega, rate)])
+def _delays(lead: int, fft_size: int) -> Complexes:
+    """Return (_DELAYS, bins): from `lead` samples to one more."""
+    omega = np.linspace(0, np.pi, fft_size // 2 + 1)
+    return phasors(np.outer((np.arange(_DELAYS) + 0.5) / -_DELAYS, omega)) * phasors(-lead * omega)
 
 
-def _dispersion(omega: Floats, rate: int) -> Floats:
-    """Return basis functions (knots, bins); uniform weights in +-1 make a random phase."""
-    hertz = omega * (rate / (2 * np.pi))
+@lru_cache(maxsize=4)
+def _all_passes(rate: int, fft_size: int) -> Complexes:
+    """Return (_ALL_PASSES, bins), each with its own random phase."""
+    hertz = np.linspace(0, rate / 2, fft_size // 2 + 1, dtype=np.float32)
     knots = np.arange(_DISPERSION_HZ / 2, rate / 2, _KNOT_HZ, dtype=np.float32)[:, None]
     # Overlapping cosine lobes have squares that sum to one; the numbers' RMS is 1 / sqrt(3).
     lobes = np.sin(np.pi / 2 * np.maximum(1 - np.abs(hertz - knots) / _KNOT_HZ, 0))
     rise = (1 + np.tanh((hertz - _DISPERSION_HZ) / (2 * _DISPERSION_RISE_HZ))) / 2
-    return lobes * rise * (3**0.5 * _DISPERSION_RADIANS)
+    basis = lobes * rise * (3**0.5 * _DISPERSION_RADIANS)
+    return phasors(uniform(1, _ALL_PASSES, len(knots)) @ basis)
 
 
 def mixing_weights(

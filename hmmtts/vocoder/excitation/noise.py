@@ -1,34 +1,30 @@
-"""Seeded randomness for the vocoder, and noise that is flat in every short piece."""
+"""Seeded randomness for the vocoder, and bursts of noise that each have a flat spectrum."""
+
+from functools import lru_cache
 
 import numpy as np
-from numpy import fft
 
-from hmmtts.arrays import Floats
-from hmmtts.dsp.frames import rounded_phasors
+from hmmtts.arrays import Complexes, Floats, Ints
+from hmmtts.dsp.frames import phasors
 
-_PIECE_SECONDS = 0.01
-_LEAST_PIECES, _LEAST_WORDS = 32, 4096  # made at a time
+_BURSTS = 64  # of each length, and as many again with the other sign
+_STEPS, _SHORTEST = 4, -4  # lengths to an octave; the least, in such steps from a frame
 
 
-class Uniform:
-    """SplitMix64 (Steele, Lea and Flood, OOPSLA 2014), a whole array at a time.
+def random_integers(seed: int, rows: int, columns: int) -> Ints:
+    """Return signed 16-bit numbers, by SplitMix64 (Steele, Lea and Flood, OOPSLA 2014).
 
     Importing numpy.random would take longer than making a sentence's first sound.
     """
+    # Scrambled, or neighbouring seeds would give one sequence with a shift.
+    start = _scramble(np.array([seed % 2**64], np.uint64))
+    words = _scramble(start + np.arange(-(-rows * columns // 4), dtype=np.uint64))
+    return words.view(np.int16)[: rows * columns].reshape(rows, columns)
 
-    def __init__(self, seed: int, stream: int = 0) -> None:
-        # Scrambled, or neighbouring seeds would give one sequence with a shift.
-        start = _scramble(np.array([seed % 2**64], np.uint64)) + np.uint64(stream)
-        self._count, self._left = _scramble(start), np.zeros(0, np.uint64)
 
-    def take(self, rows: int, columns: int) -> Floats:
-        """Return float32 numbers from -1 to 1, of 16 bits each."""
-        count = -(-rows * columns // 4)
-        if count > len(self._left):
-            more = self._count + np.arange(max(count, _LEAST_WORDS), dtype=np.uint64)
-            self._count, self._left = more[-1:] + 1, np.concatenate([self._left, _scramble(more)])
-        words, self._left = self._left[:count], self._left[count:]
-        return words.view(np.int16)[: rows * columns].reshape(rows, columns) * np.float32(2**-15)
+def uniform(seed: int, rows: int, columns: int) -> Floats:
+    """Return float32 numbers from -1 to 1."""
+    return random_integers(seed, rows, columns) * np.float32(2**-15)
 
 
 def _scramble(counts: np.ndarray) -> np.ndarray:
@@ -39,31 +35,32 @@ def _scramble(counts: np.ndarray) -> np.ndarray:
     return words ^ (words >> np.uint64(31))
 
 
-class FlatNoise:
-    """An endless run of short pieces, each with unit power, a flat spectrum and random phases.
+def noise_bursts(
+    lengths: Ints, draws: Ints, hop: int, lead: int, fft_size: int
+) -> tuple[Complexes, Ints, Floats]:
+    """Return a table of spectra, and the row and the gain that give unit power for each length.
 
-    It lacks the chance peaks and holes that make Gaussian noise sound rough.
+    A burst starts at sample `lead`. It is within a tenth of its length, and exact for `hop`.
     """
+    table, own = _burst_table(hop, lead, fft_size)
+    steps = np.rint(_STEPS * np.log2(np.maximum(lengths, 1) / hop)).astype(np.intp)
+    kinds = np.minimum(np.maximum(steps - _SHORTEST, 0), len(own) - 1)
+    gains = np.sqrt(lengths / own[kinds], dtype=np.float32)
+    return table, kinds * 2 * _BURSTS + draws % (2 * _BURSTS), gains
 
-    def __init__(self, rate: int, seed: int) -> None:
-        self._random = Uniform(seed)
-        self._half = round(_PIECE_SECONDS * rate / 2)
-        self._left: Floats = np.zeros(0, np.float32)
 
-    def take(self, *counts: int) -> Floats:
-        """Return the next samples in float32, as if each of the `counts` were taken in turn."""
-        draws, left = [], len(self._left)
-        for count in counts:
-            if count > left:
-                pieces = max((count - left) // (2 * self._half) + 1, _LEAST_PIECES)
-                draws.append(self._random.take(pieces, self._half + 1))
-                left += pieces * 2 * self._half
-            left -= count
-        if draws:
-            phases = np.pi * np.concatenate(draws)
-            spectra = rounded_phasors(phases)
-            ends = slice(None), slice(None, None, self._half)
-            spectra[ends] = np.copysign(1, phases[ends])
-            self._left = np.concatenate([self._left, fft.irfft(spectra, norm="ortho").ravel()])
-        samples, self._left = self._left[: sum(counts)], self._left[sum(counts) :]
-        return samples
+@lru_cache(maxsize=4)
+def _burst_table(hop: int, lead: int, fft_size: int) -> tuple[Complexes, Ints]:
+    """Flat bursts lack the chance peaks and holes that make Gaussian noise sound rough."""
+    longest = int(_STEPS * np.log2((fft_size - lead) / hop))
+    lengths = np.rint(hop * 2 ** (np.arange(_SHORTEST, longest + 1) / _STEPS)).astype(np.intp)
+    spectra = phasors(np.pi * uniform(0, _BURSTS, lengths[-1] // 2 + 1))
+    bursts = np.zeros((len(lengths), _BURSTS, fft_size), np.float32)
+    for own, length in zip(bursts, lengths.tolist(), strict=True):
+        flat = spectra[:, : length // 2 + 1].copy()
+        real = [0] if length % 2 else [0, -1]
+        flat[:, real] = np.copysign(1, flat[:, real].real)
+        own[:, lead : lead + length] = np.fft.irfft(flat, length, norm="ortho")
+    # With no norm, NumPy works in double precision and takes five times as long.
+    table = np.fft.rfft(bursts * np.float32(fft_size), norm="forward")
+    return np.hstack([table, -table]).reshape(-1, fft_size // 2 + 1), lengths

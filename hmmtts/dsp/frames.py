@@ -1,6 +1,7 @@
 """Cut a signal into frames, add frames back together, and filter it frame by frame."""
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -11,6 +12,7 @@ from hmmtts.arrays import Bools, Complexes, Floats, Ints
 Number = TypeVar("Number", bound=np.inexact)
 
 _BATCH = 128  # frames whose spectra are held at once
+_DELAY_STEPS = 128  # in a sample: the error is 43 dB down at the Nyquist frequency
 
 
 def batches(count: int) -> Iterator[slice]:
@@ -37,10 +39,16 @@ def add_frames(output: Floats, frames: Floats, starts: Ints) -> None:
             output[first:last] += frame[first - start : last - start]
 
 
+def sliding_frames(samples: Floats, width: int) -> Floats:
+    """A view with a frame at each sample, in a tenth of the time of `sliding_window_view`."""
+    step = samples.itemsize
+    return np.ndarray((len(samples) - width + 1, width), samples.dtype, samples, 0, (step, step))
+
+
 def overlap_add(output: Floats, frames: Floats, starts: Ints) -> None:
-    """As `add_frames`, for rising `starts` and frames that lie inside the contiguous `output`."""
-    width, step = frames.shape[1], output.itemsize
-    places = np.ndarray((len(output) - width + 1, width), output.dtype, output, 0, (step, step))
+    """As `add_frames`, for rising `starts` and frames that lie inside `output`."""
+    width = frames.shape[1]
+    places = sliding_frames(output, width)
     # Frames this many apart do not overlap, so they are added at once.
     apart = int((starts.searchsorted(starts + width) - np.arange(len(starts))).max())
     for first in range(apart):
@@ -55,8 +63,8 @@ def fft_size(least: float) -> int:
 
 def asymmetric_hann(times: Floats, before: Floats, after: Floats) -> Floats:
     """Return windows that rise over `before` to time zero and fall over `after`, a row each."""
-    parts = np.where(times < 0, -times / before[:, None], times / after[:, None])
-    return 0.5 + 0.5 * np.cos(np.pi * np.minimum(parts, 1), dtype=np.float32)
+    parts = np.maximum(times * (-np.pi / before)[:, None], times * (np.pi / after)[:, None])
+    return 0.5 + 0.5 * np.cos(np.minimum(parts, np.pi, out=parts), dtype=np.float32)
 
 
 def hann_spectra(samples: Floats, centres: Floats, widths: Floats, size: int) -> Complexes:
@@ -107,6 +115,17 @@ def phasors(angles: Floats, amplitudes: Floats | float = 1.0) -> Complexes:
     np.multiply(amplitudes, np.cos(angles), out=result.real)
     np.multiply(amplitudes, np.sin(angles), out=result.imag)
     return result
+
+
+def delay_spectra(whole: int, fractions: Floats, size: int) -> Complexes:
+    """Return the spectra, (fractions, bins), of delays by `whole` samples and up to one more."""
+    return _delay_table(whole, size)[np.rint(fractions * _DELAY_STEPS).astype(np.intp)]
+
+
+@lru_cache(maxsize=8)
+def _delay_table(whole: int, size: int) -> Complexes:
+    omega = np.linspace(0, -np.pi, size // 2 + 1)
+    return phasors(np.outer(np.linspace(0, 1, _DELAY_STEPS + 1), omega)) * phasors(whole * omega)
 
 
 def filter_frames(

@@ -7,23 +7,26 @@ back as it was recorded. Generated frames go through `straight`, and then the sa
 from bisect import bisect
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import cache
+from itertools import accumulate, islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from hmmtts.arrays import Bools, Floats, Ints
 from hmmtts.audio.vorbis import decode_vorbis
-from hmmtts.dsp.cepstrum import log_spectrum
+from hmmtts.dsp.cepstrum import frequency_response
 from hmmtts.dsp.features import AcousticFeatures, Settings
 from hmmtts.dsp.frames import (
-    add_frames,
     asymmetric_hann,
     batches,
     cut,
+    delay_spectra,
+    fft_size,
     fill_gaps,
     interpolate_frames,
-    phasors,
+    overlap_add,
+    sliding_frames,
 )
 from hmmtts.errors import InputError
 from hmmtts.vocoder import straight
@@ -35,6 +38,10 @@ _MARGIN_FRAMES = 12  # of sound on each side of a run: more than the longest per
 _SLACK = 0.75  # periods that the sound may run early or late before one is dropped or repeated
 _RING_SECONDS = 0.008  # room for a filter's response
 _PHASE_SEARCH = 0.25  # how far a join may shift its marks, as a part of the period compared
+_RUNS = 5  # are filtered at a time, after the first
+_SIDES = np.array([[-1], [0]])
+
+_hann = cache(np.hanning)
 
 
 class Selection(NamedTuple):
@@ -66,42 +73,66 @@ class _Run(NamedTuple):
     samples: Floats
     marks: Floats
     voiced: Bools  # from each mark to the next
-    due: Floats  # when each mark should sound in the output
+    due: list[float]  # when each mark should sound in the output
     end: float  # in the output
 
 
+class _Periods(NamedTuple):
+    """Those of a run that are sounded, in order."""
+
+    samples: Floats  # the run's
+    centres: Floats  # in `samples`
+    reaches: Floats  # (2, periods) to the marks on each side
+    repeated: Bools  # unvoiced, and sounded just before
+    times: Floats  # in the output, with the next period's after them
+
+
 def concatenate(features: UnitFeatures, settings: Settings, seed: int = 0) -> Iterator[Floats]:
-    """Yield frames * period float32 samples, a run of units at a time."""
-    hop = settings.period
+    """Yield frames * period float32 samples, a few runs of units at a time."""
+    hop, total = settings.period, len(features) * settings.period
+    edge = 4 * _MARGIN_FRAMES * hop  # room around the output for the first and last periods
+    output, frames = np.zeros(total + 3 * edge, np.float32), np.arange(len(features))
+    runs, done, previous = _sounded_periods(features, settings, seed), 0, -float(hop)
+    while group := list(islice(runs, _RUNS if done else 1)):
+        times = np.concatenate([[previous], *(x.times[:-1] for x in group), group[-1].times[-1:]])
+        gaps, times, previous = np.diff(times), times[1:-1], times[-2]
+        # The runs lie end to end, with silence between them.
+        silence = np.zeros(edge, np.float32)
+        samples = np.concatenate([silence, *(y for x in group for y in (x.samples, silence))])
+        offsets = accumulate((len(x.samples) + edge for x in group), initial=edge)
+        centres = np.concatenate([x.centres + y for x, y in zip(group, offsets, strict=False)])
+        # Noise that is repeated at one delay would buzz.
+        repeated = np.concatenate([x.repeated for x in group])
+        centres += repeated * uniform(seed + done, 1, len(centres))[0] * hop
+        reaches = np.hstack([x.reaches for x in group], dtype=np.float32)
+        around = np.array([gaps[:-1], gaps[1:]], np.float32)
+        places = np.interp(times / hop, frames, features.places)
+        filters = interpolate_frames(features.selection.filters, places)
+        starts = times - centres % 1  # of the samples at or before the marks
+        for own in batches(len(times)):
+            waves, lead = _grains(samples, centres[own], reaches[:, own], around[:, own])
+            waves = _filtered(waves, filters[own], starts[own] % 1, settings)
+            overlap_add(output, waves, np.floor(starts[own]).astype(np.intp) + edge - lead)
+        if (ready := min(int(previous) - _MARGIN_FRAMES * hop, total)) > done:
+            yield output[edge + done : edge + ready]
+            done = ready
+    yield output[edge + done : edge + total]
+
+
+def _sounded_periods(features: UnitFeatures, settings: Settings, seed: int) -> Iterator[_Periods]:
     ratios = np.exp(fill_gaps(features.lf0 - features.recorded_lf0)).tolist()
-    total, held = len(features) * hop, 2 * _MARGIN_FRAMES * hop
-    output = np.zeros(total, np.float32)
-    time, gap, done, expected = 0.0, float(hop), 0, None
+    time, expected = 0.0, None
     for run in _runs(features, settings, seed):
         if time >= run.end:
             continue
-        if expected is not None:
-            run = _in_phase(run, time, expected)
-        numbers, times = _place_periods(run, time, ratios, hop)
-        gaps = np.diff(times, prepend=time - gap)
-        centres = run.marks[numbers]
-        # Noise that is repeated at one delay would buzz.
-        repeated = np.append(False, np.diff(numbers) == 0) & ~run.voiced[numbers]
-        centres += repeated * uniform(seed + int(time), 1, len(numbers))[0] * hop
-        places = np.interp(times[:-1] / hop, np.arange(len(features)), features.places)
-        filters = interpolate_frames(features.selection.filters, places)
-        for batch in batches(len(numbers)):
-            around = gaps[:-1][batch], gaps[1:][batch]
-            waves, lead = _grains(run, numbers[batch], centres[batch], *around, settings)
-            delays = times[:-1][batch] % 1 - centres[batch] % 1
-            waves = _filtered(waves, filters[batch], delays, settings)
-            add_frames(output, waves, times[:-1][batch].astype(np.intp) - lead)
-        time, gap = times[-1], gaps[-1]
-        expected = _next_period(run, numbers[-1])
-        if (ready := min(int(time) - held, total)) > done:
-            yield output[done:ready]
-            done = ready
-    yield output[done:]
+        shift = 0 if expected is None else _phase_shift(run, time, expected)
+        periods = run.marks[1:] - run.marks[:-1]
+        numbers, times = _place_periods(run, periods.tolist(), time, ratios, settings.period)
+        repeated = ~run.voiced[numbers]
+        repeated[0], repeated[1:] = False, repeated[1:] & (numbers[1:] == numbers[:-1])
+        reaches = periods[numbers + _SIDES]
+        yield _Periods(run.samples, run.marks[numbers] + shift, reaches, repeated, times)
+        time, expected = times[-1], _next_period(run, numbers[-1], shift)
 
 
 def _runs(features: UnitFeatures, settings: Settings, seed: int) -> Iterator[_Run]:
@@ -111,24 +142,22 @@ def _runs(features: UnitFeatures, settings: Settings, seed: int) -> Iterator[_Ru
     far = selection.ends[-1] + 1.0
     places = np.r_[features.places[0] - far, features.places, features.places[-1] + far]
     frames = np.r_[-far, np.arange(len(features)), len(features) - 1 + far]
-    edges = np.interp(np.append(0, selection.ends) - 0.5, places, frames) * hop
-    total = len(features) * hop
+    edges = (np.interp(np.append(0, selection.ends) - 0.5, places, frames) * hop).tolist()
+    total, spans = len(features) * hop, selection.spans.tolist()
     for first, last in pairwise([0, *selection.joins.tolist(), len(selection.ends)]):
         if edges[last] <= 0 or edges[first] >= total:
             continue
-        sources = selection.sources[first] + np.append(0, np.cumsum(selection.spans[first:last]))
-        start, end = max(int(sources[0]) - margin, 0), int(sources[-1]) + margin
+        sources = list(accumulate(spans[first:last], initial=int(selection.sources[first])))
+        start, end = max(sources[0] - margin, 0), sources[-1] + margin
         if selection.is_recorded[first]:
             samples, marks, voiced = _recorded(selection.inventory, start, end, hop)
         else:
             part = selection.generated[start:end]
             samples = straight.synthesise(part, settings, seed=seed + start)
             marks, _, voiced = place_pulses(part, settings)
-        knots = np.r_[sources[0] - margin, sources, sources[-1] + margin] - 0.5 - start
-        own = edges[first : last + 1]
-        due = np.interp(
-            marks, knots * hop, np.r_[own[0] - margin * hop, own, own[-1] + margin * hop]
-        )
+        knots, own = [sources[0] - margin, *sources, end], edges[first : last + 1]
+        own = [own[0] - margin * hop, *own, own[-1] + margin * hop]
+        due = np.interp(marks / hop + (start + 0.5), knots, own).tolist()
         is_last = last == len(selection.ends) or edges[last] >= total
         yield _Run(samples, marks, voiced, due, total + hop if is_last else edges[last])
 
@@ -137,8 +166,8 @@ def _recorded(
     inventory: UnitInventory, start: int, end: int, hop: int
 ) -> tuple[Floats, Floats, Bools]:
     """Decode the frames from `start` to `end`. Return their samples, marks and voicing."""
-    edges, parts = inventory.stream_frames, []
-    for stream in np.flatnonzero((edges[1:] > start) & (edges[:-1] < end)).tolist():
+    edges, parts = inventory.stream_frames.tolist(), []
+    for stream in range(bisect(edges, start) - 1, min(bisect(edges, end - 1), len(edges) - 1)):
         first, last = max(start, edges[stream]), min(end, edges[stream + 1])
         place = int(inventory.stream_bytes[stream]), int(inventory.stream_bytes[stream + 1])
         skipped, count = (first - edges[stream]) * hop, (last - first) * hop
@@ -160,9 +189,11 @@ def _nearest_mark(due: list[float], time: float) -> int:
     return after - (after > 1 and time - due[after - 1] < due[after] - time)
 
 
-def _place_periods(run: _Run, time: float, ratios: list[float], hop: int) -> tuple[Ints, Floats]:
+def _place_periods(
+    run: _Run, periods: list[float], time: float, ratios: list[float], hop: int
+) -> tuple[Ints, Floats]:
     """Return the marks to sound from `time` on, and their times with the next one's after them."""
-    due, periods, voiced = run.due.tolist(), np.diff(run.marks).tolist(), run.voiced.tolist()
+    due, voiced, time = run.due, run.voiced.tolist(), float(time)
     numbers, times, number = [], [time], len(due)
     while time < run.end:
         number += 1
@@ -175,49 +206,56 @@ def _place_periods(run: _Run, time: float, ratios: list[float], hop: int) -> tup
     return np.array(numbers), np.array(times)
 
 
-def _next_period(run: _Run, number: int) -> Floats | None:
+def _next_period(run: _Run, number: int, shift: int) -> Floats | None:
     """Return what the recording has around the mark after this one, if that is voiced."""
     if not run.voiced[number]:
         return None
     half = int(0.6 * (run.marks[number + 1] - run.marks[number]))
-    start = np.array([round(run.marks[number + 1]) - half])
-    return cut(run.samples, start, 2 * half)[0] * np.hanning(2 * half)
+    start = round(run.marks[number + 1]) + shift - half
+    return _piece(run.samples, start, 2 * half) * _hann(2 * half)
 
 
-def _in_phase(run: _Run, time: float, expected: Floats) -> _Run:
-    """Shift the marks to where the first period is most like the one that it replaces."""
-    number = _nearest_mark(run.due.tolist(), time)
-    if not run.voiced[number - 1 : number + 1].any():
-        return run
+def _phase_shift(run: _Run, time: float, expected: Floats) -> int:
+    """How far to move the marks, for the first period to be most like the one that it replaces."""
+    number = _nearest_mark(run.due, time)
+    if not (run.voiced[number - 1] or run.voiced[number]):
+        return 0
     reach = int(_PHASE_SEARCH * len(expected))
-    start = np.array([round(run.marks[number]) - len(expected) // 2 - reach])
-    likeness = np.correlate(cut(run.samples, start, len(expected) + 2 * reach)[0], expected)
-    return run._replace(marks=run.marks + (int(likeness.argmax()) - reach))
+    start = round(run.marks[number]) - len(expected) // 2 - reach
+    likeness = np.correlate(_piece(run.samples, start, len(expected) + 2 * reach), expected)
+    return int(likeness.argmax()) - reach
 
 
-def _grains(
-    run: _Run, numbers: Ints, centres: Floats, before: Floats, after: Floats, settings: Settings
-) -> tuple[Floats, int]:
-    """Return windowed periods for these gaps to their neighbours, and the index of their marks."""
-    periods = np.diff(run.marks)
-    own = periods[numbers - 1], periods[numbers]
-    lead = int(max(own[0].max(), own[1].max())) + 8
-    offsets = np.arange(-lead, lead) - centres[:, None] % 1
-    samples = cut(run.samples, np.floor(centres).astype(np.intp) - lead, 2 * lead)
-    grains = samples * asymmetric_hann(
-        offsets, np.minimum(before, own[0]), np.minimum(after, own[1])
+def _piece(samples: Floats, start: int, count: int) -> Floats:
+    is_inside = 0 <= start <= len(samples) - count
+    return (
+        samples[start : start + count] if is_inside else cut(samples, np.array([start]), count)[0]
     )
+
+
+def _grains(samples: Floats, centres: Floats, own: Floats, gaps: Floats) -> tuple[Floats, int]:
+    """Return windowed periods, and the index of their marks.
+
+    `own` and `gaps`, (2, periods), are the distances to the neighbours as recorded and as sounded.
+    """
+    lead = int(own.max()) + 8
+    offsets = np.arange(-lead, lead, dtype=np.float32) - (centres % 1).astype(np.float32)[:, None]
+    pieces = sliding_frames(samples, 2 * lead)[centres.astype(np.intp) - lead]
+    grains = pieces * asymmetric_hann(offsets, *np.minimum(gaps, own))
     # A period keeps its power at any pitch.
-    whole = samples * asymmetric_hann(offsets, *own)
-    wanted = np.vecdot(whole, whole) * (before + after) / (own[0] + own[1])
-    gains = np.sqrt((wanted + 1e-12) / (np.vecdot(grains, grains) + 1e-12))
-    return grains * np.minimum(gains, 2)[:, None], lead
+    powers = np.vecdot(grains, grains)
+    wanted, cut_short = powers.copy(), np.flatnonzero((gaps < own - 0.5).any(axis=0))
+    whole = pieces[cut_short] * asymmetric_hann(offsets[cut_short], *own[:, cut_short])
+    wanted[cut_short] = np.vecdot(whole, whole)
+    wanted *= gaps.sum(axis=0) / own.sum(axis=0)
+    grains *= np.minimum(np.sqrt((wanted + 1e-12) / (powers + 1e-12)), 2)[:, None]
+    return grains, lead
 
 
 def _filtered(grains: Floats, cepstra: Floats, delays: Floats, settings: Settings) -> Floats:
     """Apply the minimum-phase filters of `cepstra`, and delays of less than a sample."""
-    size = 1 << int(grains.shape[1] + _RING_SECONDS * settings.rate).bit_length()
-    log_amplitude, phase = log_spectrum(cepstra, settings, size)
-    phase -= np.outer(delays, np.linspace(0, np.pi, size // 2 + 1))
-    spectra = np.fft.rfft(grains.astype(np.float32), size, norm="ortho")
-    return np.fft.irfft(spectra * phasors(phase, np.exp(log_amplitude)), norm="ortho")
+    size = fft_size(grains.shape[1] + _RING_SECONDS * settings.rate)
+    spectra = np.fft.rfft(grains, size, norm="ortho")
+    spectra *= frequency_response(cepstra, settings, size)
+    spectra *= delay_spectra(0, delays, size)
+    return np.fft.irfft(spectra, norm="ortho")

@@ -40,7 +40,7 @@ class PhoneUnits(NamedTuple):
     """One phone's usable examples, side by side in memory."""
 
     places: Ints  # (examples,) among the recorded phones, rising
-    levels: Quantised  # (states, columns, examples): the means, then the predictions
+    levels: Quantised  # (states, examples, columns): the means, then the predictions
     lengths: Floats  # (states, examples)
     beside: Ints  # (2, examples) the phones before and after
     positions: Ints
@@ -89,10 +89,9 @@ class UnitInventory:
             places = np.flatnonzero((self.spoken == phone) & self.usable)
             states = len(self.lengths) // len(self.spoken)
             units = places * states + np.arange(states)[:, None]
-            levels = np.dstack([self.levels[units], self.predictions[units]])
             self._examples[phone] = PhoneUnits(
                 places,
-                np.ascontiguousarray(levels.swapaxes(1, 2)),
+                np.dstack([self.levels[units], self.predictions[units]]),
                 self.lengths[units].astype(np.float32),
                 self.spoken.take([places - 1, places + 1], mode="clip"),
                 self.positions[places],

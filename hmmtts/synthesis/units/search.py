@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtts.arrays import Floats, Ints
+from hmmtts.arrays import Bools, Floats, Ints
 from hmmtts.voice.units import DURATION_STEP, LF0, POSITION_BITS, VOICING, UnitInventory
 
 GENERATED = -2  # in place of a unit: the state's generated frames
 
-_PAIR = np.arange(2)
-_PRESELECTED = 40  # for each state, by target cost
-_CONTINUED = 40  # and the natural successors of this many of the best paths
+_COMPARED = 500  # examples of a phone, by their context
+_PRESELECTED = 48  # of those, by the target cost of the state that they fit best
+_CONTINUED = 24  # and the natural successors of this many of the best paths
 
 # All costs are in nats.
 _SHORTER_COUNTS = 3.0  # a missing frame, in extra ones: a short burst or closure costs words
@@ -50,48 +50,64 @@ def search_units(inventory: UnitInventory, targets: Targets) -> Ints:
     """Return the unit of each state on the cheapest path."""
     states = len(targets.frames) // len(targets.phones)
     target_costs = _TargetCosts(inventory, targets)
-    levels = target_costs.levels[:, : len(inventory.steps)]
-    voicing = np.minimum(targets.means[:-1, VOICING], targets.means[1:, VOICING])
+    # These have a row more at each end, so row n + 1 is state n and join n comes before state n.
+    around = np.r_[0, : len(targets.frames), -1]
+    levels, voiced = (
+        target_costs.levels[around, : len(inventory.steps)],
+        targets.means[around, VOICING],
+    )
+    voicing = np.minimum(voiced[:-1], voiced[1:])
     weights = np.ones_like(levels[1:])
     weights[:, LF0], weights[:, VOICING] = _JOIN_PITCH * voicing, _JOIN_VOICING
-    weights *= inventory.steps * (_JOIN_WEIGHT / 2**0.5)
+    weights = np.tile(weights * inventory.steps * (_JOIN_WEIGHT / 2**0.5), 2).astype(np.float32)
     join_costs = _JOIN_COST + _VOICED_JOIN_COST * voicing
     # A unit whose neighbours fit too is likely to save a join.
     outlook = 0.5 ** np.abs(np.arange(states) - np.arange(states)[:, None]).astype(np.float32)
 
-    steps: list[tuple[Ints, Ints]] = []  # the candidates, and the best predecessor of each
-    units: Ints = np.zeros(0, np.int64)
-    totals = np.zeros(0, np.float32)
+    # The states of a phone share their candidates, so that their joins are found at once.
+    chosen: list[Ints] = []  # for each state, the candidates
+    predecessors: list[Ints] = []  # and the best predecessor of each
+    totals, ahead = np.zeros(1, np.float32), np.zeros((1, 2 * levels.shape[1]), np.float32)
+    last = np.array([GENERATED])
     for phone in range(len(targets.phones)):
-        examples, costs = target_costs.of_phone(phone)
-        # The generated frames are one more example, which is always a candidate.
-        examples = np.append(examples, len(inventory.spoken))
-        preselected = _smallest(outlook @ costs, _PRESELECTED)
-        costs = np.append(costs, np.full((states, 1), _GENERATED_COST, np.float32), axis=1)
-        for column, state in enumerate(range(phone * states, (phone + 1) * states)):
-            following = (units[_smallest(totals, _CONTINUED)] + 1) // states
-            rows = examples.searchsorted(following)
-            chosen = np.zeros(len(examples), bool)
-            chosen[preselected[column]] = chosen[rows[examples[rows] == following]] = True
-            chosen[-1] = True
-            rows = chosen.nonzero()[0]
-            earlier, units = units, examples[rows] * states + column
-            units[-1] = GENERATED
-            reached, best = costs[column, rows], rows
-            if state:
-                around, join = levels[state - 1 : state + 1], state - 1
-                paths = _distances(inventory, earlier, units, around, weights[join])
-                paths += totals + join_costs[join]
-                np.copyto(paths, totals, where=units[:, None] == earlier + 1)
-                paths[-1, -1] = totals[-1]
-                best = paths.argmin(axis=1)
-                reached += paths[np.arange(len(best)), best]
-            totals = reached - reached.min()
-            steps.append((units, best))
+        own = slice(phone * states, (phone + 1) * states)
+        following = (last[_smallest(totals, _CONTINUED)] + 1) // states
+        examples, costs, is_kept = target_costs.of_phone(phone, following)
+        if len(examples):
+            prospects = outlook @ costs
+            prospects -= prospects.min(axis=1, keepdims=True)
+            is_kept[_smallest(prospects.min(axis=0), _PRESELECTED)] = True
+        rows = is_kept.nonzero()[0]
+        # The generated frames are one more candidate, the last.
+        units = np.full((states + 2, len(rows) + 1), GENERATED)
+        units[:, :-1] = examples[rows] * states + np.arange(-1, states + 1)[:, None]
+        own_costs = np.full((states, len(rows) + 1), _GENERATED_COST, np.float32)
+        own_costs[:, :-1] = costs[:, rows]
+        # What each has on both sides of the phone's edges, beside what is generated there.
+        gaps = (
+            inventory.levels.take(units, axis=0, mode="clip")
+            - levels[own.start : own.stop + 2, None]
+        )
+        gaps[:, -1] = 0
+        sides = (
+            np.concatenate([gaps[:-1], gaps[1:]], axis=2) * weights[own.start : own.stop + 1, None]
+        )
+        between = _distances(sides[0], ahead) + join_costs[own.start]
+        between[units[1, :, None] == last + 1] = between[-1, -1] = 0
+        within = _distances(sides[1:-1], sides[1:-1])
+        within += join_costs[own][1:, None, None]
+        every = np.arange(len(rows) + 1)
+        within[:, every, every] = 0
+        for paths, state_costs in zip([between * (phone > 0), *within], own_costs, strict=True):
+            paths += totals
+            predecessors.append(paths.argmin(axis=1))
+            totals = paths[every, predecessors[-1]] + state_costs
+        totals, last, ahead = totals - totals.min(), units[-2], sides[-1]
+        chosen += list(units[1:-1])
     path, place = [], int(totals.argmin())
-    for candidates, predecessors in reversed(steps):
+    for candidates, best in zip(chosen[::-1], predecessors[::-1], strict=True):
         path.append(candidates[place])
-        place = predecessors[place]
+        place = best[place]
     return np.array(path[::-1])
 
 
@@ -115,47 +131,60 @@ class _TargetCosts:
         means = np.hstack([targets.means, targets.predictions])
         precisions = np.hstack([targets.precisions, targets.prediction_precisions])
         self.levels = ((means - centres) / steps).astype(np.float32)
-        self._weights = (precisions * steps**2 / 2).astype(np.float32)
+        # w (x - m) ** 2 as w x ** 2 - 2 w m x + w m ** 2, which are products with the examples.
+        weights = (precisions * steps**2 / 2).astype(np.float32)
+        self._weights, self._linear = weights[..., None], (-2 * weights * self.levels)[..., None]
+        self._constants = np.vecdot(weights, self.levels**2)[:, None]
+        self._frames = targets.frames[:, None].astype(np.float32)
+        self._duration_weights = (targets.duration_precisions[:, None] / 2).astype(np.float32)
 
-    def of_phone(self, phone: int) -> tuple[Ints, Floats]:
-        """Return the usable examples of the phone at this place, and costs (states, examples)."""
+    def of_phone(self, phone: int, following: Ints) -> tuple[Ints, Floats, Bools]:
+        """Return examples for this place, costs (states, examples), and which are in `following`.
+
+        Only those and the examples of the nearest contexts are compared in sound.
+        """
         targets, (before, wanted, after) = self._targets, self._wanted[phone : phone + 3]
         examples = self._inventory.examples(wanted)
         states = len(examples.levels)
-        own = slice(phone * states, (phone + 1) * states)
-        gaps = examples.levels.astype(np.float32)
-        gaps -= self.levels[own, :, None]
-        costs = (self._weights[own, None] @ np.square(gaps, out=gaps))[:, 0]
-        longer = examples.lengths - targets.frames[own, None].astype(np.float32)
-        longer = np.minimum(longer, _SHORTER_COUNTS * longer)
-        costs += longer**2 * (targets.duration_precisions[own, None] / 2)
         codes = examples.positions ^ targets.positions[phone]
         codes |= (examples.beside[0] != before) << POSITION_BITS
         codes |= (examples.beside[1] != after) << POSITION_BITS + 1
-        costs += _context_costs(states).take(codes, axis=1)
-        costs += _CONFUSION_WEIGHT * np.minimum(examples.confusions, _MOST_CONFUSION)
-        return examples.places, costs
+        confusions = _CONFUSION_WEIGHT * np.minimum(examples.confusions, _MOST_CONFUSION)
+        table = _context_costs(states)
+        ranks = table[-1].take(codes) + confusions
+        if len(ranks):
+            near = examples.places[:-1].searchsorted(following)
+            ranks[near[examples.places[near] == following]] = -1
+        rows = _smallest(ranks, _COMPARED)
+
+        own = slice(phone * states, (phone + 1) * states)
+        levels = examples.levels.take(rows, axis=1).astype(np.float32)
+        costs = (levels @ self._linear[own])[..., 0]
+        costs += (np.square(levels, out=levels) @ self._weights[own])[..., 0]
+        costs += self._constants[own]
+        longer = examples.lengths.take(rows, axis=1) - self._frames[own]
+        longer = np.minimum(longer, _SHORTER_COUNTS * longer)
+        costs += longer * longer * self._duration_weights[own]
+        costs += table[:-1].take(codes[rows], axis=1)
+        costs += confusions[rows]
+        return examples.places[rows], costs, ranks[rows] < 0
 
 
 @cache
 def _context_costs(states: int) -> Floats:
-    """Return (states, codes). A code has a bit for each position and neighbour that differs."""
+    """Return (states + 1, codes), with the states' mean last.
+
+    A code has a bit for each position and neighbour that differs.
+    """
     first, last = _POSITION_COSTS
     costs = np.linspace([*first, _CONTEXT_COST, 0], [*last, 0, _CONTEXT_COST], states)
     bits = np.arange(1 << costs.shape[1]) >> np.arange(costs.shape[1])[:, None] & 1
-    return (costs @ bits).astype(np.float32)
+    return (np.vstack([costs, costs.mean(axis=0)]) @ bits).astype(np.float32)
 
 
-def _distances(
-    inventory: UnitInventory, left: Ints, right: Ints, generated: Floats, weights: Floats
-) -> Floats:
-    """Return (right, left): how the two states around a join differ between the two recordings."""
-    firsts = np.concatenate([left, right - 1])
-    pairs = inventory.levels.take(firsts[:, None] + _PAIR, axis=0, mode="clip") - generated
-    pairs[len(left) - 1] = pairs[-1] = 0  # the last on each side is the generated one
-    pairs = (pairs * weights).reshape(len(pairs), -1)
-    norms = np.vecdot(pairs, pairs)
-    squares = pairs[len(left) :] @ (-2 * pairs[: len(left)].T)
-    squares += norms[: len(left)]
-    squares += norms[len(left) :, None]
+def _distances(these: Floats, those: Floats) -> Floats:
+    """Return the Euclidean distances between rows, (..., these, those)."""
+    squares = these @ (-2 * those).swapaxes(-1, -2)
+    squares += np.vecdot(these, these)[..., None]
+    squares += np.vecdot(those, those)[..., None, :]
     return np.sqrt(np.abs(squares, out=squares), out=squares)

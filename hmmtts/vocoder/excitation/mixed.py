@@ -8,7 +8,7 @@ import numpy as np
 from hmmtts.arrays import Complexes, Floats, Ints
 from hmmtts.dsp.bands import noise_share_db
 from hmmtts.dsp.features import LOWPASS, AcousticFeatures, Settings
-from hmmtts.dsp.frames import interpolate_frames, phasors
+from hmmtts.dsp.frames import delay_spectra, interpolate_frames, phasors
 from hmmtts.vocoder.excitation.noise import noise_bursts, random_integers, uniform
 from hmmtts.vocoder.excitation.pulses import Pulses
 
@@ -26,7 +26,6 @@ _DISPERSION_HZ, _DISPERSION_RISE_HZ = 4000.0, 400.0
 _DISPERSION_RADIANS = 1.0  # RMS
 _KNOT_HZ = 250.0  # between independent phases, which spreads a pulse over about a millisecond
 _ALL_PASSES = 64
-_DELAYS = 128  # steps of a sample: the error is 43 dB down at the Nyquist frequency
 
 # The noise's share in dB by Hz, for voices that have no aperiodicity stream.
 _FIXED_MIX_DB = {0: -35.0, 1000: -24.0, 2000: -16.0, 4000: -8.0, 6000: -4.0, 8000: -2.0}
@@ -72,7 +71,7 @@ class MixedExcitation:
     def _periodic(self, own: Ints, weights: Floats) -> Complexes:
         times, periods = self._pulses.times[own], self._pulses.periods[own]
         amplitudes = weights * np.sqrt(periods, dtype=np.float32)[:, None]
-        spectra = _delays(self._lead, self._size)[(times % 1 * _DELAYS).astype(np.intp)]
+        spectra = delay_spectra(self._lead, times % 1, self._size)
         if self._source:
             spectra *= self._source(times, periods, self._size)
         else:
@@ -83,13 +82,6 @@ class MixedExcitation:
             spectra *= all_passes[self._dispersions[own] % len(all_passes)]
         spectra *= amplitudes
         return spectra
-
-
-@lru_cache(maxsize=4)
-def _delays(lead: int, fft_size: int) -> Complexes:
-    """Return (_DELAYS, bins): from `lead` samples to one more."""
-    omega = np.linspace(0, np.pi, fft_size // 2 + 1)
-    return phasors(np.outer((np.arange(_DELAYS) + 0.5) / -_DELAYS, omega)) * phasors(-lead * omega)
 
 
 @lru_cache(maxsize=4)

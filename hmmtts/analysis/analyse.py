@@ -8,11 +8,12 @@ from hmmtts.analysis.pitch.tracking import track_pitch
 from hmmtts.arrays import Floats
 from hmmtts.dsp.cepstrum import spectrum_to_cepstra
 from hmmtts.dsp.features import USUAL_PITCH, AcousticFeatures, Settings
-from hmmtts.dsp.frames import interpolate_frames
+from hmmtts.dsp.frames import fft_size, interpolate_frames
 
 _BLOCK_FRAMES = 128  # keeps a block's spectra in the cache, and memory flat
 _APERIODICITY_SECONDS = 0.01  # between its measurements, each of which spans four periods
-_LONGEST_WINDOW = 0.06  # seconds: three periods at 50 Hz
+# The FFT of a block: its windows' three periods with room to spare, as far as three at 50 Hz.
+_FFT_PERIODS, _FFT_SECONDS = 4.5, (0.032, 0.06)
 
 
 def analyse(
@@ -27,13 +28,14 @@ def analyse(
     continuous_f0 = np.full(len(f0), USUAL_PITCH)
     if voiced.any():
         continuous_f0 = np.interp(centres, centres[voiced], f0[voiced])
-    fft_size = 1 << int(_LONGEST_WINDOW * settings.rate).bit_length()
     step = 2 if settings.frame_seconds < _APERIODICITY_SECONDS / 1.9 else 1
     mcep = np.empty((len(f0), settings.order + 1), np.float32)
     bap = np.empty((len(f0), len(settings.band_edges) - 1), np.float32)
     for start in range(0, len(f0), _BLOCK_FRAMES):
         block = slice(start, start + _BLOCK_FRAMES)
-        envelope = log_envelope(samples, settings.rate, centres[block], f0[block], fft_size)
+        seconds = np.clip(_FFT_PERIODS / continuous_f0[block].min(), *_FFT_SECONDS)
+        size = fft_size(seconds * settings.rate)
+        envelope = log_envelope(samples, settings.rate, centres[block], f0[block], size)
         mcep[block] = spectrum_to_cepstra(envelope, settings)
         measured = slice(start, block.stop, step)
         bap[measured] = band_aperiodicity(

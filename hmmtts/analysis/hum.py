@@ -14,6 +14,7 @@ from hmmtts.arrays import Complexes, Floats
 _MAINS_HZ = (50.0, 60.0)
 _DRIFTS_HZ = np.linspace(-0.6, 0.6, 241)
 _HARMONICS = np.arange(1, 25)
+_TELLING = 4  # one of so many first harmonics must be steady
 _WINDOW_SECONDS = 0.1  # whole cycles of either mains, so that harmonics do not leak into each other
 _HOPS_PER_WINDOW = 4
 _STRETCH_SECONDS = 6.0  # over which the mains holds its frequency
@@ -48,11 +49,15 @@ def _is_steady(samples: Floats, window: int) -> bool:
 
 def _fit_hum(samples: Floats, rate: int, mains: float) -> Floats | None:
     """Return sum_k Re(a_k exp(2 pi i k (mains + drift) t)), or None if there is no steady hum."""
-    phasors, seconds = _demodulate(samples, rate, mains)
-    drift, coherence = _find_drift(phasors, seconds[1] - seconds[0])
-    chance = np.sqrt(2 / len(seconds))  # about half of the overlapping windows are independent
-    if coherence[:4].max() < min(3.5 * chance, 0.9):
-        return None
+    for count in _TELLING, len(_HARMONICS):  # the first few show most recordings to have none
+        phasors, seconds = _demodulate(samples, rate, mains, count)
+        coherence = _coherence(phasors, seconds[1] - seconds[0])
+        best = np.argmax(np.sum(np.square(coherence**2), axis=0))
+        chance = np.sqrt(2 / len(seconds))  # about half of the overlapping windows are independent
+        telling = coherence if count == _TELLING else coherence[:_TELLING, best]
+        if telling.max() < min(3.5 * chance, 0.9):
+            return None
+    drift = float(_DRIFTS_HZ[best])
     amplitudes = np.zeros(len(_HARMONICS), complex)
     turning = 2 * np.pi * np.outer(seconds, _HARMONICS)  # radians per Hz of drift
     phasors = phasors * np.exp(-1j * drift * turning)
@@ -85,14 +90,14 @@ def _quantile(values: Floats, share: float) -> Floats:
     return (1 - rest) * ordered[int(row)] + rest * ordered[int(row) + 1]
 
 
-def _demodulate(samples: Floats, rate: int, mains: float) -> tuple[Complexes, Floats]:
+def _demodulate(samples: Floats, rate: int, mains: float, count: int) -> tuple[Complexes, Floats]:
     """Return each harmonic's complex amplitude (windows, harmonics), and the windows' centres."""
-    basis = _harmonic_basis(rate, mains)
+    basis = _harmonic_basis(rate, mains)[:, : 2 * count]
     hop = len(basis) // _HOPS_PER_WINDOW
     windows = np.ascontiguousarray(sliding_window_view(samples, len(basis))[::hop], np.float32)
     seconds = (np.arange(len(windows)) * hop + (len(basis) - 1) / 2) / rate
     phasors = (windows @ basis).view(np.complex64)
-    return phasors * np.exp(-2j * np.pi * mains * np.outer(seconds, _HARMONICS)), seconds
+    return phasors * np.exp(-2j * np.pi * mains * np.outer(seconds, _HARMONICS[:count])), seconds
 
 
 @lru_cache(maxsize=4)
@@ -103,14 +108,12 @@ def _harmonic_basis(rate: int, mains: float) -> Floats:
     return (waves * (2 * window / window.sum())[:, None]).astype(np.complex64).view(np.float32)
 
 
-def _find_drift(phasors: Complexes, hop_seconds: float) -> tuple[float, Floats]:
-    """Return the mains' offset in Hz, and each harmonic's phase coherence there (0 to 1)."""
-    size = 4096
+def _coherence(phasors: Complexes, hop_seconds: float) -> Floats:
+    """Return each harmonic's phase coherence, 0 to 1, at each drift: (harmonics, drifts)."""
+    size, (windows, count) = 4096, phasors.shape
     # NumPy's FFT is several times slower if it pads the rows itself, or if it has no norm.
-    directions = np.zeros((len(_HARMONICS), size), np.complex64)
-    directions[:, : len(phasors)] = (phasors / (np.abs(phasors) + 1e-20)).T
+    directions = np.zeros((count, size), np.complex64)
+    directions[:, :windows] = (phasors / (np.abs(phasors) + 1e-20)).T
     spectra = np.fft.fft(directions, norm="forward")
-    bins = np.rint(np.outer(_HARMONICS, _DRIFTS_HZ) * hop_seconds * size).astype(int) % size
-    coherence = np.abs(np.take_along_axis(spectra, bins, axis=1)) * (size / len(phasors))
-    best = np.argmax(np.sum(np.square(coherence**2), axis=0))
-    return float(_DRIFTS_HZ[best]), coherence[:, best]
+    bins = np.rint(np.outer(_HARMONICS[:count], _DRIFTS_HZ) * hop_seconds * size).astype(int) % size
+    return np.abs(np.take_along_axis(spectra, bins, axis=1)) * (size / windows)

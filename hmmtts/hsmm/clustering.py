@@ -1,7 +1,7 @@
 """Tying states by a decision tree that is grown by minimum description length.
 
-The statistics on the yes side of all of a node's questions are one matrix product. Only the
-smaller child needs it: its sibling's follow by subtraction.
+A node needs the statistics on the yes side of each of its questions. Only the smaller child's are
+summed: its sibling's follow by subtraction.
 """
 
 import math
@@ -70,7 +70,9 @@ def grow_packed(
     questions: list[int] = []
     links = [0]  # the root's, then each node's two
     leaves: list[Floats] = []
-    yes = _yes_sides(rows, answers, contexts, allowed)
+    pairs = np.pad(answers, ((0, 0), (0, answers.shape[1] % 2))).view(">u2")
+    words = np.ascontiguousarray(pairs.T, np.uint16)
+    yes = _yes_sides(rows, words, contexts, allowed)
     pending = [(0, contexts, root, allowed, yes)]
     while pending:
         slot, members, total, asked, yes = pending.pop()
@@ -83,12 +85,12 @@ def grow_packed(
         question, totals = int(asked[best]), (total - yes[best], yes[best].copy())
         links[slot] = len(questions)
         questions.append(question)
-        said = answers[members, question // 8] & (128 >> question % 8) > 0
+        said = words[question // 16, members] & (0x8000 >> question % 16) > 0
         sides = members[~said], members[said]
         alive = gains > -np.inf  # a side that is too small here is so in every child
         asked, yes = asked[alive], yes[alive]
         small = int(len(sides[1]) < len(sides[0]))
-        part = _yes_sides(rows, answers, sides[small], asked)
+        part = _yes_sides(rows, words, sides[small], asked)
         yes -= part
         # The small side goes first, so that few nodes wait.
         pending.append((len(links) + 1 - small, sides[1 - small], totals[1 - small], asked, yes))
@@ -113,25 +115,40 @@ def _shifted(statistics: Statistics, centre: Floats) -> Statistics:
     return replace(statistics, rows=shifted)
 
 
-def _yes_sides(rows: Floats, answers: Packed, members: Ints, asked: Ints) -> Floats:
-    """Return the summed rows of the `members` that answer yes, (asked, columns)."""
-    parts = (
-        _pick(np.unpackbits(answers[block], axis=1), asked.astype(np.uint32)).T @ rows[block]
-        for block in np.split(members, range(_BLOCK, len(members), _BLOCK))
-    )
-    total: Floats = next(parts).astype(np.float64)
-    for part in parts:
-        total += part
-    return total
+@kernel(fastmath=True)
+def _yes_sides(rows: Floats, words: Ints, members: Ints, asked: Ints) -> Floats:
+    """Return the summed rows of the `members` that answer yes, (asked, columns).
 
-
-@kernel()
-def _pick(bits: Packed, asked: Ints) -> Floats:
-    picked = np.empty((len(bits), len(asked)), np.float32)
-    for row in range(len(bits)):
-        for column in range(len(asked)):
-            picked[row, column] = bits[row, asked[column]]
-    return picked
+    `words`, (words, contexts), hold sixteen answers each. Neighbouring questions ask about the same
+    thing, so a word takes few values, and the rows are summed for each value first.
+    """
+    width = rows.shape[1]
+    yes, side = np.zeros((len(asked), width)), np.empty(width, rows.dtype)
+    sums = np.empty((min(len(members), _BLOCK), width), rows.dtype)
+    values, places = np.empty(len(sums), np.int64), np.empty(2**16, np.uint16)
+    for start in range(0, len(members), _BLOCK):
+        count, word = 0, -1
+        for number, question in enumerate(asked):
+            if question // 16 != word:
+                count, word = 0, question // 16
+                for member in members[start : start + _BLOCK]:
+                    value = words[word, member]
+                    place = places[value]  # which may be stale, or never set
+                    if place >= count or values[place] != value:
+                        place = places[value] = count
+                        values[count], count = value, count + 1
+                        for column in range(width):
+                            sums[place, column] = 0
+                    for column in range(width):
+                        sums[place, column] += rows[member, column]
+            side[:] = 0
+            for place in range(count):
+                if values[place] & (0x8000 >> question % 16):
+                    for column in range(width):
+                        side[column] += sums[place, column]
+            for column in range(width):
+                yes[number, column] += side[column]
+    return yes
 
 
 @kernel()

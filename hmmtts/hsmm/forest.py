@@ -8,7 +8,7 @@ import numpy as np
 from hmmtts.arrays import Bools, Ints
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Forest:
     """A tree per state. A link is an inner node's number or, if negative, ~leaf.
 

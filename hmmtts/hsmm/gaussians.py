@@ -11,7 +11,7 @@ from hmmtts.arrays import Floats, Ints
 LEAST_WEIGHT = 0.01  # of either space: a pitch tracker's slip must not rule a state out
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Gaussians:
     """One stream's diagonal Gaussians, a row for each state. Indexing picks and repeats rows.
 
@@ -32,7 +32,7 @@ class Gaussians:
         return Gaussians(self.means[rows], self.variances[rows], voiced)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class LogLikelihoods:
     """A (frames, states) table that computes only the part that is read, as pruning reads little.
 

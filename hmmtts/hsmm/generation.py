@@ -15,7 +15,7 @@ _MOST_BYTES = 2**20  # a longer trajectory is solved a dimension at a time, to s
 _SMALLEST_VARIANCE, _LARGEST_PRECISION = 1e-19, 1e38  # as in hts_engine
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class NormalEquations:
     """The matrix R = W' P W, for some of a stream's dimensions."""
 

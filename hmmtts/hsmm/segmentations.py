@@ -24,7 +24,7 @@ from hmmtts.kernels import is_compiling
 BAND = 10  # frames on either side of an earlier alignment
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Posterior:
     """What the frames say of the segmentation. `of` makes one that is certain.
 

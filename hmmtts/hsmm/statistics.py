@@ -14,7 +14,7 @@ VISITS, FRAMES = 0, 1
 _LEAST_FRAMES = 1e-3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Statistics:
     """What the E-step sums for each Gaussian, and all that the M-step needs.
 

@@ -75,13 +75,13 @@ def monophones(
     ]
     totals = add_accumulators(run.map("seed", _seed, seeds))
     model = _first_model(model, totals.statistics)
-    # A few minutes are enough to improve an alignment, so parts take turns in all but two passes.
+    # A few minutes are enough to improve an alignment, so parts take turns until the last pass.
     turns = max(round(sum(utterance.frames for utterance in utterances) / _PASS_FRAMES), 1)
     for number in range(1, passes + 1):
         # Soft alignments and shared variances at first let later passes undo a mistake.
         early = number <= passes // 2
         scale = _EARLY_SCALE if early else 1.0
-        part = utterances if number >= passes - 1 else utterances[number % turns :: turns]
+        part = utterances if number == passes else utterances[number % turns :: turns]
         tasks = [(model, shard, scale) for shard in checkpoint.shards(part)]
         totals = add_accumulators(run.map(f"pass {number}", _search_and_sum, tasks))
         model = maximise_model(model, totals.statistics)

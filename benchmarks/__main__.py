@@ -13,6 +13,7 @@ PARTS = {
     "labels": (speaking.labels, ["slt_test"]),
     "sentence": (speaking.sentence, []),
     "text": (speaking.text, []),
+    "hour": (speaking.hour, []),
     "first": (speaking.first_like, ["slt_test"]),
     "like": (speaking.like, ["slt_test"]),
     "stream": (speaking.stream, []),
@@ -20,6 +21,7 @@ PARTS = {
     "vocoders": (vocoders.vocoders, ["slt_test"]),
     "train": (training.train, ["slt_train", "slt_test"]),
     "units": (training.units, ["slt_train"]),
+    "adapt": (training.adapt, ["slt_train", "slt_test"]),
     "jobs": (training.jobs, ["slt_train"]),
     "words": (long_texts.words, []),
     "book": (long_texts.book, []),
@@ -35,7 +37,7 @@ def main() -> int:
     parser.add_argument("--slt-test", type=Path, help="its held-out part, with labels/*.lab")
     parser.add_argument("--libri-train", type=Path, help="four hours of LibriSpeech")
     parser.add_argument("--htsvoice", type=Path, default=DEBIAN_SLT, help="Debian's slt voice")
-    parser.add_argument("--sentences", type=Path, help="a text file, for the part `text`")
+    parser.add_argument("--sentences", type=Path, help="a text file, for the parts that speak one")
     parser.add_argument("--piper-voice", type=Path, help="an .onnx file, to add `piper` to it")
     parser.add_argument("--repeats", type=int, default=3, help="runs behind each figure")
     options = vars(parser.parse_intermixed_args())

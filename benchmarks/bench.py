@@ -1,4 +1,4 @@
-"""What the parts of the benchmark share: the inputs, the yardstick, and the form of a result."""
+"""What the parts of the benchmark share: the inputs, the unit H, and the form of a result."""
 
 import shutil
 import sys
@@ -57,7 +57,7 @@ class Bench:
 
     def program(self, name: str) -> str:
         if not shutil.which(name) or not self.htsvoice.exists():
-            sys.exit("install Debian's htsengine, festival, festvox-us-slt-hts, flite, espeak-ng")
+            sys.exit(f"{name} or the slt voice is missing; the manual lists Debian's packages")
         return name
 
     def run(self, command: Command, workers: bool = False) -> Cost:
@@ -85,7 +85,7 @@ class Bench:
         return self.best([command], self.repeats)[0].cpu, soundfile.info(wav).duration
 
     @property
-    def yardstick(self) -> float:
+    def h(self) -> float:
         """H: hts_engine's CPU seconds for a second of speech."""
         cpu, seconds = self.engine
         return cpu / seconds

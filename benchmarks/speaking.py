@@ -1,4 +1,4 @@
-"""Speaking, against hts_engine, Festival with its HTS voice, Flite, eSpeak NG and Piper."""
+"""Speaking, against hts_engine, Festival with its HTS voice, Flite, RHVoice, eSpeak NG, Piper."""
 
 import shutil
 import sys
@@ -15,7 +15,7 @@ from hmmtts.corpus.load import load_corpus
 SENTENCE = "The last train to the coast leaves at a quarter past nine tonight."
 _OTHER_SENTENCE = "We could walk along the river if the weather stays dry this afternoon."
 
-_RECORDING_SECONDS = 6
+_RECORDING_SECONDS, _HOUR_WORDS = 6, 11_000
 _SHORT_REPEATS = 3  # a command of under a second runs this many times as often
 
 # In a new process, so that the first figure holds all that is done once after loading.
@@ -35,28 +35,54 @@ def labels(bench: Bench) -> Iterator[Row]:
     bench.run(command)  # fills the caches of bytecode and files
     ours = bench.best([command], bench.repeats)[0].cpu
     detail = f"{ours:.2f} s against {theirs:.2f} s, for {seconds:.0f} s of speech"
-    yield Row("say --labels", theirs / ours, "times faster", detail, 8, 12, more_is_better=True)
+    yield Row("say --labels", theirs / ours, "times faster", detail, 11, 20, more_is_better=True)
 
 
 def sentence(bench: Bench) -> Iterator[Row]:
     yield _against_festival(bench, "say, one sentence", [*_say(bench), SENTENCE], 0.6, 0.35)
 
 
+def text_file(bench: Bench, words: int = 0) -> Path:
+    """Return the sentences, repeated in paragraphs up to so many words."""
+    text = (
+        bench.sentences.read_text() if bench.sentences else f"{SENTENCE}\n{_OTHER_SENTENCE}\n" * 30
+    )
+    path = bench.scratch / "sentences.txt"
+    path.write_text(f"{text}\n" * max(round(words / len(text.split())), 1))
+    return path
+
+
 def text(bench: Bench) -> Iterator[Row]:
-    """Speed is seconds of speech for a CPU second, since the voices' tempos differ."""
-    source, wav = bench.sentences, bench.scratch / "said.wav"
-    if source is None:
-        source = bench.scratch / "sentences.txt"
-        source.write_text(f"{SENTENCE}\n{_OTHER_SENTENCE}\n" * 30)
-    commands: dict[str, Command] = {
-        "hmmtts": [*_say(bench), "--text-file", source],
+    source, wav = text_file(bench), bench.scratch / "said.wav"
+    peers: dict[str, Command] = {
         "Flite slt": [bench.program("flite"), "-voice", "slt", "-f", source, "-o", wav],
-        "eSpeak NG": [bench.program("espeak-ng"), "-v", "en-us", "-f", source, "-w", wav],
+        "RHVoice slt": [bench.program("RHVoice-test"), "-p", "slt", "-i", source, "-o", wav],
     }
     if bench.piper_voice:
         piper = shutil.which("piper") or sys.exit("install piper-tts, or leave --piper-voice out")
-        commands["Piper"] = [piper, "-m", bench.piper_voice, "-i", source, "-f", wav]
-    bench.run(commands["hmmtts"])  # fills the caches of bytecode and files
+        peers["Piper"] = [piper, "-m", bench.piper_voice, "-i", source, "-f", wav]
+    return _speeds(bench, "a text", source, peers, {"Flite slt": (2.5, 4)})
+
+
+def hour(bench: Bench) -> Iterator[Row]:
+    return _speeds(bench, "an hour", text_file(bench, _HOUR_WORDS), {}, {"eSpeak NG": (0.35, 0.6)})
+
+
+def _speeds(
+    bench: Bench,
+    job: str,
+    source: Path,
+    peers: dict[str, Command],
+    targets: dict[str, tuple[float, float]],
+) -> Iterator[Row]:
+    """Speed is seconds of speech for a CPU second, since the voices' tempos differ."""
+    wav = bench.scratch / "said.wav"
+    commands: dict[str, Command] = {
+        "hmmtts": [*_say(bench), "--text-file", source, "--jobs", 1],
+        "eSpeak NG": [bench.program("espeak-ng"), "-v", "en-us", "-f", source, "-w", wav],
+        **peers,
+    }
+    bench.run([*_say(bench), SENTENCE])  # fills the caches of bytecode and files
     runs: dict[str, list[tuple[float, float]]] = {name: [] for name in commands}
     for name in [*commands] * bench.repeats:
         runs[name].append((bench.run(commands[name]).cpu, soundfile.info(wav).duration))
@@ -64,9 +90,11 @@ def text(bench: Bench) -> Iterator[Row]:
     for name, costs in runs.items():
         theirs, seconds = min(costs)
         detail = f"{ours:.2f} s for {own_seconds:.0f} s, against {theirs:.2f} s for {seconds:.0f} s"
-        ratio = own_seconds / ours / (seconds / theirs)
-        targets = (2.5, 4) if name == "Flite slt" else (None, None)
-        yield Row(f"say, a text, against {name}", ratio, "times its speed", detail, *targets, True)
+        ratio, (must, aim) = (
+            own_seconds / ours / (seconds / theirs),
+            targets.get(name, (None, None)),
+        )
+        yield Row(f"say, {job}, against {name}", ratio, "times its speed", detail, must, aim, True)
 
 
 def first_like(bench: Bench) -> Iterator[Row]:

@@ -72,28 +72,31 @@ def delays(bench: Bench) -> Iterator[Row]:
     if not Path(ESPEAK_MODULE[0]).exists():
         sys.exit("install Debian's speech-dispatcher-espeak-ng")
     # The numbers keep any message from being spoken from a cache.
-    jobs: dict[str, tuple[Callable[[OutputModule, int], float], float | None]] = {
-        "a key's first audio": (lambda m, n: _first_audio(m, "KEY", chr(ord("a") + n % 26)), 1),
+    jobs: dict[str, tuple[Callable[[OutputModule, int], float], tuple[float, ...]]] = {
+        "a key's first audio": (
+            lambda m, n: _first_audio(m, "KEY", chr(ord("a") + n % 26)),
+            (1, 1),
+        ),
         "a new word's first audio": (
             lambda m, n: _first_audio(m, "SPEAK", _ssml(f"Row {n}")),
-            None,
+            (),
         ),
         "a sentence's first audio": (
             lambda m, n: _first_audio(m, "SPEAK", _ssml(f"{SENTENCE}{' ' * n}")),
-            2,
+            (3, 1.5),
         ),
-        "a stop": (_stop, None),
+        "a stop": (_stop, ()),
     }
     with OutputModule(HMMTTS_MODULE) as ours, OutputModule(ESPEAK_MODULE) as theirs:
         for module in (ours, theirs):
             module.set(language="en-US", voice="male1", rate=0, pitch=0, volume=100)
         time.sleep(3)  # as between the start of a session and its first key
-        for job, (measure, aim) in jobs.items():
+        for job, (measure, targets) in jobs.items():
             trials = range(_TRIALS * bench.repeats)
             rounds = [[measure(module, n) for module in (ours, theirs)] for n in trials]
             own, other = (1000 * median(column) for column in zip(*rounds, strict=True))
             detail = f"{own:.2f} ms against {other:.2f} ms"
-            yield Row(f"speechd, {job}", own / other, "of eSpeak NG", detail, aim=aim)
+            yield Row(f"speechd, {job}", own / other, "of eSpeak NG", detail, *targets)
 
 
 def _first_audio(module: OutputModule, command: str, message: str) -> float:

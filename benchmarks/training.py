@@ -11,13 +11,13 @@ import soxr
 
 from benchmarks.bench import Bench, Row
 from benchmarks.processes import HMMTTS, Cost
-from benchmarks.speaking import SENTENCE
+from benchmarks.speaking import SENTENCE, text_file
 from hmmtts.corpus.load import load_corpus
 from hmmtts.corpus.manifest import Manifest, Utterance
 from hmmtts.corpus.manifest_file import write_manifest
 
 _UTTERANCES = 200
-_WARM_UP_UTTERANCES = 12
+_WARM_UP_UTTERANCES, _ADAPTING_UTTERANCES = 12, 104
 _SPEEDS = 0.94, 0.98, 1.02, 1.06  # four hours become sixteen
 _ONE_JOB = "--jobs", "1"
 # HTS 2.3alpha's demo recipe on the same utterances, in H for a second of speech.
@@ -30,12 +30,12 @@ def train(bench: Bench) -> Iterator[Row]:
     shutil.copytree(bench.scratch / "whole/features", bench.scratch / "analysed/features")
     rest = _train(bench, corpus, "analysed", *_ONE_JOB)
     for job, cost, hts, must, aim in (
-        (f"train, {_UTTERANCES} utterances", whole, _HTS_IN_ALL, 40, 60),
+        (f"train, {_UTTERANCES} utterances", whole, _HTS_IN_ALL, 60, 100),
         ("the same, after analysis", rest, _HTS_AFTER_ANALYSIS, 20, 50),
     ):
-        ratio = cost.cpu / seconds / bench.yardstick
+        ratio = cost.cpu / seconds / bench.h
         detail = f"{cost.cpu:.1f} s for {seconds:.0f} s of speech, {ratio:.2f} H"
-        detail += f"; H = {bench.yardstick:.4f} s"
+        detail += f"; H = {bench.h:.4f} s"
         yield Row(job, hts / ratio, "times faster than HTS", detail, must, aim, True)
 
 
@@ -48,17 +48,23 @@ def units(bench: Bench) -> Iterator[Row]:
     )
     detail = f"{cost:.0f} s against {usual:.0f} s"
     yield Row("train --recipe units", cost / usual, "of single", detail, 1.5)
-    wav, voice = bench.scratch / "said.wav", bench.scratch / "units.voice"
-    say = [*HMMTTS, "say", "--voice", voice, "-o", wav]
-    texts = {"one sentence": [SENTENCE]}
-    if bench.sentences:
-        texts["a text"] = ["--text-file", str(bench.sentences)]
+    say = [*HMMTTS, "say", "-o", bench.scratch / "said.wav"]
+    texts = {"one sentence": [SENTENCE], "a text": ["--text-file", str(text_file(bench))]}
     for job, text in texts.items():
-        commands = [[*say, *text, "--vocoder", "straight"], [*say, *text]]
+        commands = [[*say, *text], [*say, *text, "--voice", bench.scratch / "units.voice"]]
         plain, joined = (x.cpu for x in bench.best(commands, bench.repeats))
-        seconds = soundfile.info(wav).duration
-        detail = f"{joined:.2f} s against {plain:.2f} s, for {seconds:.0f} s of speech"
-        yield Row(f"say with units, {job}", joined / plain, "of straight", detail)
+        detail = f"{joined:.2f} s against {plain:.2f} s"
+        yield Row(f"say with units, {job}", joined / plain, "of slt", detail, 3, 1.5)
+
+
+def adapt(bench: Bench) -> Iterator[Row]:
+    utterances = load_corpus([bench.folder("slt_train")]).utterances[:_ADAPTING_UTTERANCES]
+    seconds, corpus = sum(u.seconds for u in utterances), _write(bench, "minutes", utterances)
+    for options in [], ["--units"]:
+        command = [*HMMTTS, "adapt", corpus, "-o", bench.scratch / "adapted.voice", *options]
+        cpu = bench.best([command], bench.repeats)[0].cpu  # the first run may compile
+        job, detail = " ".join(["adapt", *options]), f"{cpu:.1f} s for {seconds:.0f} s of speech"
+        yield Row(f"{job}, five minutes", cpu / seconds / bench.h, "H", detail)
 
 
 def jobs(bench: Bench) -> Iterator[Row]:

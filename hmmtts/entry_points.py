@@ -1,6 +1,5 @@
 """Outsiders' stages, methods, vocoders and context features, from installed packages."""
 
-import difflib
 from collections.abc import Callable, Collection
 from typing import Any
 
@@ -28,6 +27,8 @@ def load_installed(kind: str, name: str) -> Any:
 
 def suggestion(name: str, known: Collection[str], shown: Callable[[str], str] = str) -> str:
     """The remedy for an unknown name."""
+    import difflib
+
     close = difflib.get_close_matches(name, list(known), 1)
     return (
         f"did you mean {shown(close[0])}?" if close else f"use one of {', '.join(known) or 'none'}"

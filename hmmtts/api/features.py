@@ -57,7 +57,7 @@ if TYPE_CHECKING:
 LabelsLike = PathLike | Sequence[str] | Labels  # a file, or its lines
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class _Origin:
     """What a vocoder needs besides the frames."""
 

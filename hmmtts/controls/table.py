@@ -38,7 +38,7 @@ PRESETS = (*_LP_PRESETS, *_GSVT_PRESETS)
 _MAN_HZ, _WOMAN_HZ, _WOMAN_TRACT = 150.0, 165.0, 1.2
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Control:
     """One row of the table that the command line, SSML and the studio read."""
 

@@ -4,7 +4,6 @@ It is an extended attribute of the file. Where there are none, it is a line in a
 folder.
 """
 
-import hashlib
 import os
 import sys
 from collections.abc import Container
@@ -40,5 +39,7 @@ def add_to_record(finished: Path, path: Path) -> None:
 
 
 def _digest(content: Path, name: str) -> str:
+    import hashlib  # slow to import, and a named output needs none
+
     with content.open("rb") as file:
         return hashlib.file_digest(file, lambda: hashlib.sha256(os.fsencode(name))).hexdigest()[:24]

@@ -15,7 +15,7 @@ from hmmtts.formats.records import MALFORMED, Arrays, from_record, to_record
 from hmmtts.voice.glottal import GlottalSource
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class StoredFeatures:
     tracks: Tracks
     settings: Settings

@@ -22,7 +22,7 @@ from hmmtts.labels.layout import (
 from hmmtts.labels.sentence import PAUSE, Sentence
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Table:
     """A number stands for itself, and a negative code for `symbols[~code]`."""
 
@@ -30,7 +30,7 @@ class Table:
     symbols: tuple[str, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Contexts:
     """Made from a sentence it holds a table; made from labels it holds them as they were given."""
 

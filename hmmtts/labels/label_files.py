@@ -32,7 +32,7 @@ _SECTION = re.compile(r"/[A-Z]:")
 _ENTRY = re.compile(r'"([^"]+)"(?:\s*[-=]>\s*"?([^"]+)"?)?')
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Labels:
     """One utterance, a label per phone."""
 
@@ -56,7 +56,7 @@ class Labels:
 _Entries = Iterator[tuple[str, Callable[[], Labels]]]
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class _Row:
     line: int
     label: str

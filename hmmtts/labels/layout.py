@@ -47,7 +47,7 @@ def unguarded(label: str) -> str:
     return label[1:] if label[1:] and guarded(label[1:]) == label else label
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Dialect:
     """How one family of English labels differs from another."""
 

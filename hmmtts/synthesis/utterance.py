@@ -23,7 +23,7 @@ _LOUDNESS_STEP = 6  # frames
 _LEAD_SECONDS = 0.025  # kept before the onset: without them a first f, th or p is not heard
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class GeneratedUtterance:
     features: AcousticFeatures
     settings: Settings

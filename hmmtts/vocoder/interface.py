@@ -45,7 +45,7 @@ class VoiceQuality:
         return (self.warp, self.tract, self.tract_nodes) != (0, 1, None)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class VocoderInput:
     """What a vocoder is given. The vocoder returns samples, as one array or in blocks."""
 

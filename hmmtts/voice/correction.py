@@ -17,13 +17,13 @@ from hmmtts.arrays import Bools, Floats, Ints
 VOICED = "voiced"  # the head for the voiced weights
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Layer:
     weights: Floats  # (inputs, outputs)
     bias: Floats  # (outputs,)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Head:
     """The output for one stream, for the durations, or for the voiced weights."""
 
@@ -36,7 +36,7 @@ class Head:
         return outputs.reshape(*leaves.shape, -1) - self.anchors.take(leaves, axis=0)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Correction:
     layers: tuple[Layer, ...]
     heads: dict[str, Head]  # by their names in `VoiceModel.models`, and VOICED

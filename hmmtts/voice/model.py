@@ -30,7 +30,7 @@ from hmmtts.voice.units import UnitInventory
 DURATIONS = "durations"  # their name beside the streams
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class TiedGaussians:
     """Diagonal Gaussians, tied by decision trees."""
 
@@ -51,7 +51,7 @@ class TiedGaussians:
         return replace(self, **{name: x.astype("f") for name, x in found.items() if x is not None})
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Stream(TiedGaussians):
     """A tree per state. A row holds all the statics, then the same under each further window."""
 
@@ -75,7 +75,7 @@ class Stream(TiedGaussians):
         return self.means[:, : self.size]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class BlendedVoice:
     """Another voice's part in a blend. Its trees and networks ask the blend's questions."""
 

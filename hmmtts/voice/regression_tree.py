@@ -18,7 +18,7 @@ _COEFFICIENTS = 13
 _SILENCE_DEPTH = 4.0  # nepers below the loud leaves
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class RegressionTree:
     """The spectral leaves' share of speech, and a regression tree over them.
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from hmmtts.arrays import Floats
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class ProsodyStatistics:
     """Statistics of a voice's own speech, to compare with a new speaker's."""
 
@@ -15,7 +15,7 @@ class ProsodyStatistics:
     aperiodicity: Floats | None = None  # (bands,) dB, the mean over voiced speech
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class FactorVariances:
     """Of each measure's log: the variance between speakers, and within one for a single frame.
 
@@ -28,7 +28,7 @@ class FactorVariances:
     aperiodicity: tuple[float, float] = (0.11, 24.0)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class SpeakerSpace:
     warps: Floats  # (speakers,) the training speakers' T6 warps
     pitches: Floats  # (speakers,) their mean F0 in Hz

@@ -13,7 +13,7 @@ from hmmtts.voice.correction import VOICED, Head
 from hmmtts.voice.model import DURATIONS, TiedGaussians, VoiceModel
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class StateGaussians(Gaussians):
     """A row per state, phone after phone."""
 
@@ -21,7 +21,7 @@ class StateGaussians(Gaussians):
     size: int = 1  # of the statics
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class States:
     streams: dict[str, StateGaussians]
     durations: StateGaussians

@@ -47,7 +47,7 @@ class PhoneUnits(NamedTuple):
     confusions: Floats
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class UnitInventory:
     """The recordings lie end to end, so unit n + 1 follows unit n without a join."""
 

@@ -42,25 +42,30 @@ def noise_bursts(
 
     A burst starts at sample `lead`. It is within a tenth of its length, and exact for `hop`.
     """
-    table, own = _burst_table(hop, lead, fft_size)
+    table, own, made = _burst_table(hop, lead, fft_size)
     steps = np.rint(_STEPS * np.log2(np.maximum(lengths, 1) / hop)).astype(np.intp)
     kinds = np.minimum(np.maximum(steps - _SHORTEST, 0), len(own) - 1)
+    for kind in set(kinds.tolist()) - made:
+        spectra = _flat_bursts(int(own[kind]), lead, fft_size)
+        table[kind] = spectra, -spectra
+        made.add(kind)
     gains = np.sqrt(lengths / own[kinds], dtype=np.float32)
-    return table, kinds * 2 * _BURSTS + draws % (2 * _BURSTS), gains
+    return table.reshape(-1, table.shape[-1]), kinds * 2 * _BURSTS + draws % (2 * _BURSTS), gains
 
 
 @lru_cache(maxsize=4)
-def _burst_table(hop: int, lead: int, fft_size: int) -> tuple[Complexes, Ints]:
-    """Flat bursts lack the chance peaks and holes that make Gaussian noise sound rough."""
+def _burst_table(hop: int, lead: int, fft_size: int) -> tuple[Complexes, Ints, set[int]]:
+    """Return room for the bursts, their lengths, and which of those have been made so far."""
     longest = int(_STEPS * np.log2((fft_size - lead) / hop))
     lengths = np.rint(hop * 2 ** (np.arange(_SHORTEST, longest + 1) / _STEPS)).astype(np.intp)
-    spectra = phasors(np.pi * uniform(0, _BURSTS, lengths[-1] // 2 + 1))
-    bursts = np.zeros((len(lengths), _BURSTS, fft_size), np.float32)
-    for own, length in zip(bursts, lengths.tolist(), strict=True):
-        flat = spectra[:, : length // 2 + 1].copy()
-        real = [0] if length % 2 else [0, -1]
-        flat[:, real] = np.copysign(1, flat[:, real].real)
-        own[:, lead : lead + length] = np.fft.irfft(flat, length, norm="ortho")
-    # With no norm, NumPy works in double precision and takes five times as long.
-    table = np.fft.rfft(bursts * np.float32(fft_size), norm="forward")
-    return np.hstack([table, -table]).reshape(-1, fft_size // 2 + 1), lengths
+    return np.empty((len(lengths), 2, _BURSTS, fft_size // 2 + 1), np.complex64), lengths, set()
+
+
+def _flat_bursts(length: int, lead: int, fft_size: int) -> Complexes:
+    """They lack the chance peaks and holes that make Gaussian noise sound rough."""
+    flat = phasors(np.pi * uniform(length, _BURSTS, length // 2 + 1))
+    real = [0] if length % 2 else [0, -1]
+    flat[:, real] = np.copysign(1, flat[:, real].real)
+    bursts = np.zeros((_BURSTS, fft_size), np.float32)
+    bursts[:, lead : lead + length] = np.fft.irfft(flat, length, norm="ortho") * fft_size
+    return np.fft.rfft(bursts, norm="forward")  # with no norm, it is in doubles and far slower

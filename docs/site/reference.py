@@ -3,6 +3,7 @@
 import inspect
 import re
 from collections.abc import Iterator
+from itertools import takewhile
 from pathlib import Path
 from textwrap import dedent
 from types import ModuleType
@@ -60,7 +61,7 @@ def members(kind: type) -> Iterator[str]:
 
 def entries(package: ModuleType) -> Iterator[str]:
     yield f"## {package.__name__}"
-    yield from paragraphs(package)
+    yield from takewhile(lambda x: not x.startswith("Read the modules"), paragraphs(package))
     for name in sorted(package.__all__, key=lambda x: (x[0].isupper(), x.lower())):
         public = getattr(package, name)
         if name.isupper() or (package is vtln and name in hmmtts.__all__):

@@ -2,7 +2,9 @@
 
 An utterance is a chain of states that follow each other, each for a frame or more. A state has a
 Gaussian over its duration, and in each stream a Gaussian over a frame's values and their deltas.
-`WINDOWS` are the usual weights for those. Read the modules in this order:
+`WINDOWS` are the usual weights for those.
+
+Read the modules in this order:
 
     windows           statics to statics and deltas
     gaussians         the states' densities, multi-space ones too, and each frame's likelihood

@@ -1,7 +1,9 @@
 """Vocal tract length normalisation, from arrays to arrays.
 
 Equations are numbered as in Saheer, Dines and Garner, "Vocal tract length normalization for
-statistical parametric speech synthesis", IEEE TASLP 20(7), 2012. Read the modules in its order:
+statistical parametric speech synthesis", IEEE TASLP 20(7), 2012.
+
+Read the modules in its order:
 
     warping     the all-pass warp, its matrix on cepstra, and its Jacobian
     prior       a mixture of beta densities over warps

@@ -20,6 +20,7 @@ _MOST_PHONES = 200_000  # bounds memory; networks this small gain little from mo
 _HEADS = (SPECTRUM, APERIODICITY), (PITCH, VOICED, DURATIONS)  # a user's streams keep their leaves
 # Examples between averagings. A small corpus's epoch takes little longer than sending the network.
 _ROUND_PHONES = 28_000
+_RATE = 0.09  # over the root of the width; by the loss on held-out sentences of slt
 
 Job = tuple[StoredExamples, Hyperparameters]
 
@@ -30,8 +31,8 @@ def correct(
     *,
     spectrum_share: float = 0.8,
     prosody_share: float = 0.75,
-    epochs: int = 20,
-    dropout: float = 0.1,
+    epochs: int = 12,
+    dropout: float = 0.05,
     decay: float = 0.1,
     width: int = 0,
     speakers: bool = True,
@@ -43,10 +44,13 @@ def correct(
     names = modelled_speakers(checkpoint) if speakers else []
     phones = sum(int(utterance.spoken.sum()) for utterance in checkpoint.utterances)
     width = width or int(np.clip(64 * round(phones**0.5 / 40), 128, 320))
-    schedules = (
-        Hyperparameters((width, width), epochs, dropout, decay),
-        Hyperparameters((width // 2, width // 2), epochs, 2 * dropout, 3 * decay),
-    )
+    schedules = [
+        Hyperparameters((size, size), epochs, *regularisers, rate=_RATE / max(size, 64) ** 0.5)
+        for size, regularisers in (
+            (width, (dropout, decay)),
+            (width // 2, (2 * dropout, 3 * decay)),
+        )
+    ]
     with untie(checkpoint, run, _MOST_PHONES) as (checkpoint, untied):
         model = checkpoint.model
         stored = list(

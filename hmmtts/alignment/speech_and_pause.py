@@ -7,6 +7,7 @@ the pauses wherever pauses are few.
 import numpy as np
 
 from hmmtts.arrays import Bools, Floats
+from hmmtts.dsp.frames import runs
 from hmmtts.hsmm.decoding import START, Graph, decode
 
 _STEP_SECONDS = 0.02  # of frames averaged into one observation
@@ -20,8 +21,6 @@ _TRANSITIONS = np.array([[0.998, 0.001, 0.001], [0.001, 0.8, 0.199], [0.001, 0.0
 
 def find_speech(levels: Floats, frame_seconds: float) -> Bools:
     """Mark the frames of speech, from the c0 of one speaker's frames in nepers, (frames,)."""
-    from scipy.ndimage import binary_opening  # slow to import, and workers do not need it
-
     size = max(round(_STEP_SECONDS / frame_seconds), 1)
     steps = np.pad(levels, (0, -len(levels) % size), "edge").reshape(-1, size).mean(1, float)
     loud = np.percentile(steps, 90)
@@ -29,7 +28,9 @@ def find_speech(levels: Floats, frame_seconds: float) -> Bools:
     if loud - quiet < 0.1:
         return np.ones(len(levels), bool)
     observations = np.clip((steps[:, None] - quiet) / (loud - quiet), 0, 1)
-    pauses = binary_opening(_is_pause(observations), np.ones(_SHORTEST_PAUSE))
+    pauses = _is_pause(observations)
+    for start, end in runs(pauses):
+        pauses[start:end] = end - start >= _SHORTEST_PAUSE
     return np.repeat(~pauses, size)[: len(levels)]
 
 

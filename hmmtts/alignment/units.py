@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import log_softmax
 
 from hmmtts.alignment.trellis import SCORED_COEFFICIENTS
 from hmmtts.analysis.pitch.marks import mark_periods
@@ -130,7 +129,8 @@ def _confusions(spoken: Ints, units: Floats) -> Floats:
     gaps = sounds - means[phones]
     weights = np.linalg.solve(gaps.T @ gaps / len(gaps) + _RIDGE * np.eye(gaps.shape[1]), means.T)
     scores = sounds @ weights - np.vecdot(means, weights.T) / 2 + np.log(counts)
-    return -log_softmax(scores, axis=1)[np.arange(len(spoken)), phones].astype(np.float32)
+    own = scores[np.arange(len(spoken)), phones]
+    return (np.logaddexp.reduce(scores, axis=1) - own).astype(np.float32)
 
 
 def _distances(states: States, features: AcousticFeatures, lengths: Ints) -> Floats:

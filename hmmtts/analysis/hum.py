@@ -7,9 +7,9 @@ harmonic is fitted as a steady sinusoid, mostly from the moments when nothing el
 from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from hmmtts.arrays import Complexes, Floats
+from hmmtts.dsp.frames import phasors as unit_phasors
 
 _MAINS_HZ = (50.0, 60.0)
 _DRIFTS_HZ = np.linspace(-0.6, 0.6, 241)
@@ -17,6 +17,7 @@ _HARMONICS = np.arange(1, 25)
 _TELLING = 4  # one of so many first harmonics must be steady
 _WINDOW_SECONDS = 0.1  # whole cycles of either mains, so that harmonics do not leak into each other
 _HOPS_PER_WINDOW = 4
+_ROW = 256  # samples
 _STRETCH_SECONDS = 6.0  # over which the mains holds its frequency
 
 
@@ -71,17 +72,16 @@ def _fit_hum(samples: Floats, rate: int, mains: float) -> Floats | None:
         step = np.sum(weights * slope.conj() * phasors).real / (
             np.sum(weights * np.abs(slope) ** 2) + 1e-20
         )
-        drift, phasors = drift + step, phasors * np.exp(-1j * step * turning)
+        drift, phasors = drift + step, phasors * unit_phasors(-step * turning)
         amplitudes = np.sum(weighted_mean * phasors, axis=0)
     stands_out = np.abs(amplitudes) > 2 * _quantile(np.abs(phasors - amplitudes), 0.15)
     never_stops = np.abs(amplitudes) < 3 * _quantile(np.abs(phasors), 0.1)
     found = stands_out & never_stops
-    cycles = (mains + drift) / rate * np.arange(len(samples), dtype=float)
-    phase = (2 * np.pi * (cycles - np.floor(cycles))).astype(np.float32)
-    hum = np.zeros(len(samples), np.float32)
-    for harmonic, amplitude in zip(_HARMONICS[found].tolist(), amplitudes[found], strict=True):
-        hum += float(abs(amplitude)) * np.cos(harmonic * phase + float(np.angle(amplitude)))
-    return hum
+    # Each row of samples is the same waves, turned on by the time at which the row starts.
+    speeds = 2j * np.pi * (mains + drift) / rate * _HARMONICS[found]
+    turned = amplitudes[found] * np.exp(np.outer(np.arange(0, len(samples), _ROW), speeds))
+    hum = (turned @ np.exp(np.outer(speeds, np.arange(_ROW)))).real
+    return hum.astype(np.float32).ravel()[: len(samples)]
 
 
 def _quantile(values: Floats, share: float) -> Floats:
@@ -94,9 +94,12 @@ def _demodulate(samples: Floats, rate: int, mains: float, count: int) -> tuple[C
     """Return each harmonic's complex amplitude (windows, harmonics), and the windows' centres."""
     basis = _harmonic_basis(rate, mains)[:, : 2 * count]
     hop = len(basis) // _HOPS_PER_WINDOW
-    windows = np.ascontiguousarray(sliding_window_view(samples, len(basis))[::hop], np.float32)
-    seconds = (np.arange(len(windows)) * hop + (len(basis) - 1) / 2) / rate
-    phasors = (windows @ basis).view(np.complex64)
+    windows = (len(samples) - len(basis)) // hop + 1
+    seconds = (np.arange(windows) * hop + (len(basis) - 1) / 2) / rate
+    # A window's last few samples, past its whole hops, have next to no weight.
+    starts = range(0, _HOPS_PER_WINDOW * hop, hop)
+    parts = (samples[x:][: windows * hop].reshape(-1, hop) @ basis[x : x + hop] for x in starts)
+    phasors = np.sum([*parts], axis=0, dtype=np.float32).view(np.complex64)
     return phasors * np.exp(-2j * np.pi * mains * np.outer(seconds, _HARMONICS[:count])), seconds
 
 

@@ -46,9 +46,12 @@ def measure_prosody(utterances: Iterable[AcousticFeatures]) -> ProsodyStatistics
             departures.append(lf0 - np.median(lf0))
         shapes = features.mcep[:, :_COEFFICIENTS].astype(np.float64)
         shapes = (shapes - shapes[speech].mean(0)) / (shapes[speech].std(0) + 1e-6)
+        shapes[~speech] = 0
+        norms = np.vecdot(shapes, shapes)
         for place, lag in enumerate(_LAGS):
             both = speech[lag:] & speech[:-lag]
-            changes[place] += np.sum((shapes[lag:] - shapes[:-lag])[both] ** 2)
+            changes[place] += (norms[lag:] + norms[:-lag]) @ both
+            changes[place] -= 2 * np.vdot(shapes[lag:], shapes[:-lag])
             pairs[place] += both.sum() * _COEFFICIENTS
     # A listener hears the range in the peaks, so it is read from the first and the last decile.
     from_median = np.concatenate(departures)

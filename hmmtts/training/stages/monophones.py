@@ -5,6 +5,7 @@ Each pass then finds the pauses by Viterbi search, and re-estimates by forward-b
 """
 
 from collections.abc import Iterator
+from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -75,18 +76,21 @@ def monophones(
     ]
     totals = add_accumulators(run.map("seed", _seed, seeds))
     model = _first_model(model, totals.statistics)
-    # A few minutes are enough to improve an alignment, so parts take turns until the last pass.
+    # A few minutes are enough to improve an alignment, so parts take turns.
     turns = max(round(sum(utterance.frames for utterance in utterances) / _PASS_FRAMES), 1)
+    latest: dict[int, Accumulators] = {}
     for number in range(1, passes + 1):
         # Soft alignments and shared variances at first let later passes undo a mistake.
         early = number <= passes // 2
         scale = _EARLY_SCALE if early else 1.0
-        part = utterances if number == passes else utterances[number % turns :: turns]
-        tasks = [(model, shard, scale) for shard in checkpoint.shards(part)]
+        tasks = [(model, x, scale) for x in checkpoint.shards(utterances[number % turns :: turns])]
         totals = add_accumulators(run.map(f"pass {number}", _search_and_sum, tasks))
-        model = maximise_model(model, totals.statistics)
         if early:
-            model = share_variances(model, totals.statistics)
+            model = share_variances(maximise_model(model, totals.statistics), totals.statistics)
+        else:  # incremental EM (Neal and Hinton, 1998): each part's latest statistics count
+            latest[number % turns] = replace(totals, utterances=())
+            summed = add_accumulators(iter(deepcopy([*latest.values()])))
+            model = maximise_model(model, summed.statistics)
         frames = sum(utterance.frames for utterance in totals.utterances)
         checkpoint = checkpoint.with_pass(totals.log_likelihood / scale / frames)
     return replace(checkpoint, model=model)

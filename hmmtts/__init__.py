@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from hmmtts.api.experiments.scoring import mcd, score
     from hmmtts.api.experiments.warping import warp
     from hmmtts.api.exporting import export
-    from hmmtts.api.features import Features, analyse, generate, vocode
+    from hmmtts.api.features import Features
+    from hmmtts.api.generating import analyse, generate, vocode
     from hmmtts.api.labelling import label, questions
     from hmmtts.api.narrating import narrate
     from hmmtts.api.speaking import AudioStream, say, stream, transform
@@ -37,7 +38,8 @@ else:
         "api.experiments.scoring": "mcd score",
         "api.experiments.warping": "warp",
         "api.exporting": "export",
-        "api.features": "Features analyse generate vocode",
+        "api.features": "Features",
+        "api.generating": "analyse generate vocode",
         "api.labelling": "label questions",
         "api.narrating": "narrate",
         "api.speaking": "AudioStream say stream transform",

@@ -12,7 +12,7 @@ from datetime import timedelta
 from functools import partial
 from itertools import count, islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import soundfile
 
@@ -76,12 +76,24 @@ def narrate(
         *(like if isinstance(like, list) else [like]),
     ]
     inputs = [path for path in given if isinstance(path, str | os.PathLike)]
-    job.check(output, out_dir, format, timings, inputs, force)
-    return job.run(job.voice, jobs, sample_rate, options)
+    destination = job.destination(output, out_dir, format, timings, inputs, force)
+    return job.run(destination, job.voice, jobs, sample_rate, options)
+
+
+class Destination(NamedTuple):
+    paths: list[Path]  # of the sound
+    format: str
+    is_split: bool  # into a file for each chapter
+    work: Path  # the folder of the pieces
+    timings: PathLike | None
+
+    @property
+    def files(self) -> list[Path]:
+        return self.paths if self.timings is None else [*self.paths, Path(self.timings)]
 
 
 class Narration:
-    """A text in its chapters. `check` names the files, and `run` writes them."""
+    """A text in its chapters. `destination` names the files, and `run` writes them."""
 
     def __init__(self, text: str, voice: Voice, ssml: bool, markup: str | None) -> None:
         if voice.language is None:
@@ -95,7 +107,7 @@ class Narration:
         if written[:2] not in ("", "un", spoken[:2]) and spoken != "und":
             warn(f"{name}: is in {written[:20]!r}, and the voice speaks {spoken!r}; see --voice")
 
-    def check(
+    def destination(
         self,
         output: PathLike | None,
         out_dir: PathLike | None,
@@ -103,120 +115,133 @@ class Narration:
         timings: PathLike | None,
         inputs: Sequence[Input],
         force: bool,
-    ) -> list[Path]:
-        """Refuse now what could not be written later; return the files that will be."""
+    ) -> Destination:
+        """Refuse now what could not be written later."""
         if not self.book.chapters:
             raise InputError(f"{text_name(self._text)} has no words to say; give some text")
         self.book.check_lengths()
         if (output is None) == (out_dir is None):
             raise InputError("speech goes to one file or to a folder; give -o or --out-dir")
-        self._is_split, self._timings = output is None, timings
         if output is not None:
             if format is not None:
                 raise InputError("--format is for --out-dir; with -o, the extension gives it")
             if is_stream(output):
                 raise InputError(f"{output}: is no file, and a book needs one; name a file")
-            self._format, self._paths = output_format(output), [Path(output)]
+            format, paths = output_format(output), [Path(output)]
             check_output(output, "audio", inputs, force)
-            self._work = Path(output).with_name(f".{Path(output).name[:100]}.pieces")
+            work = Path(output).with_name(f".{Path(output).name[:100]}.pieces")
         elif out_dir is not None:
             if timings is not None:
                 raise InputError("--timings is for one sound; name a sound file with -o")
-            self._format, self._work = format or "wav", Path(out_dir, ".pieces")
-            if self._format not in FORMATS:
+            format, work = format or "wav", Path(out_dir, ".pieces")
+            if format not in FORMATS:
                 raise InputError(f"cannot write {format!r} audio; choose from {', '.join(FORMATS)}")
             numbers = range(1, len(self.book.chapters) + 1)
-            self._paths = [Path(out_dir, f"{number:04d}.{self._format}") for number in numbers]
-            check_own_outputs(self._paths, inputs, force)
-        if timings is None:
-            return self._paths
-        timings_format(timings)
-        check_output(timings, "a file of times", inputs, force)
-        return [*self._paths, Path(timings)]
+            paths = [Path(out_dir, f"{number:04d}.{format}") for number in numbers]
+            check_own_outputs(paths, inputs, force)
+        if timings is not None:
+            timings_format(timings)
+            check_output(timings, "a file of times", inputs, force)
+        assert format
+        return Destination(paths, format, output is None, work, timings)
 
     def run(
-        self, voice: Voice, jobs: int | None, sample_rate: int | None, options: dict[str, Any]
+        self,
+        to: Destination,
+        voice: Voice,
+        jobs: int | None,
+        sample_rate: int | None,
+        options: dict[str, Any],
     ) -> dict[str, Any]:
         """`voice` may have been adapted since the check."""
         from joblib import cpu_count
 
         jobs = cpu_count() if jobs is None else whole_number("--jobs", jobs, 1, _MOST_JOBS)
         own_rate = voice.settings.rate
-        rate = codec_rate(as_rate("--sample-rate", sample_rate) or own_rate, self._format)
+        rate = codec_rate(as_rate("--sample-rate", sample_rate) or own_rate, to.format)
         reading = {**self._reading, "names_lone_sign": False}
         speak: Any = partial(segments, voice=voice, **reading, **options)
         speak(self.book.chapters[0].pieces[0].text)  # which checks the options
         speed = as_controls({"rate": options.get("rate") or 1}, None)[0].rate
-        writer = PieceWriter(speak, own_rate, rate, speed, self._timings is not None)
-        tasks = self._tasks(voice, (rate, sorted(options.items()), writer.keeps_timings))
+        writer = PieceWriter(speak, own_rate, rate, speed, to.timings is not None)
+        tasks = self._tasks(to, voice, (rate, sorted(options.items()), writer.keeps_timings))
         undone = [task for chapter in tasks for task in chapter if not task.is_done]
-        make_folder(self._work)
+        make_folder(to.work)
         tracks, tags = [_Track(self.book.chapters, rate)], {"title": self.book.title}
         with mapped(writer, undone, jobs) as results:
             ready: Iterator[PieceTask] = _reporting(tasks, undone, results)
-            if self._is_split:
-                tracks = self._write_chapters(ready, rate, jobs)
-            elif self._format in AAC_CONTAINERS:
+            if to.is_split:
+                tracks = self._write_chapters(to, ready, rate, jobs)
+            elif to.format in AAC_CONTAINERS:
                 ready = iter(list(ready))  # copying is quick, and its index then has the memory
             else:
-                self._write(self._paths[0], tracks[0], ready, tags)
-        if not self._is_split and self._format in AAC_CONTAINERS:
-            self._write(self._paths[0], tracks[0], ready, tags)
-        if self._timings is not None:
+                self._write(to, to.paths[0], tracks[0], ready, tags)
+        if not to.is_split and to.format in AAC_CONTAINERS:
+            self._write(to, to.paths[0], tracks[0], ready, tags)
+        if to.timings is not None:
             speech, seconds = join_chunks(tracks[0].timings, rate), tracks[0].length / rate
-            write_timings(self._timings, speech, seconds, self._text, self._markup == "text")
-        for path in self._work.iterdir():
+            write_timings(to.timings, speech, seconds, self._text, self._markup == "text")
+        for path in to.work.iterdir():
             if re.fullmatch(_WORK_FILE, path.name):
                 path.unlink()
         with suppress(OSError):  # someone else's file is in it
-            self._work.rmdir()
+            to.work.rmdir()
         starts = [{"title": x, "start": at / rate} for track in tracks for x, at in track.starts]
-        return {"files": list(map(str, self._paths)), "chapters": starts}
+        return {"files": list(map(str, to.paths)), "chapters": starts}
 
-    def _tasks(self, voice: Voice, settings: object) -> list[list[PieceTask]]:
+    def _tasks(self, to: Destination, voice: Voice, settings: object) -> list[list[PieceTask]]:
         """A piece's name holds all that its sound depends on, so that no other run's is used."""
         job = hashlib.sha256(encode_voice(voice))
-        job.update(ascii((__version__, settings, self._markup, self._is_split)).encode())
+        job.update(ascii((__version__, settings, self._markup, to.is_split)).encode())
         for piece in (piece for chapter in self.book.chapters for piece in chapter.pieces):
             job.update(ascii((piece, getattr(piece.text, "items", ()))).encode())
         # A WAV's own pieces are not compressed, which would take a tenth of the time.
-        suffix = {**dict.fromkeys(AAC_CONTAINERS, "m4a"), "wav": "wav"}.get(self._format, "flac")
-        paths = (self._work / f"{job.hexdigest()[:16]}-{n}.{suffix}" for n in count())
+        suffix = {**dict.fromkeys(AAC_CONTAINERS, "m4a"), "wav": "wav"}.get(to.format, "flac")
+        paths = (to.work / f"{job.hexdigest()[:16]}-{n}.{suffix}" for n in count())
         return [
             [PieceTask(x.text, next(paths), x is pieces[0], x is pieces[-1]) for x in pieces]
             for _, pieces in self.book.chapters
         ]
 
-    def _write_chapters(self, ready: Iterator[PieceTask], rate: int, jobs: int) -> list["_Track"]:
+    def _write_chapters(
+        self, to: Destination, ready: Iterator[PieceTask], rate: int, jobs: int
+    ) -> list["_Track"]:
         """Each file is made as soon as its pieces are. Encoders leave other threads free to run."""
         tracks, files = [_Track([chapter], rate) for chapter in self.book.chapters], []
         with ThreadPoolExecutor(jobs) as threads:
-            for number, (path, track) in enumerate(zip(self._paths, tracks, strict=True), 1):
+            for number, (path, track) in enumerate(zip(to.paths, tracks, strict=True), 1):
                 title, pieces = track.chapters[0]
                 tags = {"title": title, "track": str(number)}
                 files.append(
-                    threads.submit(self._write, path, track, [*islice(ready, len(pieces))], tags)
+                    threads.submit(
+                        self._write, to, path, track, [*islice(ready, len(pieces))], tags
+                    )
                 )
         for file in files:
             file.result()
-        numbered = self._work.parent.glob(f"[0-9][0-9][0-9][0-9].{self._format}")
-        remove_stale(set(numbered) - set(self._paths))
+        numbered = to.work.parent.glob(f"[0-9][0-9][0-9][0-9].{to.format}")
+        remove_stale(set(numbered) - set(to.paths))
         return tracks
 
     def _write(
-        self, path: Path, track: "_Track", tasks: Iterable[PieceTask], tags: dict[str, str]
+        self,
+        to: Destination,
+        path: Path,
+        track: "_Track",
+        tasks: Iterable[PieceTask],
+        tags: dict[str, str],
     ) -> None:
         book, parts = self.book, track.parts(tasks)
         tags = tags | {"album": book.title, "artist": book.author, "genre": "Audiobook"}
         tags = {key: x.encode(errors="replace").decode() for key, x in tags.items() if x}
-        with atomic_file(path, own=self._is_split) as file:
-            if self._format in AAC_CONTAINERS:
-                join_aac(file, parts, self._format, tags, book.cover, lambda: track.starts)
-            elif self._format == "wav" and not self._is_split:  # which may pass 4 GiB
+        with atomic_file(path, own=to.is_split) as file:
+            if to.format in AAC_CONTAINERS:
+                join_aac(file, parts, to.format, tags, book.cover, lambda: track.starts)
+            elif to.format == "wav" and not to.is_split:  # which may pass 4 GiB
                 write_wav_stream(_samples(parts), track.rate, file)
             else:
-                write_encoded(file, _samples(parts), track.rate, self._format, tags)
-            if not track.has_words and not self._is_split:
+                write_encoded(file, _samples(parts), track.rate, to.format, tags)
+            if not track.has_words and not to.is_split:
                 raise InputError(f"{text_name(self._text)} has no words to say; give some text")
 
 

@@ -15,8 +15,8 @@ from hmmtts.api.arguments import (
     reads_pulses,
     text_name,
 )
-from hmmtts.api.features import (
-    Features,
+from hmmtts.api.features import Features
+from hmmtts.api.generating import (
     LabelsLike,
     as_labels,
     check_one_input,

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import hmmtts
-from hmmtts.api.features import generate_labels
+from hmmtts.api.generating import generate_labels
 from hmmtts.controls.table import Controls
 from hmmtts.errors import InputError
 from hmmtts.labels.contexts import sentence_contexts

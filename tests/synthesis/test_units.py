@@ -12,7 +12,7 @@ import soundfile
 
 import hmmtts
 from hmmtts.alignment.units import _best_aligned, _confusions
-from hmmtts.api import features as label_api
+from hmmtts.api import generating as label_api
 from hmmtts.api.describing import describe
 from hmmtts.api.speaking import segments
 from hmmtts.api.voices import from_bytes, to_bytes

@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hmmtts.api import features as api
 from hmmtts.api.arguments import CONTROLS, as_controls, reads_pulses
+from hmmtts.api.features import is_sptk
+from hmmtts.api.generating import check_one_input, generate
 from hmmtts.api.io import Audio, Input, check_output, is_stream, read_label_set
 from hmmtts.api.labelling import (
     MARKUPS,
@@ -91,7 +92,8 @@ def run(options: Namespace) -> Result:
     book = _narration(options, items[""], voice) if speak is _speak_text else None
     if book:
         files = options.output, options.out_dir, options.format, options.timings
-        outputs = book.check(*files, inputs, options.force)
+        destination = book.destination(*files, inputs, options.force)
+        outputs = destination.files
     else:
         if speak is _speak_text and options.out_dir is not None:
             parts = text_parts(items[""], text_options(**_reading(options)).markup, voice)
@@ -108,7 +110,7 @@ def run(options: Namespace) -> Result:
     )
     if book:
         sound["punctuation"] = options.punctuation
-        return Result(book.run(voice, options.jobs, options.sample_rate, sound))
+        return Result(book.run(destination, voice, options.jobs, options.sample_rate, sound))
     jobs = {stem: partial(speak, item, voice, options, sound) for stem, item in items.items()}
     return run_jobs(options, jobs, is_numbered=speak is _speak_text)
 
@@ -132,7 +134,7 @@ def _find_inputs(options: Namespace, voice: Voice) -> tuple[Callable[..., Any], 
     """Return the function that speaks this kind of input, and the inputs by their output's stem."""
     has_text = bool(options.text or options.ssml) or options.text_file is not None
     is_text = has_text or (options.labels is None and options.features is None)
-    api.check_one_input(is_text or None, options.labels, options.features, options.keep_times)
+    check_one_input(is_text or None, options.labels, options.features, options.keep_times)
     if options.features is None:
         shared.refuse(options, ("feature_rate", "alpha"), "is for --features; leave it out")
     if is_text:
@@ -194,7 +196,7 @@ def _check_timings(options: Namespace, inputs: list[Input]) -> Path:
 def _feature_files(path: str) -> list[Path]:
     """A file may be named by its stem, and a folder may be the one above mgc/ and lf0/."""
     if not os.path.isdir(path):
-        is_stem = not api.is_sptk(path) and os.path.exists(f"{path}.mgc")
+        is_stem = not is_sptk(path) and os.path.exists(f"{path}.mgc")
         return [Path(f"{path}.mgc" if is_stem else path)]
     files = sorted(Path(path).glob("[!.]*.mgc")) or sorted(Path(path).glob("mgc/[!.]*.mgc"))
     if not files:
@@ -207,7 +209,7 @@ def _speak_text(text: Any, voice: Voice, options: Namespace, sound: dict[str, An
     reading = _reading(options)
     if wants_features(options):
         del reading["ssml"]
-        return api.generate(text, voice, rate=options.rate, **reading)
+        return generate(text, voice, rate=options.rate, **reading)
     if options.out_dir is not None and not options.ssml and is_wordless(text, voice):
         warn(f"{text.name}: has no words to say, so its file is silent")  # lines stay in step
         rate = voice.settings.rate
@@ -228,7 +230,7 @@ def _speak_labels(
 ) -> Speech:
     labels: dict[str, Any] = {"labels": read(), "keep_times": options.keep_times}
     if wants_features(options):
-        return api.generate(None, voice, **labels, rate=options.rate)
+        return generate(None, voice, **labels, rate=options.rate)
     return stream(None, voice, **labels, **sound)
 
 

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from hmmtts.api.arguments import raw_files_at
-from hmmtts.api.features import transform_features
+from hmmtts.api.generating import transform_features
 from hmmtts.api.speaking import find_recordings, transform
 from hmmtts.cli import options as shared
 from hmmtts.cli.console import Result

@@ -90,7 +90,7 @@ def _reduce(rows: Floats, level: int = 0) -> Floats:
 def _is_block_diagonal(rows: Floats) -> bool:
     """Whether the off-diagonal blocks are negligible; each level about squares them."""
     size = len(rows)
-    negligible = 1e-11 if rows.dtype == np.float64 else 1e-7
+    negligible = 1e-11 if rows.dtype == np.float64 else 1e-6
     return bool((np.abs(rows[:, size:-1]) < negligible * rows[0, 0]).all())
 
 

@@ -70,16 +70,16 @@ def mapped(
 def _child(function: Callable[[Task], Outcome]) -> Iterator[Callable[[Task], Outcome]]:
     import cloudpickle  # a user's vocoder or context feature may be defined in the main script
 
+    unsent = [cloudpickle.dumps(function)]  # now, since working here fills its caches
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OMP_NUM_THREADS": "1"}
     command, pipe = [sys.executable, "-P", "-c", _CHILD], subprocess.PIPE
     process = subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment)
-    requests, answers, unsent = process.stdin, process.stdout, [function]
+    requests, answers = process.stdin, process.stdout
     assert requests and answers
 
     def call(task: Task) -> Outcome:
         try:
-            for message in [*unsent, task]:
-                cloudpickle.dump(message, requests)
+            requests.writelines([*unsent, cloudpickle.dumps(task)])
             unsent.clear()
             requests.flush()
             outcome, messages = pickle.load(answers)

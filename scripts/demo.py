@@ -8,6 +8,7 @@ import sys
 import textwrap
 from argparse import Namespace
 from pathlib import Path
+from subprocess import list2cmdline
 
 import numpy as np
 
@@ -75,7 +76,8 @@ def main(options: Namespace) -> None:
         print("  Record a sentence, and hear yourself:\n    python run.py demo me.wav")
     program = Path(sys.executable).with_name("hmmtts")  # its folder is not on the PATH
     print("  Make the adapted voice say more:")
-    print(f'    {program} say "Any text." --voice "{outputs[-1]}" -o next.wav')
+    words = program, "say", "Any text.", "--voice", outputs[-1], "-o", "next.wav"
+    print(f"    {list2cmdline(words)}")  # its quotes suit every shell
     print("  Hear every voice, vocoder and preset:\n    python run.py samples")
     print("  Follow the tutorial, docs/first-voice.md")
 

@@ -40,7 +40,8 @@ def call(name: str, function: object) -> str:
 def paragraphs(documented: object) -> Iterator[str]:
     for text in (inspect.getdoc(documented) or "").split("\n\n"):
         if text.startswith(">>>"):
-            yield f"```pycon\n{text}\n```"
+            if not inspect.isclass(documented):  # the functions' examples show the classes in use
+                yield f"```pycon\n{text}\n```"
         elif text.startswith("    "):
             yield f"```text\n{dedent(text)}\n```"
         else:

@@ -28,7 +28,7 @@ def test_the_demo_prints_a_warp_and_a_lower_mcd(capsys, cli, speakers):
         sounds = re.findall(r"^  (my demo.*\.wav) ", told, re.MULTILINE)
         assert len(sounds) == 3 and all(Path(x).exists() for x in sounds)
 
-    (suggested,) = re.findall(r"hmmtts (say .*)", told)
+    (suggested,) = re.findall(r'hmmtts"? (say .*)', told)
     cli.ok(*shlex.split(suggested))
 
 

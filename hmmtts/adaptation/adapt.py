@@ -69,12 +69,13 @@ def adapt_voice(
     if method.map:
         for name, visits in find_visits(voice, aligned, paths).items():
             if name == SPECTRUM or not spectrum_only:
-                voice = map_adapt(voice, name, visits, all(x.enhanced for x in recordings))
+                voice = map_adapt(voice, name, visits)
     # hts_engine has no post-filter, and a linear map may make generalised cepstra unstable.
     is_plain = not voice.imported and not voice.settings.gamma
     if method.other_streams and is_plain and (usual := speaker.voice.spectrum.global_variance):
         voice = match_covariance(voice, aligned, paths, usual.means.mean(0))
-        voice = voice if spectrum_only else match_long_term_spectrum(voice, aligned, paths)
+        if not spectrum_only:
+            voice = match_long_term_spectrum(voice, aligned, paths, spectrum.room)
     if units:
         from hmmtts.adaptation.units import with_units  # SciPy is slow to import
 

@@ -14,42 +14,39 @@ from dataclasses import replace
 import numpy as np
 
 from hmmtts.adaptation.statistics import Occupancies
-from hmmtts.adaptation.visits import visited_states
+from hmmtts.adaptation.visits import path_trajectory
 from hmmtts.alignment.forced import AlignedRecording
 from hmmtts.analysis.windows import windowed_spectra
 from hmmtts.arrays import Floats, Ints
 from hmmtts.dsp.cepstrum import spectrum_to_cepstra
 from hmmtts.dsp.features import SPECTRUM, AcousticFeatures, Settings
-from hmmtts.hsmm.generation import generate_trajectory
 from hmmtts.synthesis.global_variance import apply_post_filter
 from hmmtts.vocoder.straight import synthesise
 from hmmtts.voice.model import VoiceModel
 
 _MOST_FRAMES = 8000  # of all the recordings
 _LOUDNESS = 0.3  # the power in Stevens's law
-_ENHANCED_LOUDNESS = 0.5  # leans on the loud frames, which noise and echo spare
 _LARGEST_GAIN = 1.0  # nepers
 
 
 def match_long_term_spectrum(
-    voice: VoiceModel, recordings: Sequence[AlignedRecording], paths: Sequence[Occupancies]
+    voice: VoiceModel,
+    recordings: Sequence[AlignedRecording],
+    paths: Sequence[Occupancies],
+    room: Floats | float = 0.0,
 ) -> VoiceModel:
-    """Set the equaliser of a voice that has a post-filter."""
+    """Set the equaliser of a voice that has a post-filter. It leaves out `room`, in cepstra."""
     settings, own, heard = voice.settings, [], []
-    power = _ENHANCED_LOUDNESS if all(x.recording.enhanced for x in recordings) else _LOUDNESS
     step = sum(len(x.frames) for x in paths) // _MOST_FRAMES + 1
     pairs = [x for x in zip(recordings, paths, strict=True) if len(x[1].frames)]
     for aligned, path in pairs[::step]:
-        # A frame that noise or echo may mask adds to the power, so it is discounted twice.
-        frames, weights = path.frames[:_MOST_FRAMES], path.weights[:_MOST_FRAMES] ** 2
+        frames, weights = path.frames[:_MOST_FRAMES], path.weights[:_MOST_FRAMES]
         spoken = synthesise(_generated(voice, aligned, path, len(frames)), settings)
-        own.append(weights @ _amplitudes(spoken, np.arange(len(frames)), settings) ** (2 * power))
+        own.append(weights @ _loudness(spoken, np.arange(len(frames)), settings))
         heard.append(
-            weights
-            @ _amplitudes(aligned.recording.samples, aligned.span.start + frames, settings)
-            ** (2 * power)
+            weights @ _loudness(aligned.recording.samples, aligned.span.start + frames, settings)
         )
-    gains = np.log(np.sum(heard, axis=0) / np.sum(own, axis=0)) / (2 * power)
+    gains = np.log(np.sum(heard, axis=0) / np.sum(own, axis=0)) / (2 * _LOUDNESS)
     hertz = np.linspace(0, settings.rate / 2, len(gains))
     bands = np.array([x.recording.band for x in recordings])
     low, high = bands[:, 0].max(), bands[:, 1].min()
@@ -57,7 +54,7 @@ def match_long_term_spectrum(
     inside = (hertz >= 1.5 * low) & (hertz <= (high if high == hertz[-1] else 0.9 * high))
     gains = np.interp(np.maximum(hertz, 80), hertz, gains)  # below lies only rumble
     gains = inside * np.clip(gains, -_LARGEST_GAIN, _LARGEST_GAIN)
-    cepstra = spectrum_to_cepstra(gains[None], settings)[0]
+    cepstra = spectrum_to_cepstra(gains[None], settings)[0] - room
     return voice.with_stream(SPECTRUM, equaliser=cepstra.astype(np.float32))
 
 
@@ -65,19 +62,14 @@ def _generated(
     voice: VoiceModel, aligned: AlignedRecording, path: Occupancies, count: int
 ) -> AcousticFeatures:
     """Return the first frames of the path, with the voice's spectrum in place of the speaker's."""
-    stream, (leaves, means) = voice.spectrum, visited_states(voice, path)[SPECTRUM]
-    assert path.visits is not None
-    visits, lengths = np.unique(path.visits[:count], return_counts=True)
-    leaves = leaves[visits]
-    mcep = generate_trajectory(means[visits], stream.variances[leaves], lengths, stream.windows)
-    mcep = apply_post_filter(voice, mcep, np.ones(count, bool))
+    mcep = apply_post_filter(voice, path_trajectory(voice, path, count), np.ones(count, bool))
     heard = aligned.recording.features[aligned.span].map_tracks(lambda x: x[path.frames[:count]])
     return replace(heard, mcep=mcep)
 
 
-def _amplitudes(samples: Floats, frames: Ints, settings: Settings) -> Floats:
+def _loudness(samples: Floats, frames: Ints, settings: Settings) -> Floats:
     """Return (frames, bins), from windows of 32 ms."""
     widths = np.full(len(frames), 0.032 * settings.rate)
     size = 1 << int(widths[0]).bit_length()
     spectra = windowed_spectra(samples, frames * float(settings.period), widths, size)
-    return np.abs(spectra) + 1e-9
+    return (np.abs(spectra) + 1e-9) ** (2 * _LOUDNESS)

@@ -13,17 +13,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from hmmtts.adaptation.statistics import FRAMES_PER_OBSERVATION, Occupancies
-from hmmtts.adaptation.visits import visited_states
+from hmmtts.adaptation.statistics import FRAMES_PER_OBSERVATION, Occupancies, prior_share
+from hmmtts.adaptation.visits import path_trajectory, visited_states
 from hmmtts.alignment.forced import AlignedRecording
 from hmmtts.arrays import Floats
 from hmmtts.dsp.features import SPECTRUM
 from hmmtts.voice.model import Stream, TiedGaussians, VoiceModel
 from hmmtts.voice.regression_tree import RegressionTree
 
-_KEPT = 0.75  # of the leaves' variance: what a generated trajectory has
-_FLOOR = 0.05  # of R, added to the G that is inverted, so that no direction grows over 4.5 times
-_AMPLE_FRAMES = 12_000  # a minute of speech
+# Of R, added to the G that is inverted, as far as R is the speaker's and G the leaves'. They hardly
+# vary in some directions, and with less of it held-out readers lose to the unadapted voice.
+_FLOOR = 0.05
 
 
 def follow_leaves(old: Stream, new: Stream, tree: RegressionTree) -> Stream:
@@ -44,23 +44,25 @@ def match_covariance(
     """
     stream, tree = voice.spectrum, voice.regression_tree
     assert tree is not None and stream.global_variance is not None
-    means = np.concatenate(
-        [visited_states(voice, x)[SPECTRUM][1][x.visits, : stream.size] for x in paths]
-    )
+    visited = [visited_states(voice, x)[SPECTRUM][1][x.visits, : stream.size] for x in paths]
+    means = np.concatenate(visited)
     frames = [x.features.mcep[path.frames] for x, path in zip(recordings, paths, strict=True)]
     weights = np.concatenate([x.weights for x in paths], dtype="f") / FRAMES_PER_OBSERVATION
     within = shrunk_covariance(np.concatenate(frames) - means, weights)
-    # A sentence lacks many sounds, so until there is ample speech the leaves stand in for G.
-    share = min(len(means) / _AMPLE_FRAMES, 1)
-    visited = share * np.cov(means.T)
-    leaves = (1 - share) * np.cov(stream.statics.T, aweights=tree.shares, bias=True)
-    generated = visited + _KEPT * leaves
-    target = visited + leaves + within
+    prior = prior_share(stream, paths)  # a sentence lacks many sounds, so the leaves stand in
+    leaves = np.cov(stream.statics.T, aweights=tree.shares, bias=True)
+    generated = prior * leaves + (1 - prior) * np.cov(means.T)
+    target = generated + within
     enhanced = np.average([x.recording.enhanced for x in recordings], weights=[*map(len, frames)])
     scales = (usual / np.diag(target)) ** (enhanced / 2)
-    matrix = transport(generated + _FLOOR * within, target * np.outer(scales, scales))
+    floor = prior * (1 - enhanced) * _FLOOR * within
+    matrix = transport(generated + floor, target * np.outer(scales, scales))
+    # A trajectory is smoother than its states' means.
+    longest = np.argmax([len(x) for x in visited])
+    smooth, stepped = path_trajectory(voice, paths[longest]), visited[longest]
+    kept = np.var(smooth @ matrix, axis=0) / (np.var(stepped @ matrix, axis=0) + 1e-12)
     present = stream.global_variance.means.mean(0) + 1e-12
-    factors = np.diag(matrix @ generated @ matrix) / present
+    factors = kept * np.diag(matrix @ generated @ matrix) / present
     stream = replace(stream, post_filter=matrix.astype(np.float32))
     return voice.with_models({SPECTRUM: scaled_variance(stream, factors)})
 

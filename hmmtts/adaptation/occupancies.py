@@ -12,6 +12,7 @@ import numpy as np
 from hmmtts.adaptation.statistics import Occupancies, state_occupancies
 from hmmtts.alignment.forced import AlignedRecording, ForcedAlignment, realign, scoring_model
 from hmmtts.alignment.without_text import speech_leaves
+from hmmtts.analysis.quality import ECHO_DB
 from hmmtts.arrays import Bools, Floats
 from hmmtts.dsp.features import SPECTRUM
 from hmmtts.errors import InputError
@@ -19,10 +20,12 @@ from hmmtts.hsmm import Posterior
 from hmmtts.hsmm.generation import generate_trajectory
 from hmmtts.vocoder.level import log_levels
 from hmmtts.voice.model import VoiceModel
-from hmmtts.voice.states import look_up_states
 
 _LEAST_SPEECH_FRAMES = 10
 _ENHANCED_WEIGHTS = (-2.0, -0.5), (0.3, 1.0)  # by a frame's level against the loud ones, in nepers
+# A room spares no frame. With E the variance of a loud frame's error against the clean recording,
+# and R that within a state, R / (R + E) is 0.53 to 0.64 for held-out readers.
+_ECHO_WEIGHT = 0.6
 
 
 def find_occupancies(
@@ -53,15 +56,18 @@ def residual_occupancies(
         if (transcript := aligned.transcript) is None:
             found.append(_occupancies(voice, aligned, transform))
             continue
-        lengths = np.diff(realign(voice, aligned, transform)[1].ends, prepend=0)
-        answers = voice.questions.answer(transcript.contexts)
-        states = look_up_states(voice, answers)
-        own = states.spectrum
-        trajectory = generate_trajectory(own.means, own.variances, lengths, stream.windows)
+        states, posterior = realign(voice, aligned, transform)
+        lengths, own = np.diff(posterior.ends, prepend=0), states.spectrum
+        trajectory = generate_trajectory(
+            own.means, own.variances, lengths, stream.windows, quick=True
+        )
         coarticulation = trajectory - stream.statics[own.leaves.repeat(lengths)]
         observations = voice.observe(aligned.features)
         observations[SPECTRUM][:, : stream.size] -= coarticulation @ unwarp.T
-        pauses = pause_phones(voice, transcript)
+        pauses, answers = (
+            pause_phones(voice, transcript),
+            voice.questions.answer(transcript.contexts),
+        )
         found.append(
             state_occupancies(observations, states, Posterior.of(lengths), pauses, answers)
         )
@@ -75,7 +81,9 @@ def _occupancies(voice: VoiceModel, aligned: AlignedRecording, transform: Floats
         answers = voice.questions.answer(transcript.contexts)
         return state_occupancies(own, states, posterior, pause_phones(voice, transcript), answers)
     model, observations = scoring_model(voice, aligned, transform)
-    leaves, weights = speech_leaves(model, aligned.features.mcep, observations[SPECTRUM])
+    leaves, weights = speech_leaves(
+        model, aligned.features.mcep, observations[SPECTRUM], aligned.class_costs
+    )
     frames, places = np.nonzero(weights)
     return Occupancies(own, frames, weights[frames, places], {SPECTRUM: leaves[frames, places]})
 
@@ -94,5 +102,6 @@ def _weighted(
         if aligned.recording.enhanced:
             levels = log_levels(aligned.features, voice.settings)
             weights = np.interp(levels - np.quantile(levels, 0.9), *_ENHANCED_WEIGHTS)
+            weights *= _ECHO_WEIGHT if aligned.recording.quality.echo_db > ECHO_DB else 1
             weighted[i] = replace(part, weights=part.weights * weights[part.frames])
     return weighted

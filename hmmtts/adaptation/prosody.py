@@ -25,7 +25,8 @@ from hmmtts.voice.model import DURATIONS, VoiceModel
 from hmmtts.voice.speaker_space import FactorVariances, ProsodyStatistics
 
 # Many speakers' weights average to near a half in voiced stops and fricatives, so at the usual
-# threshold voicing breaks a third more often than a person's does.
+# threshold voicing breaks a third more often than a person's does. Held-out readers' frames
+# are voiced wrongly least often from 0.35 to 0.45.
 _VOICED_THRESHOLD = 0.4
 _MOST_FACTOR = 2.0
 _MOST_APERIODICITY_FACTOR = 1.5  # beyond it, the recording's noise is the likelier cause

@@ -57,3 +57,4 @@ class SpectralAdaptation:
     class_warps: Floats | None = None  # (classes in use,), if each has its own
     bias: Floats | None = None  # of the constrained transform at the root
     corrections: tuple[Correction, ...] | None = None  # the networks, if it changes them
+    room: Floats | float = 0.0  # the cepstra of a room's colouration, which the means include

@@ -58,6 +58,12 @@ def state_occupancies(
     )
 
 
+def prior_share(stream: Stream, occupancies: Sequence[Occupancies]) -> float:
+    """Return the voice's part of the evidence, if each leaf counts as one independent frame."""
+    observations = sum(float(x.weights.sum()) for x in occupancies) / FRAMES_PER_OBSERVATION
+    return len(stream.means) / (len(stream.means) + observations)
+
+
 def leaf_statistics(occupancies: Sequence[Occupancies], name: str, stream: Stream) -> Statistics:
     leaves, width = stream.means.shape
     totals = Statistics.zeros(leaves, width, multi_space=True)  # a missing band is NaN too

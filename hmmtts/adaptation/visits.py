@@ -10,6 +10,7 @@ from hmmtts.adaptation.statistics import Occupancies
 from hmmtts.alignment.forced import AlignedRecording
 from hmmtts.arrays import Floats, Ints
 from hmmtts.dsp.features import SPECTRUM
+from hmmtts.hsmm.generation import generate_trajectory
 from hmmtts.voice.model import DURATIONS, VoiceModel
 from hmmtts.voice.states import look_up_states
 
@@ -46,6 +47,15 @@ def visited_states(voice: VoiceModel, path: Occupancies) -> dict[str, tuple[Ints
     states = look_up_states(voice, path.answers)
     models = states.streams | {DURATIONS: states.durations}
     return {name: (x.leaves, x.means.reshape(len(x.leaves), -1)) for name, x in models.items()}
+
+
+def path_trajectory(voice: VoiceModel, path: Occupancies, count: int | None = None) -> Floats:
+    """Return the spectrum that the voice generates for the first frames of the path."""
+    assert path.visits is not None
+    stream, (leaves, means) = voice.spectrum, visited_states(voice, path)[SPECTRUM]
+    visits, lengths = np.unique(path.visits[:count], return_counts=True)
+    variances = stream.variances[leaves[visits]]
+    return generate_trajectory(means[visits], variances, lengths, stream.windows, quick=True)
 
 
 def find_visits(

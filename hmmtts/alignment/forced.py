@@ -12,7 +12,12 @@ import numpy as np
 
 from hmmtts.alignment.missing_band import fill_missing_band
 from hmmtts.alignment.pauses import place_labels, place_words
-from hmmtts.alignment.phone_posteriors import MOST_MISMATCH, knows_phones, network_costs
+from hmmtts.alignment.phone_posteriors import (
+    MOST_MISMATCH,
+    class_costs,
+    knows_phones,
+    network_costs,
+)
 from hmmtts.alignment.recordings import Recording
 from hmmtts.alignment.transcript_check import leaf_costs, mismatch
 from hmmtts.alignment.trellis import Trellis, build_trellis, states_within
@@ -53,6 +58,7 @@ class AlignedRecording:
     speech: Bools  # (frames,) by level alone
     pitch_shift: float  # added to ln F0, gives the voice's median pitch
     alignment: ForcedAlignment | None = None  # in frames of the span
+    class_costs: Floats | None = None  # the phone network's, kept if there is no `transcript`
 
     @property
     def transcript(self) -> ForcedAlignment | None:
@@ -124,7 +130,7 @@ def align_speaker(
         for recording, span, features in zip(recordings, spans, filled, strict=True)
     ]
     transform = first_transform(voice, trimmed, alpha)
-    return [replace(x, alignment=_first_alignment(voice, x, transform)) for x in trimmed], transform
+    return [_checked(voice, x, transform) for x in trimmed], transform
 
 
 def first_transform(
@@ -177,13 +183,25 @@ def scoring_model(
     return voice.with_models({SPECTRUM: stream}), observations
 
 
+def _checked(voice: VoiceModel, aligned: AlignedRecording, transform: Floats) -> AlignedRecording:
+    """Align the transcript. The phone network judges a doubtful one, and stands in for none."""
+    alignment, score = _first_alignment(voice, aligned, transform)
+    mcep, words, costs = aligned.features.mcep, aligned.recording.words, None
+    if knows_phones(voice) and score > (SURE_MISMATCH if words else MOST_LEAF_MISMATCH):
+        costs = class_costs(mcep, voice.settings)
+        if alignment and words:
+            fits = mismatch(network_costs(mcep, voice.settings, words, costs)) < MOST_MISMATCH
+            alignment, costs = replace(alignment, fits=fits), None if fits else costs
+    return replace(aligned, alignment=alignment, class_costs=costs)
+
+
 def _first_alignment(
     voice: VoiceModel, aligned: AlignedRecording, transform: Floats
-) -> ForcedAlignment | None:
-    """Return None with no transcript, or with too few frames for its states."""
+) -> tuple[ForcedAlignment | None, float]:
+    """Also return its mismatch. There is none with no transcript, or too few frames for it."""
     recording = aligned.recording
     if not recording.is_transcribed:
-        return None
+        return None, math.inf
     tries = []
     for attempt in _transforms(voice, aligned, transform):
         model, observations = scoring_model(voice, aligned, attempt)
@@ -193,7 +211,7 @@ def _first_alignment(
             else place_words(model, recording.words, observations)
         )
         if placed is None:
-            return None
+            return None, math.inf
         leaves = voice.spectrum.forest.leaves(voice.questions.answer(placed[1]))
         pauses = np.isin(placed[1].phones, voice.pauses)
         score = mismatch(leaf_costs(model, observations[SPECTRUM], leaves, pauses), SURE_MISMATCH)
@@ -201,11 +219,7 @@ def _first_alignment(
         if score < _RETRIED_MISMATCH:
             break
     score, (sentence, contexts, ends) = min(tries, key=lambda x: x[0])
-    fits = score < MOST_LEAF_MISMATCH
-    if score > SURE_MISMATCH and recording.words and knows_phones(voice):
-        costs = network_costs(aligned.features.mcep, voice.settings, recording.words)
-        fits = mismatch(costs) < MOST_MISMATCH
-    return ForcedAlignment(sentence, contexts, ends, fits)
+    return ForcedAlignment(sentence, contexts, ends, score < MOST_LEAF_MISMATCH), score
 
 
 def _transforms(

@@ -60,8 +60,11 @@ def why_not_speech(features: AcousticFeatures, settings: Settings) -> str | None
     return None if heard.sum() >= _LEAST_PHONES else fault
 
 
-def network_costs(mcep: Floats, settings: Settings, words: Sequence[Word]) -> FrameCosts:
-    costs = lenient_costs(class_costs(mcep, settings))
+def network_costs(
+    mcep: Floats, settings: Settings, words: Sequence[Word], costs: Floats | None = None
+) -> FrameCosts:
+    """`costs` are the `class_costs`, if they are known."""
+    costs = lenient_costs(class_costs(mcep, settings) if costs is None else costs)
     loud = loud_frames(mcep[hop_frames(len(mcep), settings), 0])
     phones = [np.array([PHONES.index(phone) for phone in word.phones], int) for word in words]
     classes = [PARTS * x[:, None] + np.arange(PARTS) for x in phones]
@@ -114,9 +117,9 @@ def class_costs(mcep: Floats, settings: Settings) -> Floats:
     return logits.max(axis=1, keepdims=True) - logits
 
 
-def class_posteriors(mcep: Floats, settings: Settings) -> Floats:
+def class_posteriors(mcep: Floats, settings: Settings, costs: Floats | None = None) -> Floats:
     """Return (frames, PHONES * PARTS), with all of a pause's probability in class 0."""
-    posteriors = np.exp(-class_costs(mcep, settings))
+    posteriors = np.exp(-(class_costs(mcep, settings) if costs is None else costs))
     posteriors /= posteriors.sum(axis=1, keepdims=True)
     posteriors = np.maximum(posteriors - SMOOTHING / posteriors.shape[1], 1e-6)  # never quite zero
     posteriors[:, 1:PARTS] = 0

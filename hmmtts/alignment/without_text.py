@@ -19,10 +19,13 @@ _PAUSE_WEIGHT = 0.25  # of all pause leaves in the mixture, against 1 for all sp
 _REACH = 4  # frames on either side, as a state lasts for several
 
 
-def speech_leaves(voice: VoiceModel, mcep: Floats, spectrum: Floats) -> tuple[Ints, Floats]:
+def speech_leaves(
+    voice: VoiceModel, mcep: Floats, spectrum: Floats, costs: Floats | None = None
+) -> tuple[Ints, Floats]:
     """Return each frame's likely leaves and their probabilities, (frames, few); 0 for a pause's.
 
     `mcep` is the speaker's own, and `spectrum` the same frames with deltas, taken to the voice.
+    `costs` are its `class_costs`, if the network has been run.
     """
     stream, tree = voice.spectrum, voice.regression_tree
     assert tree is not None
@@ -31,7 +34,8 @@ def speech_leaves(voice: VoiceModel, mcep: Floats, spectrum: Floats) -> tuple[In
         shares = tree.shares + _PAUSE_WEIGHT * pauses / max(pauses.sum(), 1)
         leaves, weights = likely_leaves(stream, spectrum, shares, reach=_REACH)
         return leaves, weights * ~pauses[leaves]
-    posteriors, classes = class_posteriors(mcep, voice.settings)[:, PARTS:], leaf_classes(voice)
+    posteriors = class_posteriors(mcep, voice.settings, costs)[:, PARTS:]
+    classes = leaf_classes(voice)
     # Bayes' rule: a posterior over its prior is a scaled likelihood (Bourlard and Morgan, 1994).
     ratios = (classes / (classes @ tree.shares @ classes)).astype(np.float32)
 

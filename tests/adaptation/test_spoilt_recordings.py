@@ -65,15 +65,17 @@ def test_an_enhanced_recording_moves_the_voice_less_than_its_frames_would(averag
     assert leaning[:, 1:].var(axis=0).sum() < trusting[:, 1:].var(axis=0).sum()
 
 
-@pytest.mark.parametrize("spoil", [lambda x: mixed(x, hiss(), 12), lambda x: in_room(x, 0.7)])
-def test_weak_frames_count_for_least(average, speech, spoil):
+@pytest.mark.parametrize(
+    ("spoil", "most"), [(lambda x: mixed(x, hiss(), 12), 1.0), (lambda x: in_room(x, 0.7), 0.6)]
+)
+def test_weak_frames_count_for_least_and_in_echo_all_count_for_less(average, speech, spoil, most):
     with pytest.warns(InputWarning):
         recording = prepared(average, spoil(speech))
     (found,) = adapt_voice(average, [recording], choose_method("auto"), True).spectrum.occupancies
     weights = np.bincount(found.frames, found.weights)
     levels = found.observations["mcep"][: len(weights), 0]
-    assert weights.max() == pytest.approx(1, abs=0.01)
-    assert np.median(weights[levels < np.quantile(levels, 0.3)]) < 0.5
+    assert weights.max() == pytest.approx(most, abs=0.01)
+    assert np.median(weights[levels < np.quantile(levels, 0.3)]) <= 0.3 * most
 
 
 def test_a_rooms_echo_does_not_slow_the_voice(average, speech):

@@ -6,6 +6,10 @@ A leaf is described by its regression classes and its mean. The prior over theta
 training speakers, as eigenvoices plus a covariance that all cepstra share. A sentence therefore
 moves the phones that it lacks, and with more speech `own` takes over, which is MAP adaptation.
 The prior's mean is zero for an adult, and the training children's mean for a child.
+
+The constant c of theta also takes the room. The speaker's part has the variance b, so if c's is q,
+the room's likeliest variance is q - b, and its part is c (q - b) / q. That fades as speech grows
+ample, for then the recordings are what the speaker is known by.
 """
 
 from collections.abc import Sequence
@@ -15,7 +19,7 @@ import numpy as np
 
 from hmmtts.adaptation.occupancies import residual_occupancies
 from hmmtts.adaptation.speaker import NewSpeaker, SpectralAdaptation
-from hmmtts.adaptation.statistics import FRAMES_PER_OBSERVATION, Occupancies, leaf_sums
+from hmmtts.adaptation.statistics import FRAMES_PER_OBSERVATION, Occupancies, leaf_sums, prior_share
 from hmmtts.adaptation.transforms.linear import (
     transformed,
     transformed_variances,
@@ -40,6 +44,10 @@ _EM_STEPS = 6
 # on training children who were left out of the prior.
 _CHILD_SHRINKAGE = 0.45
 _NEAR = (0.02, 0.12)  # in the warp and in ln F0: twice a speaker's change between sentences
+# That b, as a part of a leaf's variance. It brings held-out readers in rooms
+# nearest to their clean speech, and four in five of the training readers have less.
+_CONSTANT_VARIANCE = 0.2
+_FIRST_STEP_FRAMES = 12_000  # a minute: that step only serves to align the second
 
 
 @dataclass(frozen=True)
@@ -91,7 +99,8 @@ def regression(speaker: NewSpeaker) -> SpectralAdaptation:
     size = voice.spectrum.size
     unwarp = warping_matrix(-speaker.alpha, size - 1)
     child = child_probability(voice, recordings, speaker.alpha)
-    occupancies = residual_occupancies(voice, recordings, speaker.transform, unwarp)
+    sample = recordings[:: sum(len(x.features) for x in recordings) // _FIRST_STEP_FRAMES + 1]
+    occupancies = residual_occupancies(voice, sample, speaker.transform, unwarp)
     found = _maximise(speaker, occupancies, child)
     assert found.matrix is not None
     adapted, same = with_model(voice, SPECTRUM, found.stream, found.matrix), np.eye(size, size + 1)
@@ -128,6 +137,7 @@ def _maximise(
         mean += child * voice.speaker_space.child_mean
     prior, kept = voice_prior(voice, regressors), 1 - _CHILD_SHRINKAGE * child
     theta, vector = most_probable(equations.about(mean), replace(prior, spread=kept * prior.spread))
+    room = prior_share(stream, occupancies) * _room(voice, theta[regressors.constant])
     theta = theta + mean
     # The regression on the leaves' own means is linear, so the deltas take it too.
     matrix = unwarp + (theta[:size] / regressors.deviations[:, None]).T
@@ -141,7 +151,16 @@ def _maximise(
         variances=np.where(speech, variances, stream.variances),
     )
     networks = _speaker_networks(voice, regressors, vector)
-    return SpectralAdaptation(moved, kept * matrix, speaker.warp, occupancies, corrections=networks)
+    return SpectralAdaptation(
+        moved, kept * matrix, speaker.warp, occupancies, corrections=networks, room=room
+    )
+
+
+def _room(voice: VoiceModel, constant: Floats) -> Floats | float:
+    if voice.speaker_space is None:  # one speaker's voice says nothing of how far others lie
+        return 0.0
+    variance = np.mean((constant**2 / voice.speaker_space.scales)[1:]) + 1e-12
+    return max(1 - _CONSTANT_VARIANCE / variance, 0) * np.append(0, constant[1:])
 
 
 def _speaker_networks(

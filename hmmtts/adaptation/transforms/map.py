@@ -34,7 +34,7 @@ class _Columns(NamedTuple):
     least_noise: Floats
 
 
-def map_adapt(voice: VoiceModel, name: str, visits: Visits, enhanced: bool = False) -> VoiceModel:
+def map_adapt(voice: VoiceModel, name: str, visits: Visits) -> VoiceModel:
     """Move the network and the leaves of a stream, or of the durations."""
     if visits.weights.sum() < 1:
         return voice
@@ -47,7 +47,7 @@ def map_adapt(voice: VoiceModel, name: str, visits: Visits, enhanced: bool = Fal
     if len(visits.hidden) > 1:
         voice, visits = _with_network(voice, name, visits, columns)
     offsets = (
-        _shared_offsets(voice, visits, columns, enhanced)
+        _shared_offsets(voice, visits, columns)
         if name == SPECTRUM
         else _own_offsets(voice, name, visits, columns)
     )
@@ -66,14 +66,8 @@ def _with_network(
     x, y = roots * hidden / scale, roots * visits.residuals[:rows].reshape(phones, -1)
     values, axes = np.linalg.eigh(x.T @ x)
     moments = axes.T @ (x.T @ y)
-    energies = np.sum(y**2, axis=0)
-    gains = _gains(
-        values,
-        moments,
-        energies,
-        np.sum(roots**2),
-        _Columns._make(np.tile(x, trees) for x in columns),
-    )
+    tiled = _Columns._make(np.tile(x, trees) for x in columns)
+    gains = _gains(values, moments, np.sum(y**2, axis=0), roots**2, tiled)
     change = (axes @ (gains * moments) / scale).astype(np.float32)
     networks = []
     for network in voice.corrections:
@@ -90,19 +84,13 @@ def _with_network(
 def _own_offsets(voice: VoiceModel, name: str, visits: Visits, columns: _Columns) -> Floats:
     leaves, weights, residuals, _ = visits
     deviations = np.sqrt(voice.models[name].variances) + 1e-9
-    residuals, counts = (
-        residuals / deviations[leaves],
-        np.bincount(leaves, weights, len(deviations)),
-    )
+    residuals = residuals / deviations[leaves]
+    counts = np.bincount(leaves, weights, len(deviations))
     sums = sum_by(leaves, weights[:, None] * residuals, len(counts))
-    return (
-        deviations
-        * sums
-        * _gains(1.0 * counts, sums, weights @ residuals**2, weights.sum(), columns)
-    )
+    return deviations * sums * _gains(1.0 * counts, sums, weights @ residuals**2, weights, columns)
 
 
-def _shared_offsets(voice: VoiceModel, visits: Visits, columns: _Columns, enhanced: bool) -> Floats:
+def _shared_offsets(voice: VoiceModel, visits: Visits, columns: _Columns) -> Floats:
     """Pauses share no offsets with speech."""
     (leaves, weights, residuals, _), stream = visits, voice.spectrum
     assert voice.regression_tree is not None
@@ -118,27 +106,28 @@ def _shared_offsets(voice: VoiceModel, visits: Visits, columns: _Columns, enhanc
     sums = sum_by(leaves, weights[:, None] * residuals, len(counts))
     projections = axes.T @ (sums[seen] / roots)
     moments = projections * np.sqrt(np.maximum(values, 0))[:, None]
-    gains = _gains(values, moments, weights @ residuals**2, weights.sum(), columns)
-    if enhanced:  # the likelihood would take its frames' low weights for a lack of offsets
-        gains = 1 / (2 / _PRIOR_VARIANCES.max() + values[:, None])  # the middle of their range
+    gains = _gains(values, moments, weights @ residuals**2, weights, columns)
     return (voice.regression_tree.classes >= 0)[:, None] * (kernel @ (axes @ (gains * projections)))
 
 
 def _gains(
-    values: Floats, moments: Floats, energies: Floats, count: float, columns: _Columns
+    values: Floats, moments: Floats, energies: Floats, weights: Floats, columns: _Columns
 ) -> Floats:
     """Return what takes the `moments` of a ridge regression to its posterior mean.
 
     `values` are the eigenvalues of X'X, `moments` X'Y on their axes, and `energies` the sums of Y's
-    squares over `count` rows. With v the prior's variance and s the noise's, a column has
+    squares over the weighted rows. With v the prior's variance and s the noise's, a column has
 
         left = energy - sum(moment² v / (1 + v value))
         2 ln p(y) = -left / s - count ln s - sum(ln(1 + v value))
+
+    Low `weights` are doubt, and no sign that v is small. So v is chosen as if their mean were 1.
     """
-    growths = 1 + np.outer(_PRIOR_VARIANCES, np.maximum(values, 0))
-    gains = _PRIOR_VARIANCES[:, None] / growths
-    left, windows = energies - gains @ moments**2, columns.windows
+    mean = np.sum(weights**2) / weights.sum() + 1e-12
+    count, values, windows = weights.sum() / mean, np.maximum(values, 0), columns.windows
+    growths = 1 + np.outer(_PRIOR_VARIANCES / mean, values)
+    left = (energies - (_PRIOR_VARIANCES[:, None] / mean / growths) @ moments**2) / mean
     noise = np.maximum(left / count, columns.least_noise)
     evidence = -left / noise - count * np.log(noise) - np.log(growths).sum(axis=1, keepdims=True)
-    best = sum_by(windows, evidence.T, windows.max() + 1).argmax(axis=1)
-    return gains[best[windows]].T
+    best = _PRIOR_VARIANCES[sum_by(windows, evidence.T, windows.max() + 1).argmax(axis=1)][windows]
+    return best / (1 + np.outer(values, best))

@@ -22,8 +22,8 @@ from hmmtts.voice.correction import Layer, round_to_float16
 from hmmtts.voice.model import DURATIONS, VoiceModel
 
 _MOST_LEAVES = 1500  # of those that move others: the cost is cubic
-# The a and b that are tried. One sentence cannot tell larger ones from its own outliers.
-_PRIOR_VARIANCES = np.append(0, np.geomspace(0.001, 0.3, 16))
+# The a and b that are tried. Larger ones raise the error on held-out speech, or leave it as it is.
+_PRIOR_VARIANCES = np.append(0, np.geomspace(0.001, 0.1, 13))
 # Of a static cepstrum's variance in a leaf; people's visits have over half. Speech that is steadier
 # would have the small errors of analysis taken for the speaker's own.
 _LEAST_NOISE = 0.4

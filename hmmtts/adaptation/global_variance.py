@@ -13,7 +13,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hmmtts.adaptation.statistics import FRAMES_PER_OBSERVATION, Occupancies, prior_share
+from hmmtts.adaptation.statistics import Occupancies, prior_share
 from hmmtts.adaptation.visits import path_trajectory, visited_states
 from hmmtts.alignment.forced import AlignedRecording
 from hmmtts.arrays import Floats
@@ -47,8 +47,8 @@ def match_covariance(
     visited = [visited_states(voice, x)[SPECTRUM][1][x.visits, : stream.size] for x in paths]
     means = np.concatenate(visited)
     frames = [x.features.mcep[path.frames] for x, path in zip(recordings, paths, strict=True)]
-    weights = np.concatenate([x.weights for x in paths], dtype="f") / FRAMES_PER_OBSERVATION
-    within = shrunk_covariance(np.concatenate(frames) - means, weights)
+    gaps, weights = np.concatenate(frames) - means, np.concatenate([x.weights for x in paths])
+    within = (gaps.T * weights) @ gaps / weights.sum() + 1e-9 * np.eye(stream.size)
     prior = prior_share(stream, paths)  # a sentence lacks many sounds, so the leaves stand in
     leaves = np.cov(stream.statics.T, aweights=tree.shares, bias=True)
     generated = prior * leaves + (1 - prior) * np.cov(means.T)
@@ -65,19 +65,6 @@ def match_covariance(
     factors = kept * np.diag(matrix @ generated @ matrix) / present
     stream = replace(stream, post_filter=matrix.astype(np.float32))
     return voice.with_models({SPECTRUM: scaled_variance(stream, factors)})
-
-
-def shrunk_covariance(rows: Floats, weights: Floats) -> Floats:
-    """Return the rows' covariance about zero, shrunk towards its diagonal (Ledoit and Wolf, 2004).
-
-    A weight of 1 is one independent observation.
-    """
-    count = weights.sum()
-    sample = ((rows.T * weights) @ rows / count).astype(np.float64) + 1e-9 * np.eye(rows.shape[1])
-    prior, scales = np.diag(np.diag(sample)), 1 / np.diag(sample)
-    noise = weights @ (rows**2 @ scales) ** 2 / count - scales @ sample**2 @ scales
-    share = min(noise / count / (scales @ (sample - prior) ** 2 @ scales + 1e-12), 1)
-    return sample + share * (prior - sample)
 
 
 def transport(source: Floats, target: Floats) -> Floats:

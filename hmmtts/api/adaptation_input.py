@@ -13,7 +13,7 @@ from hmmtts.api.arguments import audio_name, raw_files_at
 from hmmtts.api.voices import cutting_voice
 from hmmtts.audio.reading import AudioLike, as_audio, audio_info
 from hmmtts.corpus.manifest import LONG_SECONDS, Manifest, Utterance
-from hmmtts.errors import InputError, warn
+from hmmtts.errors import InputError
 from hmmtts.files.output import PathLike
 from hmmtts.files.replacing import check_not_inputs
 from hmmtts.kernels import kernels_for
@@ -100,6 +100,11 @@ class AdaptationInput:
         check_not_inputs(self.outputs, (utterance.audio for utterance in manifest.utterances))
         with kernels_for(manifest.seconds):
             manifest = merge_sessions(manifest)
+        if len(speakers := manifest.speakers) > 1:
+            raise InputError(
+                f"{name}: has {len(speakers)} speakers, such as {speakers[0]} and {speakers[1]}; "
+                "give one speaker's recordings, in one folder or under one name"
+            )
         return _read_manifest(voice, manifest, name, labels, pitches)
 
 
@@ -114,8 +119,6 @@ def _read_manifest(
     recordings = read_utterances(voice, manifest.utterances, labels, faults, pitches)
     manifest = manifest.skip(faults).require_usable(name)
     manifest.warn_of_skipped()
-    if (count := len(manifest.speakers)) > 1:
-        warn(f"{name}: has {count} speakers, and the voice will be their blend")
     return AdaptationData(recordings, manifest)
 
 

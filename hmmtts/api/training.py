@@ -19,8 +19,8 @@ from hmmtts.errors import warn
 from hmmtts.files.output import PathLike
 from hmmtts.files.replacing import check_not_inputs, check_output, check_own_outputs
 from hmmtts.training.cutting import cut_corpus
-from hmmtts.training.from_average import adapt_average
-from hmmtts.training.planning import builds_on_average, plan_training
+from hmmtts.training.from_average import build_on_average
+from hmmtts.training.planning import is_too_little_english, plan_training
 from hmmtts.training.recipe import Recipe, RecipeLike, load_recipe
 from hmmtts.training.runtime.run import Run
 from hmmtts.training.runtime.work_folder import WorkFolder
@@ -169,8 +169,10 @@ def prepare(
 def _train(options: TrainingOptions, output: PathLike | None) -> tuple[Voice, dict[str, Any]]:
     name, front_end, rate = options.name, options.front_end, options.sample_rate
     with _planned(options, output) as (manifest, recipe, run):
-        adapts = options.recipe is None and builds_on_average(manifest, name, front_end, rate)
-        trained = (adapt_average if adapts else train_voice)(manifest, name, recipe, front_end, run)
+        if options.recipe is None and is_too_little_english(manifest, name, front_end):
+            trained = build_on_average(manifest, name, recipe, front_end, rate, run)
+        else:
+            trained = train_voice(manifest, name, recipe, front_end, run)
     trained.manifest.warn_of_skipped()
     for take in trained.checkpoint.set_aside:
         if reason := trained.checkpoint.left_out.get(take.id):
@@ -178,7 +180,7 @@ def _train(options: TrainingOptions, output: PathLike | None) -> tuple[Voice, di
     if trained.voice.units:
         warn(f"{output or 'the voice'} {HOLDS_RECORDINGS}")
     stages = [asdict(stage) for stage in trained.stages]
-    made_by = "adapt" if adapts else recipe.name
+    made_by = "adapt" if "adaptations" in trained.voice.history else recipe.name
     report = {**trained.manifest.summary(), "recipe": made_by, "stages": stages}
     return load(trained.voice), report
 

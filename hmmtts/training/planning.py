@@ -8,8 +8,7 @@ import numpy as np
 from hmmtts.adaptation.same_speaker import Voiceprint, merge_sessions, voiceprint
 from hmmtts.analysis.checks import usable_band
 from hmmtts.corpus.manifest import Manifest, Utterance, excerpts
-from hmmtts.errors import InputError, warn
-from hmmtts.labels.question_files import read_questions
+from hmmtts.errors import InputError
 from hmmtts.progress import report_progress
 from hmmtts.text.language import is_english, load_language
 from hmmtts.training.analysis import audio_identity
@@ -19,8 +18,7 @@ from hmmtts.training.runtime.work_folder import WorkFolder
 from hmmtts.training.train import FrontEnd
 
 _FEW_MINUTES = 1, 10
-_ENGLISH_MINUTES = 30  # with less, the adapted average voice is the clearer: docs/training.md
-_AVERAGE_RATE = 16000
+_ENGLISH_MINUTES = 30  # with less, the adapted average voice is the clearer
 _RATES, _ORDERS = (8000, 16000, 24000), (24, 39, 49)  # which resolve the formants alike
 _BAND_SECONDS = 120.0
 _BAND_MARGIN = 1.1  # a resampler's or a codec's edge reads a little high
@@ -56,36 +54,19 @@ def default_recipe(manifest: Manifest, front_end: FrontEnd) -> Recipe:
     return load_recipe("few-minutes" if is_other and has_little else "single")
 
 
-def builds_on_average(manifest: Manifest, name: str, front_end: FrontEnd, rate: int | None) -> bool:
-    """With no recipe named: say whether to adapt the average voice, or refuse too little speech."""
-    minutes, count = manifest.seconds / 60, len(manifest.speakers)
-    length = f"{minutes:.1f} minutes" if minutes >= 1 else f"{manifest.seconds:.0f} seconds"
-    if front_end.labels or minutes >= _ENGLISH_MINUTES:
-        return False
-    # A fault in the front end's files comes before any remark on the corpus's length.
-    load_language(front_end.language, front_end.lexicon, [x.text for x in manifest.utterances])
-    if front_end.questions:
-        read_questions(front_end.questions)
-    if not is_english(front_end.language):
-        if minutes < _FEW_MINUTES[0]:
-            raise InputError(
-                f"{name}: {length} of speech cannot make a voice that is understood; "
-                "record five minutes, or give --recipe single to train all the same"
-            )
-        return False
-    if front_end.questions or rate not in (None, _AVERAGE_RATE):
-        option = "--questions" if front_end.questions else "--sample-rate"
-        warn(
-            f"{name}: {length} are too little to train a clear voice on; "
-            f"without {option} it would be built on the average voice"
+def is_too_little_english(manifest: Manifest, name: str, front_end: FrontEnd) -> bool:
+    """Whether the average voice would do better. Too little of another language is refused."""
+    minutes = manifest.seconds / 60
+    if front_end.labels or is_english(front_end.language):
+        return not front_end.labels and minutes < _ENGLISH_MINUTES
+    if minutes < _FEW_MINUTES[0]:
+        # A misspelt name is the first thing to mend.
+        load_language(front_end.language, None, [x.text for x in manifest.utterances])
+        raise InputError(
+            f"{name}: {manifest.seconds:.0f} seconds of speech cannot make a voice that is "
+            "understood; record five minutes, or give --recipe single to train all the same"
         )
-        return False
-    recipe = "average" if count > 1 else "single"
-    warn(
-        f"{name}: {length} are too little to train a clear voice on, so it is built on the average "
-        f"voice, and has its sample rate of {_AVERAGE_RATE} Hz; --recipe {recipe} trains anyway"
-    )
-    return True
+    return False
 
 
 def band_rate(utterances: Sequence[Utterance]) -> int:

@@ -4,7 +4,7 @@ import numpy as np
 
 import hmmtts
 from hmmtts.adaptation.adapt import adapt_voice
-from hmmtts.adaptation.global_variance import follow_leaves, shrunk_covariance, transport
+from hmmtts.adaptation.global_variance import follow_leaves, transport
 from hmmtts.adaptation.methods import choose_method
 from hmmtts.formats.voices import decode_voice, encode_voice
 from tests.adaptation.generated import TEXT, own_speech
@@ -40,14 +40,6 @@ def test_transport_gives_the_covariance_and_moves_less_than_another_map():
     np.testing.assert_allclose(found @ source @ found.T, target, atol=1e-9)
     moves = [np.trace((x - np.eye(4)) @ source @ (x - np.eye(4)).T) for x in (found, other)]
     assert moves[0] < moves[1]
-
-
-def test_a_covariance_is_shrunk_as_far_as_its_rows_are_few():
-    random, true = np.random.default_rng(0), 0.8 * np.eye(30) + 0.2
-    rows = random.multivariate_normal(np.zeros(30), true, 5000)
-    few = shrunk_covariance(rows[:20], np.ones(20))
-    assert np.linalg.norm(few - true) < 0.8 * np.linalg.norm(rows[:20].T @ rows[:20] / 20 - true)
-    np.testing.assert_allclose(shrunk_covariance(rows, np.ones(5000)), true, atol=0.08)
 
 
 def test_the_voice_speaks_with_the_speakers_covariance_also_once_saved(average):

@@ -6,7 +6,7 @@ from scipy.spatial.distance import cdist
 from scipy.stats import multivariate_normal
 
 from hmmtts.adaptation.statistics import Occupancies
-from hmmtts.adaptation.transforms.map import _PRIOR_VARIANCES, map_adapt
+from hmmtts.adaptation.transforms.map import _PRIOR_VARIANCES, _SENTENCE_VARIANCE, map_adapt
 from hmmtts.adaptation.visits import Visits, best_path
 from hmmtts.voice.states import look_up_states
 from tests.adaptation.generated import own_speech
@@ -24,7 +24,7 @@ def test_extended_map_is_the_posterior_mean_under_the_likeliest_prior(average):
     leaves = np.append(seen, random.choice(seen, 80))
     places = stream.means / np.sqrt(tree.shares @ stream.variances)
     kernel = np.exp(-cdist(places, places[leaves]) / np.median(cdist(places, places[seen])))
-    visits = visits_of(kernel @ random.normal(0, 0.08, (120, 120)), leaves, 1.0)
+    visits = visits_of(kernel @ random.normal(0, 0.05, (120, 120)), leaves, 1.0)
     statics = visits.residuals[:, :40]
 
     def evidence(variance):
@@ -38,7 +38,7 @@ def test_extended_map_is_the_posterior_mean_under_the_likeliest_prior(average):
 
     moves = map_adapt(average, "mcep", visits).spectrum.statics - stream.statics
 
-    assert 0 < best < _PRIOR_VARIANCES[-1]
+    assert 0 < best < _SENTENCE_VARIANCE
     np.testing.assert_allclose(moves, expected * (tree.classes >= 0)[:, None], atol=2e-3)
 
 

@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -9,10 +10,13 @@ import pytest
 import hmmtts
 from hmmtts.adaptation.adapt import adapt_voice
 from hmmtts.adaptation.methods import choose_method
+from hmmtts.alignment import phone_posteriors
 from hmmtts.alignment.forced import align_recording
+from hmmtts.alignment.phone_posteriors import run_network
 from hmmtts.alignment.recordings import Clip, prepare_recordings
 from hmmtts.analysis.activity import speech_frames
 from hmmtts.audio.audio import Audio
+from hmmtts.dsp.cepstrum import spectrum_to_cepstra
 from hmmtts.errors import InputError, InputWarning
 from hmmtts.formats.voices import encode_voice
 from tests.analysis.spoiling import RATE, chord, hiss, in_room, mixed
@@ -24,6 +28,11 @@ TEXT = "The young judge walked slowly past the old stone church, and nobody foll
 @pytest.fixture(scope="module")
 def speech():
     return hmmtts.say(TEXT, "bdl").samples
+
+
+@pytest.fixture(scope="module")
+def untranscribed(average, speech):
+    return hmmtts.adapt(average, (speech, RATE))
 
 
 def prepared(voice, samples, text=None, **options):
@@ -78,12 +87,27 @@ def test_weak_frames_count_for_least_and_in_echo_all_count_for_less(average, spe
     assert np.median(weights[levels < np.quantile(levels, 0.3)]) <= 0.3 * most
 
 
-def test_a_rooms_echo_does_not_slow_the_voice(average, speech):
-    clean = hmmtts.adapt(average, (speech, RATE))
+def test_a_rooms_echo_does_not_slow_the_voice(average, speech, untranscribed):
     with pytest.warns(InputWarning, match="echo"):
         echoed = hmmtts.adapt(average, (in_room(speech, 0.7), RATE))
-    seconds = hmmtts.say(TEXT, clean).seconds
+    seconds = hmmtts.say(TEXT, untranscribed).seconds
     assert hmmtts.say(TEXT, echoed).seconds == pytest.approx(seconds, rel=0.07)
+
+
+def test_a_reflections_comb_is_mostly_left_out_and_a_usual_speaker_is_kept_whole(average):
+    def colour(samples):
+        adapted = adapt_voice(
+            average, [prepared(average, samples)], choose_method("auto"), pulses=False
+        )
+        stream = adapted.voice.spectrum
+        return (average.regression_tree.shares @ stream.statics + stream.equaliser)[1:], adapted
+
+    direct, comb = hmmtts.say(TEXT, average).samples, np.r_[1, np.zeros(7), 0.8]
+    (clean, adapted), (coloured, _) = colour(direct), colour(np.convolve(direct, comb))
+    gains = np.log(np.abs(np.fft.rfft(comb, 1024)))
+    whole = spectrum_to_cepstra(gains[None], average.settings)[0, 1:]
+    assert 0.2 < (coloured - clean) @ whole / (whole @ whole) < 0.6
+    assert not np.any(adapted.spectrum.room)
 
 
 def test_many_noisy_recordings_give_one_warning(average, speech):
@@ -100,10 +124,14 @@ def test_enhancement_does_not_pass_off_noise_as_speech(average, sound):
 
 
 @pytest.mark.parametrize("text", ["Hello.", "A.", "This is me.", "The young judge."])
-def test_a_short_wrong_transcript_gives_the_voice_of_none(average, speech, text):
+def test_a_short_wrong_transcript_gives_the_voice_of_none_by_one_run_of_the_network(
+    average, speech, untranscribed, text, monkeypatch
+):
+    monkeypatch.setattr(phone_posteriors, "run_network", runs := Mock(wraps=run_network))
     with pytest.warns(InputWarning, match="the transcript does not match"):
         found = hmmtts.adapt(average, (speech, RATE), text)
-    assert encode_voice(found) == encode_voice(hmmtts.adapt(average, (speech, RATE)))
+    assert encode_voice(found) == encode_voice(untranscribed)
+    assert runs.call_count == 1
 
 
 @pytest.mark.parametrize(("said", "other"), [("Hello.", "Fishes."), ("Thank you.", "No more.")])

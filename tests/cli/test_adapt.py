@@ -41,6 +41,10 @@ def test_recordings_and_their_corpus_give_one_voice(cli, speakers):
     assert Path("files.voice").read_bytes() == Path("corpus.voice").read_bytes()
 
 
+def test_a_corpus_of_two_speakers_is_refused(cli, speakers):
+    assert "high and low; give one speaker's" in cli.refuses("adapt", speakers, "-o", "me.voice")
+
+
 @pytest.mark.parametrize("text", ["Six black ships sank in thick fog last week.", "Привет, мир"])
 def test_a_transcript_that_is_of_no_use_is_warned_of(cli, clip, text):
     told = cli.ok("say", "Hi.", "--like", clip[0], "--like-text", text, "-o", "a.wav").err

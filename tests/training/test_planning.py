@@ -7,8 +7,9 @@ import soxr
 import hmmtts
 from hmmtts.corpus.load import load_corpus
 from hmmtts.corpus.manifest import Manifest
-from hmmtts.errors import InputWarning
-from hmmtts.training.planning import builds_on_average, plan_training
+from hmmtts.errors import InputError, InputWarning
+from hmmtts.training import from_average
+from hmmtts.training.planning import is_too_little_english, plan_training
 from hmmtts.training.recipe import load_recipe
 from hmmtts.training.runtime.run import Run
 from hmmtts.training.runtime.work_folder import WorkFolder
@@ -57,15 +58,21 @@ def test_the_recipe_goes_by_the_speakers_the_language_and_the_minutes(plan, four
     assert [plan(x, language=y)[1].name for x, y in cases] == ["single", "single", "few-minutes"]
 
 
-def test_only_little_english_with_nothing_else_asked_for_builds_on_the_average(four_speakers):
+def test_only_little_english_with_no_labels_builds_on_the_average(four_speakers):
     one = load_corpus(four_speakers / "ann")
     hour = Manifest(one.utterances * int(3600 / one.seconds))
-    with pytest.warns(InputWarning, match="built on the average voice, and has its sample rate"):
-        assert builds_on_average(one, "ann", FrontEnd(), None)
+    assert is_too_little_english(one, "ann", FrontEnd())
+    assert not is_too_little_english(hour, "ann", FrontEnd())
+    assert not is_too_little_english(one, "ann", FrontEnd(labels=four_speakers))
+    with pytest.raises(InputError, match="no such language"):
+        is_too_little_english(one, "ann", FrontEnd("germna"))
+
+
+def test_a_sample_rate_that_the_average_lacks_trains_and_says_so(four_speakers, monkeypatch):
+    monkeypatch.setattr(from_average, "train_voice", lambda *_: "trained")
+    given = load_corpus(four_speakers / "ann"), "ann", load_recipe("single"), FrontEnd()
     with pytest.warns(InputWarning, match="without --sample-rate"):
-        assert not builds_on_average(one, "ann", FrontEnd(), 24000)
-    assert not builds_on_average(hour, "ann", FrontEnd(), None)
-    assert not builds_on_average(one, "ann", FrontEnd(labels=four_speakers), None)
+        assert from_average.build_on_average(*given, 24000, None) == "trained"
 
 
 @pytest.mark.parametrize("names", [("day1", "day2"), ("kitchen", "study")])

@@ -22,8 +22,10 @@ from hmmtts.voice.correction import Layer, round_to_float16
 from hmmtts.voice.model import DURATIONS, VoiceModel
 
 _MOST_LEAVES = 1500  # of those that move others: the cost is cubic
-# The a and b that are tried. Larger ones raise the error on held-out speech, or leave it as it is.
-_PRIOR_VARIANCES = np.append(0, np.geomspace(0.001, 0.1, 13))
+_PRIOR_VARIANCES = np.append(0, np.geomspace(0.001, 1, 19))  # the a and b that are tried
+# A sentence cannot tell larger ones from its own outliers: they raise the error on held-out speech.
+# The bound grows by as much for each `_MOST_LEAVES` rows.
+_SENTENCE_VARIANCE = 0.1
 # Of a static cepstrum's variance in a leaf; people's visits have over half. Speech that is steadier
 # would have the small errors of analysis taken for the speaker's own.
 _LEAST_NOISE = 0.4
@@ -129,5 +131,6 @@ def _gains(
     left = (energies - (_PRIOR_VARIANCES[:, None] / mean / growths) @ moments**2) / mean
     noise = np.maximum(left / count, columns.least_noise)
     evidence = -left / noise - count * np.log(noise) - np.log(growths).sum(axis=1, keepdims=True)
+    evidence[_SENTENCE_VARIANCE * (1 + count / _MOST_LEAVES) < _PRIOR_VARIANCES] = -np.inf
     best = _PRIOR_VARIANCES[sum_by(windows, evidence.T, windows.max() + 1).argmax(axis=1)][windows]
     return best / (1 + np.outer(values, best))

@@ -58,7 +58,7 @@ def match_covariance(
     floor = prior * (1 - enhanced) * _FLOOR * within
     matrix = transport(generated + floor, target * np.outer(scales, scales))
     # A trajectory is smoother than its states' means.
-    longest = np.argmax([len(x) for x in visited])
+    longest = int(np.argmax([len(x) for x in visited]))
     smooth, stepped = path_trajectory(voice, paths[longest]), visited[longest]
     kept = np.var(smooth @ matrix, axis=0) / (np.var(stepped @ matrix, axis=0) + 1e-12)
     present = stream.global_variance.means.mean(0) + 1e-12

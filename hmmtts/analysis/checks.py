@@ -28,6 +28,9 @@ _TONE_HARMONICS, _TONE_HZ = 5.0, 2800.0  # a sinusoid's extent is about 3 F0, an
 # Of `_spectral_change`: a sentence has over 3 dB, and a word or speech in loud noise about 2.
 _STEADY_DB, _STEADY_NARROW_DB, _VARIED_DB = 1.0, 2.0, 2.5
 _VARIED_SECONDS = 0.4
+# A dull voice's overtones come and go, so its extent varies by over a third; a hum's, by a tenth.
+_VARIED_EXTENT = 1.25
+_PERIODIC_DB = -3.0  # of aperiodicity in the lowest band: a rumble may pass for voiced, at 0 dB
 _CHANGE_FRAMES = 10
 
 
@@ -90,11 +93,15 @@ def speech_fault(features: AcousticFeatures, settings: Settings = _USUAL_SETTING
     # Voiced frames are first judged among themselves, since a bump or a hiss may be louder.
     voiced = np.flatnonzero(features.voiced)
     voiced = voiced[_loud(peaks[voiced])]
+    has_overtones = False
     if len(voiced):
         extent = bin_hz * np.sum(below_peak[voiced] < _EXTENT_NEPERS, axis=1)
         sinusoid = extent < np.minimum(_TONE_HARMONICS * np.exp(features.lf0[voiced]), _TONE_HZ)
         if sinusoid.mean() > 0.7:
             return tone
+        is_periodic = features.bap is not None and features.bap[voiced, 0].mean() < _PERIODIC_DB
+        usual, wide = np.quantile(extent / np.exp(features.lf0[voiced]), (0.3, 0.9))
+        has_overtones = is_periodic and wide > _VARIED_EXTENT * usual
     if len(voiced) * settings.frame_seconds > _VARIED_SECONDS and (
         _spectral_change(features.mcep[voiced]) > _VARIED_DB
     ):
@@ -105,7 +112,8 @@ def speech_fault(features: AcousticFeatures, settings: Settings = _USUAL_SETTING
     least = max(_LEAST_VOICED_SECONDS / settings.frame_seconds, _LEAST_VOICED_SHARE * loud.sum())
     if np.sum(features.voiced & loud) < least:
         return tone if narrow else "it holds only noise, with no voiced speech"
-    if _spectral_change(features.mcep[loud]) < (_STEADY_NARROW_DB if narrow else _STEADY_DB):
+    steady = _STEADY_NARROW_DB if narrow and not has_overtones else _STEADY_DB
+    if _spectral_change(features.mcep[loud]) < steady:
         return tone if narrow else "it holds one steady sound, not speech"
     return None
 

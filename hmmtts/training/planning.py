@@ -18,7 +18,7 @@ from hmmtts.training.runtime.work_folder import WorkFolder
 from hmmtts.training.train import FrontEnd
 
 _FEW_MINUTES = 1, 10
-_ENGLISH_MINUTES = 30  # with less, the adapted average voice is the clearer
+_ENGLISH_MINUTES = 30  # with less, the adapted average voice has the lower MCD on held-out speech
 _RATES, _ORDERS = (8000, 16000, 24000), (24, 39, 49)  # which resolve the formants alike
 _BAND_SECONDS = 120.0
 _BAND_MARGIN = 1.1  # a resampler's or a codec's edge reads a little high

@@ -15,6 +15,7 @@ SECONDS = np.arange(2 * RATE) / RATE
 NOISE = np.random.default_rng(0).standard_normal(len(SECONDS))
 TONE = np.sin(2 * np.pi * 440 * SECONDS)
 GATE = np.sin(2 * np.pi * 2 * SECONDS) > 0
+HUM = sum(np.sin(2 * np.pi * 250 * k * SECONDS) / k**3 for k in range(1, 6))
 NOT_SPEECH = {
     "zeros": (0 * NOISE, "silent"),
     "an offset": (0 * NOISE + 0.2, "silent"),
@@ -24,6 +25,7 @@ NOT_SPEECH = {
     "a tone": (TONE, "tone"),
     "beeps": (TONE * GATE, "tone"),
     "a sweep": (signal.chirp(SECONDS, 100, 2, 3000), "tone"),
+    "a throbbing hum": (HUM * (1.1 + np.sin(6 * SECONDS)) + NOISE / 1000, "tone"),
     "a buzz": (np.sign(TONE), "steady"),
     "a tone in noise": (TONE + 0.1 * NOISE, "steady"),
 }
@@ -67,6 +69,13 @@ def test_a_voice_as_narrow_as_a_tone_passes_by_its_phones_and_no_tone_does(avera
     assert "tone" in speech_fault(dull)
     assert why_not_speech(dull, average.settings) is None
     assert all(why_not_speech(features_of(x), average.settings) for x, _ in NOT_SPEECH.values())
+
+
+def test_a_dull_voice_that_changes_little_passes_since_its_overtones_come_and_go():
+    overtones = sum(np.sin(2 * np.pi * 250 * k * SECONDS) for k in range(6, 14))
+    bursts = overtones * (np.sin(9 * SECONDS) > 0.85) / 100
+    samples = HUM * (2.5 + np.sin(6 * SECONDS)) + bursts + NOISE / 1000
+    assert speech_fault(features_of(samples)) is None
 
 
 def test_wide_band_speech_lacks_nothing(speech):

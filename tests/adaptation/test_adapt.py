@@ -246,8 +246,8 @@ def test_one_real_utterance_helps_every_held_out_reader(shared):
     assert sum((own["t6"]["alpha"] > 0) == (name in men) for name, own in readers.items()) >= 9
 
 
-def test_the_equaliser_is_heard_and_exported(average, her):
-    voice = adapt_voice(average, her, choose_method("auto"), pulses=False).voice
+def test_the_equaliser_is_heard_and_exported(average):
+    voice = adapt_voice(average, record(average, "bdl"), choose_method("auto"), pulses=False).voice
     cepstra, plain = voice.spectrum.equaliser, unequalised(voice)
     assert np.abs(cepstra).max() > 0.05
     (contexts,) = map(sentence_contexts, voice.language.sentences(OTHER))

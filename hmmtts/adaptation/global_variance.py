@@ -56,10 +56,13 @@ def match_covariance(
     enhanced = np.average([x.recording.enhanced for x in recordings], weights=[*map(len, frames)])
     scales = (usual / np.diag(target)) ** (enhanced / 2)
     floor = prior * (1 - enhanced) * _FLOOR * within
-    matrix = transport(generated + floor, target * np.outer(scales, scales))
-    # A trajectory is smoother than its states' means.
+    # A trajectory is smoother than its states' means. An average voice is left that much short,
+    # since making it up would raise the MCD of the readers who are nearest to it already.
     longest = int(np.argmax([len(x) for x in visited]))
     smooth, stepped = path_trajectory(voice, paths[longest]), visited[longest]
+    share = np.median(smooth.var(axis=0) / (stepped.var(axis=0) + 1e-12)).clip(0.5, 1)
+    source = generated if voice.speaker_space else share * generated
+    matrix = transport(source + floor, target * np.outer(scales, scales))
     kept = np.var(smooth @ matrix, axis=0) / (np.var(stepped @ matrix, axis=0) + 1e-12)
     present = stream.global_variance.means.mean(0) + 1e-12
     factors = kept * np.diag(matrix @ generated @ matrix) / present

@@ -4,8 +4,10 @@ import numpy as np
 
 import hmmtts
 from hmmtts.adaptation.adapt import adapt_voice
-from hmmtts.adaptation.global_variance import follow_leaves, transport
+from hmmtts.adaptation.global_variance import follow_leaves, match_covariance, transport
 from hmmtts.adaptation.methods import choose_method
+from hmmtts.adaptation.occupancies import find_occupancies
+from hmmtts.adaptation.visits import best_path
 from hmmtts.formats.voices import decode_voice, encode_voice
 from tests.adaptation.generated import TEXT, own_speech
 
@@ -56,3 +58,13 @@ def test_the_voice_speaks_with_the_speakers_covariance_also_once_saved(average):
 def test_a_flat_recording_flattens_the_voice_only_if_it_is_clean(average):
     clean, enhanced = (spoken(adapted(average, 0, x))[:, 4:20].std(0).mean() for x in (False, True))
     assert enhanced > 1.2 * clean
+
+
+def test_one_speakers_voice_makes_up_what_smoothing_takes_and_an_average_does_not(average):
+    speech = own_speech(average)
+    paths = [best_path(x) for x in find_occupancies(average, [speech], np.eye(40, 41))]
+    many, one = (
+        match_covariance(x, [speech], paths, np.ones(40)).spectrum.post_filter
+        for x in (average, replace(average, speaker_space=None))
+    )
+    assert np.trace(one) > 1.03 * np.trace(many)

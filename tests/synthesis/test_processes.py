@@ -1,4 +1,6 @@
+import functools
 import os
+import threading
 import time
 
 import pytest
@@ -26,3 +28,18 @@ def test_a_worker_that_dies_is_an_error_with_a_remedy():
 
     with pytest.raises(InputError, match="fewer --jobs"), mapped(die, range(4), 2) as results:
         list(results)
+
+
+def test_the_function_is_pickled_before_any_work_can_change_it():
+    threads = []
+
+    class Noting:
+        __call__ = staticmethod(abs)
+
+        def __reduce__(self):
+            threads.append(threading.current_thread())
+            return functools.partial, (abs,)
+
+    with mapped(Noting(), [-1, -2], 2) as results:
+        assert threads == [threading.current_thread()]
+        assert list(results) == [1, 2]

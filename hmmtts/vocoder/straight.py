@@ -20,7 +20,7 @@ from hmmtts.vocoder.interface import VocoderInput
 _FIRST_PULSES = 20  # the first block is short, so that sound starts sooner
 _BLOCK_SAMPLES = 2**16  # in all the responses of a later one, which then stay in the cache
 # Seconds of room: before a dispersed pulse, for a pulse's response, and for that of noise.
-_LEAD, _PULSE_RING, _NOISE_RING = 0.004, 0.02, 0.006
+_LEAD, _PULSE_RING, _NOISE_RING = 0.008, 0.016, 0.006
 
 
 def vocode(given: VocoderInput) -> Iterable[Floats]:

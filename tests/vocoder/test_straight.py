@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
+import hmmtts
 from hmmtts.analysis.analyse import analyse
 from hmmtts.dsp.features import AcousticFeatures, Settings
+from hmmtts.vocoder import straight
 from hmmtts.vocoder.excitation.noise import noise_bursts, uniform
 from hmmtts.vocoder.straight import synthesise, synthesise_blocks
 
@@ -154,3 +156,12 @@ def test_it_imports_no_heavy_library():
     code = "import sys, hmmtts.vocoder.straight; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"scipy", "numba", "pyworld", "numpy.random"} & set(loaded)
+
+
+def test_little_of_a_response_wraps_around_its_fft(monkeypatch):
+    features = hmmtts.generate("The harbour was quiet, although a few boats had already left.")
+    short = synthesise(features, SETTINGS)
+    monkeypatch.setattr(straight, "_LEAD", 0.03)
+    monkeypatch.setattr(straight, "_PULSE_RING", 0.09)
+    roomy = synthesise(features, SETTINGS)
+    assert np.var(short - roomy) < 1e-3 * np.var(roomy)

@@ -40,7 +40,9 @@ _DURATION_FLOOR = 0.5  # frames squared
 # A phone's mean duration in seconds, and each state's deviation as a part of its own mean.
 _FIRST_DURATION, _FIRST_PAUSE_DURATION = (0.0875, 0.7), (0.2, 1.25)
 _PASS_FRAMES = 36_000  # three minutes
-_EARLY_SCALE = 0.1  # of the acoustic log likelihood, in the first half of the passes
+# In the first half of the passes: the frames' weight against the durations, which rises as in
+# deterministic annealing (Ueda and Nakano, 1998), and the frames of the means' prior.
+_EARLY_SCALES, _EARLY_PRIOR = (0.0125, 0.1), 10.0
 
 
 def blank_models(
@@ -79,10 +81,11 @@ def monophones(
     # A few minutes are enough to improve an alignment, so parts take turns.
     turns = max(round(sum(utterance.frames for utterance in utterances) / _PASS_FRAMES), 1)
     latest: dict[int, Accumulators] = {}
+    scales = np.geomspace(*_EARLY_SCALES, passes // 2).tolist()
     for number in range(1, passes + 1):
-        # Soft alignments and shared variances at first let later passes undo a mistake.
-        early = number <= passes // 2
-        scale = _EARLY_SCALE if early else 1.0
+        # Soft alignments and smoothed models at first let later passes undo a mistake.
+        early = number <= len(scales)
+        scale = scales[number - 1] if early else 1.0
         tasks = [(model, x, scale) for x in checkpoint.shards(utterances[number % turns :: turns])]
         totals = add_accumulators(run.map(f"pass {number}", _search_and_sum, tasks))
         if early:
@@ -200,13 +203,20 @@ def _least_variance(corpus: Floats) -> Floats:
     return np.clip(1e-4 * corpus, 1e-12, 1e-7) + 1e-7 * (corpus < 1e-12)
 
 
-def share_variances(model: TrainingModel, statistics: dict[str, Statistics]) -> TrainingModel:
-    """Give all states their pooled variance, and all phones but pauses one duration density."""
+def share_variances(
+    model: TrainingModel, statistics: dict[str, Statistics], prior: float = _EARLY_PRIOR
+) -> TrainingModel:
+    """Give all states their pooled variance, and all phones but pauses one duration density.
+
+    `prior` frames draw each mean to the corpus's, or a rare phone would keep its first frames.
+    """
     parts = model.voice.models
     for name, stream in model.voice.streams.items():
         counts = np.broadcast_to(statistics[name].counts, stream.variances.shape)
-        pooled = np.average(stream.variances, axis=0, weights=counts + 1e-9).astype(np.float32)
-        parts[name] = replace(stream, variances=np.tile(pooled, (len(counts), 1)))
+        mean, variance = (np.average(x, 0, counts + 1e-9) for x in (stream.means, stream.variances))
+        means = stream.means + (mean - stream.means) * prior / (counts + prior + 1e-9)
+        variances = np.tile(variance, (len(counts), 1))
+        parts[name] = replace(stream, means=means.astype("f"), variances=variances.astype("f"))
     voice, durations = model.voice, model.voice.durations
     first = np.tile(_FIRST_DURATION, (len(durations.means), 1))
     first[np.flatnonzero(np.isin(model.inventory, voice.pauses))] = _FIRST_PAUSE_DURATION

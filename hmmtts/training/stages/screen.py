@@ -101,7 +101,7 @@ def _ratios(
         if utterance.id in counted:
             own = expect(model, alone).statistics
             others = {name: total - own[name] for name, total in totals.items()}
-        judge = share_variances(maximise_model(model, others), others)
+        judge = share_variances(maximise_model(model, others), others, prior=0)
         found = next(search_shard(judge, alone))
         spectrum, pauses = found.observations[SPECTRUM], judge.pauses(found.utterance)
         return mismatch(leaf_costs(judge.voice, spectrum, found.states.spectrum.leaves, pauses))

@@ -205,7 +205,8 @@ def _planned(
         manifest, recipe = plan_training(manifest, named, front_end, rate, run)
         if options.skip_suspect is not None:
             recipe = recipe.screening(options.skip_suspect)
-        yield cut_corpus(manifest, front_end, run), replace(recipe, f0_range=pitches), run
+        manifest = cut_corpus(manifest, front_end, run).require_usable(options.name)
+        yield manifest, replace(recipe, f0_range=pitches), run
 
 
 def _for_front_end(manifest: Manifest, front_end: FrontEnd) -> Manifest:

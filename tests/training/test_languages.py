@@ -78,6 +78,15 @@ def test_the_recipe_for_a_few_minutes_makes_a_voice_that_speaks(corpus):
     assert voice.corrections and 0.3 < hmmtts.say("The boat.", voice).seconds < 3
 
 
+def test_a_long_recording_whose_text_is_not_found_is_named(four_speakers, tmp_path, monkeypatch):
+    samples, rate = soundfile.read(four_speakers / "ann/ann0.wav")
+    soundfile.write(tmp_path / "long.wav", np.tile(samples, 70), rate)
+    (tmp_path / "long.txt").write_text(" ".join(SENTENCES * 15))
+    monkeypatch.setattr("hmmtts.training.cutting.find_cuts", lambda *_: {"long": []})
+    with pytest.raises(hmmtts.InputError, match=r"long\.wav: its text was not found"):
+        hmmtts.prepare(tmp_path, language="letters", jobs=1)
+
+
 def test_prompts_listed_as_name_colon_text(four_speakers, tmp_path):
     for name in ("one", "two", "beep"):
         (tmp_path / f"{name}.wav").write_bytes((four_speakers / "ann/ann0.wav").read_bytes())

@@ -15,8 +15,9 @@ Packed = NDArray[np.uint8]  # yes-or-no answers, eight to a byte
 
 
 def squared_distances(these: Floats, those: Floats) -> Floats:
-    """Between rows, (these, those). Rounding may leave one a little below zero."""
-    return np.vecdot(these, these)[:, None] - 2 * these @ those.T + np.vecdot(those, those)
+    """Between rows, (..., these, those). Rounding may leave one a little below zero."""
+    products = 2 * these @ those.mT
+    return np.vecdot(these, these)[..., None] - products + np.vecdot(those, those)[..., None, :]
 
 
 @cache

@@ -77,7 +77,7 @@ def adapt_voice(
         if not spectrum_only:
             voice = match_long_term_spectrum(voice, aligned, paths, spectrum.room)
     if units:
-        from hmmtts.adaptation.units import with_units  # SciPy is slow to import
+        from hmmtts.adaptation.units import with_units  # slow to import, and seldom needed
 
         voice = with_units(voice, aligned)
     adapted = Adapted(voice, method.name, spectrum)

@@ -170,7 +170,7 @@ def choose_vocoder(
 
 
 def _differs(value: Any, default: Any) -> bool:
-    is_comparable = default is not None and isinstance(value, float | Real)
+    is_comparable = default is not None and isinstance(value, Real)
     return value != default if is_comparable else value is not default
 
 

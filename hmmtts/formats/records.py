@@ -128,13 +128,7 @@ def _working_dtype(array: np.ndarray, hint: Any, name: str) -> np.ndarray:
     kind, dtype = _WORKING_DTYPES[hint]
     if array.dtype.kind != kind:
         raise ValueError(f"{name} holds the wrong type of number")
-    is_half = array.dtype == np.float16  # NumPy converts these slowly, one at a time
-    wide: np.ndarray = _halves().take(array.view(np.uint16)) if is_half else array.astype(dtype)
+    wide: np.ndarray = array.astype(dtype)
     if kind == "f" and not np.isfinite(wide).all():
         raise ValueError(f"{name} holds NaN or infinity")
     return wide
-
-
-@cache
-def _halves() -> Floats:
-    return np.arange(2**16, dtype=np.uint16).view(np.float16).astype(np.float32)

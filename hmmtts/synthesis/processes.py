@@ -58,28 +58,32 @@ def mapped(
 
     count = min(jobs, len(tasks)) - 1
     with ThreadPoolExecutor(max(count, 1)) as threads, ExitStack() as children:
+        pickled = _pickled(function) if count > 0 else b""  # now, as working here fills its caches
         for _ in range(count):
-            threads.submit(feed, children.enter_context(_child(function)))
+            threads.submit(feed, children.enter_context(_child(pickled)))
         try:
             yield results()
         finally:
             waiting.clear()
 
 
-@contextmanager
-def _child(function: Callable[[Task], Outcome]) -> Iterator[Callable[[Task], Outcome]]:
+def _pickled(value: object) -> bytes:
     import cloudpickle  # a user's vocoder or context feature may be defined in the main script
 
-    unsent = [cloudpickle.dumps(function)]  # now, since working here fills its caches
+    return bytes(cloudpickle.dumps(value))
+
+
+@contextmanager
+def _child(function: bytes) -> Iterator[Callable[[Any], Any]]:
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OMP_NUM_THREADS": "1"}
     command, pipe = [sys.executable, "-P", "-c", _CHILD], subprocess.PIPE
     process = subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment)
-    requests, answers = process.stdin, process.stdout
+    requests, answers, unsent = process.stdin, process.stdout, [function]
     assert requests and answers
 
-    def call(task: Task) -> Outcome:
+    def call(task: Any) -> Any:
         try:
-            requests.writelines([*unsent, cloudpickle.dumps(task)])
+            requests.writelines([*unsent, _pickled(task)])
             unsent.clear()
             requests.flush()
             outcome, messages = pickle.load(answers)

@@ -110,8 +110,6 @@ def _at_rate(
     frames: Ints,
     rate: float | Floats,
 ) -> GeneratedUtterance:
-    if np.all(rate == 1):
-        return GeneratedUtterance(features, voice.settings, contexts.phones, frames.astype(float))
     is_pause = np.array([phone in voice.pauses for phone in contexts.phones])
     is_pause[[0, -1]] = False  # they are part of the pause between sentences
     lengths = lengths_at_rates(frames, is_pause, np.broadcast_to(rate, frames.shape))

@@ -212,7 +212,7 @@ def _next_period(run: _Run, number: int, shift: int) -> Floats | None:
         return None
     half = int(0.6 * (run.marks[number + 1] - run.marks[number]))
     start = round(run.marks[number + 1]) + shift - half
-    return _piece(run.samples, start, 2 * half) * _hann(2 * half)
+    return cut(run.samples, np.array([start]), 2 * half)[0] * _hann(2 * half)
 
 
 def _phase_shift(run: _Run, time: float, expected: Floats) -> int:
@@ -222,15 +222,8 @@ def _phase_shift(run: _Run, time: float, expected: Floats) -> int:
         return 0
     reach = int(_PHASE_SEARCH * len(expected))
     start = round(run.marks[number]) - len(expected) // 2 - reach
-    likeness = np.correlate(_piece(run.samples, start, len(expected) + 2 * reach), expected)
-    return int(likeness.argmax()) - reach
-
-
-def _piece(samples: Floats, start: int, count: int) -> Floats:
-    is_inside = 0 <= start <= len(samples) - count
-    return (
-        samples[start : start + count] if is_inside else cut(samples, np.array([start]), count)[0]
-    )
+    heard = cut(run.samples, np.array([start]), len(expected) + 2 * reach)[0]
+    return int(np.correlate(heard, expected).argmax()) - reach
 
 
 def _grains(samples: Floats, centres: Floats, own: Floats, gaps: Floats) -> tuple[Floats, int]:

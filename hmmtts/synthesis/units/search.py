@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtts.arrays import Bools, Floats, Ints
+from hmmtts.arrays import Bools, Floats, Ints, squared_distances
 from hmmtts.voice.units import DURATION_STEP, LF0, POSITION_BITS, VOICING, UnitInventory
 
 GENERATED = -2  # in place of a unit: the state's generated frames
@@ -183,8 +183,4 @@ def _context_costs(states: int) -> Floats:
 
 
 def _distances(these: Floats, those: Floats) -> Floats:
-    """Return the Euclidean distances between rows, (..., these, those)."""
-    squares = these @ (-2 * those).swapaxes(-1, -2)
-    squares += np.vecdot(these, these)[..., None]
-    squares += np.vecdot(those, those)[..., None, :]
-    return np.sqrt(np.abs(squares, out=squares), out=squares)
+    return np.sqrt(np.abs(squared_distances(these, those)))

@@ -41,6 +41,7 @@ _WORK_FILE = r"\.?[0-9a-f]{16}-\d+\..+"
 _MOST_JOBS = 256
 _QUIET_SECONDS = 2
 _BLOCK = 2**20  # samples
+_AHEAD = 32  # sentences that are generated together
 
 
 def narrate(
@@ -159,7 +160,7 @@ class Narration:
         jobs = cpu_count() if jobs is None else whole_number("--jobs", jobs, 1, _MOST_JOBS)
         own_rate = voice.settings.rate
         rate = codec_rate(as_rate("--sample-rate", sample_rate) or own_rate, to.format)
-        reading = {**self._reading, "names_lone_sign": False}
+        reading = {**self._reading, "names_lone_sign": False, "ahead": _AHEAD}
         speak: Any = partial(segments, voice=voice, **reading, **options)
         speak(self.book.chapters[0].pieces[0].text)  # which checks the options
         speed = as_controls({"rate": options.get("rate") or 1}, None)[0].rate

@@ -145,13 +145,16 @@ def segments(
     vocoder: Vocoder | None = None,
     seed: int = 0,
     sample_rate: int | None = None,
+    ahead: int = 1,
     **controls: Any,
 ) -> Iterator[Segment]:
     """Check the arguments, and start the synthesis that every way of speaking text shares."""
     name, (checked, vocoder) = text_name(text), as_controls(controls, vocoder)
     options = text_options(markup, punctuation, ssml, names_lone_sign)
     seed, named = as_seed(seed), BundledVoices()
-    return speak(text, voice, checked, vocoder, seed, ssml, name, named, options, sample_rate)
+    return speak(
+        text, voice, checked, vocoder, seed, ssml, name, named, options, sample_rate, ahead
+    )
 
 
 def transform(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -78,6 +79,15 @@ def look_up_states(voice: VoiceModel, answers: Bools, corrected: bool = True) ->
         name: look_up(name, x, x.means.shape[1], x.size) for name, x in voice.streams.items()
     }
     return States(streams, look_up(DURATIONS, voice.durations, 1, 1))
+
+
+def look_up_together(
+    voice: VoiceModel, answers: Sequence[Bools], corrected: bool = True
+) -> list[States]:
+    """As `look_up_states` for each of several utterances, which costs little more than for one."""
+    states = look_up_states(voice, np.concatenate(answers), corrected)
+    edges = pairwise(accumulate(map(len, answers), initial=0))
+    return [states.of_phones(np.arange(*x)) for x in edges] if answers[1:] else [states]
 
 
 def _blended(parts: Sequence[StateGaussians], weights: Sequence[float]) -> StateGaussians:

@@ -81,3 +81,9 @@ def test_plain_speech_imports_nothing_heavy(tmp_path):
         "assert not {'scipy', 'numba', 'pyworld', 'joblib', 'soundfile'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script, tmp_path / "a.voice"], check=True)
+
+
+def test_sentences_that_are_generated_together_sound_as_they_do_alone():
+    text = "One by one. <voice name='slt'>They came.</voice> <break/> Did they? <mark name='a'/>No."
+    alone, together = (said(text, ssml=True, ahead=count) for count in (1, 4))
+    assert together == pytest.approx(alone, abs=1e-3)

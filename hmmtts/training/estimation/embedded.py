@@ -4,8 +4,6 @@ and the M-step on the sum of their sufficient statistics."""
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from hmmtts.alignment.trellis import SCORED_COEFFICIENTS, build_trellis
 from hmmtts.arrays import Ints
 from hmmtts.dsp.features import Tracks
@@ -13,9 +11,9 @@ from hmmtts.hsmm import Posterior, Statistics, forward_backward
 from hmmtts.hsmm.segmentations import BAND
 from hmmtts.training.checkpoint import Shard, TrainingModel, TrainingUtterance
 from hmmtts.voice.model import DURATIONS
-from hmmtts.voice.states import States, look_up_states
+from hmmtts.voice.states import States, look_up_together
 
-_LOOKED_UP_TOGETHER = 16  # utterances; walking the trees costs little more for many than for one
+_LOOKED_UP_TOGETHER = 16  # utterances
 
 
 @dataclass(frozen=True)
@@ -66,13 +64,8 @@ def align_shard(
 
 def _states(model: TrainingModel, utterances: Sequence[TrainingUtterance]) -> Iterator[States]:
     for start in range(0, len(utterances), _LOOKED_UP_TOGETHER):
-        answers = [
-            model.answers(utterance)
-            for utterance in utterances[start : start + _LOOKED_UP_TOGETHER]
-        ]
-        states = look_up_states(model.voice, np.concatenate(answers), corrected=False)
-        ends = np.cumsum([len(part) for part in answers])
-        yield from map(states.of_phones, np.split(np.arange(ends[-1]), ends[:-1]))
+        answers = [*map(model.answers, utterances[start : start + _LOOKED_UP_TOGETHER])]
+        yield from look_up_together(model.voice, answers, corrected=False)
 
 
 def sum_tied(

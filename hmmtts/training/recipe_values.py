@@ -37,7 +37,7 @@ _RANGES = {
     "passes": (1, 100),
     "phones": (100, 100_000),
     "weight": (0.01, 10),
-    "epochs": (1, 1000),
+    "epochs": (0, 1000),
     "width": (0, 2048),
     "least_phones": (1, math.inf),
     "most_phones": (100, math.inf),

@@ -20,6 +20,7 @@ _MOST_PHONES = 200_000  # bounds memory; networks this small gain little from mo
 _HEADS = (SPECTRUM, APERIODICITY), (PITCH, VOICED, DURATIONS)  # a user's streams keep their leaves
 # Examples between averagings. A small corpus's epoch takes little longer than sending the network.
 _ROUND_PHONES = 28_000
+_EXAMPLES = 420_000  # in all epochs: a small corpus needs more passes, by held-out MCD
 _RATE = 0.09  # over the root of the width; by the loss on held-out sentences of slt
 
 Job = tuple[StoredExamples, Hyperparameters]
@@ -31,19 +32,21 @@ def correct(
     *,
     spectrum_share: float = 0.8,
     prosody_share: float = 0.75,
-    epochs: int = 12,
+    epochs: int = 0,
     dropout: float = 0.05,
     decay: float = 0.1,
     width: int = 0,
     speakers: bool = True,
 ) -> Checkpoint:
-    """A share is the network's part of a mean; the leaf has the rest. Width 0 fits the corpus.
+    """A share is the network's part of a mean; the leaf has the rest.
 
-    With `speakers`, the networks of an average voice are also told who is speaking.
+    0 for `width` or `epochs` fits the corpus. With `speakers`, the networks of an average voice
+    are also told who is speaking.
     """
     names = modelled_speakers(checkpoint) if speakers else []
     phones = sum(int(utterance.spoken.sum()) for utterance in checkpoint.utterances)
     width = width or int(np.clip(64 * round(phones**0.5 / 40), 128, 320))
+    epochs = epochs or int(np.clip(round(_EXAMPLES / phones), 12, 20))
     schedules = [
         Hyperparameters((size, size), epochs, *regularisers, rate=_RATE / max(size, 64) ** 0.5)
         for size, regularisers in (

@@ -35,6 +35,7 @@ from hmmtts.vocoder.excitation.pulses import place_pulses
 from hmmtts.voice.units import UnitInventory
 
 _MARGIN_FRAMES = 12  # of sound on each side of a run: more than the longest period
+_MARGIN_MARKS = 4
 _SLACK = 0.75  # periods that the sound may run early or late before one is dropped or repeated
 _RING_SECONDS = 0.008  # room for a filter's response
 _PHASE_SEARCH = 0.25  # how far a join may shift its marks, as a part of the period compared
@@ -150,16 +151,26 @@ def _runs(features: UnitFeatures, settings: Settings, seed: int) -> Iterator[_Ru
         sources = list(accumulate(spans[first:last], initial=int(selection.sources[first])))
         start, end = max(sources[0] - margin, 0), sources[-1] + margin
         if selection.is_recorded[first]:
+            start, end = _within_reach(selection.inventory, sources, start, end, hop)
             samples, marks, voiced = _recorded(selection.inventory, start, end, hop)
         else:
             part = selection.generated[start:end]
             samples = straight.synthesise(part, settings, seed=seed + start)
             marks, _, voiced = place_pulses(part, settings)
-        knots, own = [sources[0] - margin, *sources, end], edges[first : last + 1]
+        knots, own = [sources[0] - margin, *sources, sources[-1] + margin], edges[first : last + 1]
         own = [own[0] - margin * hop, *own, own[-1] + margin * hop]
         due = np.interp(marks / hop + (start + 0.5), knots, own).tolist()
         is_last = last == len(selection.ends) or edges[last] >= total
         yield _Run(samples, marks, voiced, due, total + hop if is_last else edges[last])
+
+
+def _within_reach(
+    inventory: UnitInventory, sources: list[int], start: int, end: int, hop: int
+) -> tuple[int, int]:
+    """Narrow the margins to a few pitch marks, as decoding takes much of the time."""
+    first, last = inventory.marks.searchsorted([float(sources[0] * hop), float(sources[-1] * hop)])
+    low, high = inventory.marks.take([first - _MARGIN_MARKS, last + _MARGIN_MARKS], mode="clip")
+    return max(start, int(low / hop)), min(end, int(high / hop) + 1)
 
 
 def _recorded(

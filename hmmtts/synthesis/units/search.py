@@ -16,9 +16,10 @@ from hmmtts.voice.units import DURATION_STEP, LF0, POSITION_BITS, VOICING, UnitI
 
 GENERATED = -2  # in place of a unit: the state's generated frames
 
-_COMPARED = 500  # examples of a phone, by their context
-_PRESELECTED = 48  # of those, by the target cost of the state that they fit best
-_CONTINUED = 24  # and the natural successors of this many of the best paths
+# Twice as many of each give the same MCD on held-out sentences.
+_COMPARED = 250  # examples of a phone, by their context
+_PRESELECTED = 24  # of those, by the target cost of the state that they fit best
+_CONTINUED = 12  # and the natural successors of this many of the best paths
 
 # All costs are in nats.
 _SHORTER_COUNTS = 3.0  # a missing frame, in extra ones: a short burst or closure costs words

@@ -20,7 +20,7 @@ _MOST_PHONES = 200_000  # bounds memory; networks this small gain little from mo
 _HEADS = (SPECTRUM, APERIODICITY), (PITCH, VOICED, DURATIONS)  # a user's streams keep their leaves
 # Examples between averagings. A small corpus's epoch takes little longer than sending the network.
 _ROUND_PHONES = 28_000
-_EXAMPLES = 420_000  # in all epochs: a small corpus needs more passes, by held-out MCD
+_EXAMPLES = 100_000  # in all epochs: a small corpus needs more passes, by held-out MCD
 _RATE = 0.09  # over the root of the width; by the loss on held-out sentences of slt
 
 Job = tuple[StoredExamples, Hyperparameters]

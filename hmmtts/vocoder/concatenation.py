@@ -8,7 +8,7 @@ from bisect import bisect
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from itertools import accumulate, islice, pairwise
+from itertools import accumulate, count, islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -39,7 +39,6 @@ _MARGIN_MARKS = 4
 _SLACK = 0.75  # periods that the sound may run early or late before one is dropped or repeated
 _RING_SECONDS = 0.008  # room for a filter's response
 _PHASE_SEARCH = 0.25  # how far a join may shift its marks, as a part of the period compared
-_RUNS = 5  # are filtered at a time, after the first
 _SIDES = np.array([[-1], [0]])
 
 _hann = cache(np.hanning)
@@ -94,7 +93,10 @@ def concatenate(features: UnitFeatures, settings: Settings, seed: int = 0) -> It
     edge = 4 * _MARGIN_FRAMES * hop  # room around the output for the first and last periods
     output, frames = np.zeros(total + 3 * edge, np.float32), np.arange(len(features))
     runs, done, previous = _sounded_periods(features, settings, seed), 0, -float(hop)
-    while group := list(islice(runs, _RUNS if done else 1)):
+    sizes = (
+        min(3**n, 27) for n in count()
+    )  # the first run comes at once, and later ones are cheaper
+    while group := list(islice(runs, next(sizes))):
         times = np.concatenate([[previous], *(x.times[:-1] for x in group), group[-1].times[-1:]])
         gaps, times, previous = np.diff(times), times[1:-1], times[-2]
         # The runs lie end to end, with silence between them.
@@ -181,9 +183,9 @@ def _recorded(
     for stream in range(bisect(edges, start) - 1, min(bisect(edges, end - 1), len(edges) - 1)):
         first, last = max(start, edges[stream]), min(end, edges[stream + 1])
         place = int(inventory.stream_bytes[stream]), int(inventory.stream_bytes[stream + 1])
-        skipped, count = (first - edges[stream]) * hop, (last - first) * hop
+        skipped, length = (first - edges[stream]) * hop, (last - first) * hop
         try:
-            parts.append(decode_vorbis(inventory.sound, place, skipped, count))
+            parts.append(decode_vorbis(inventory.sound, place, skipped, length))
         except InputError:
             raise
         except ValueError as error:

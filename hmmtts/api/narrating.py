@@ -41,7 +41,7 @@ _WORK_FILE = r"\.?[0-9a-f]{16}-\d+\..+"
 _MOST_JOBS = 256
 _QUIET_SECONDS = 2
 _BLOCK = 2**20  # samples
-_AHEAD = 32  # sentences that are generated together
+_AHEAD = 80  # words that are generated together; more would cost memory
 
 
 def narrate(

@@ -145,7 +145,7 @@ def segments(
     vocoder: Vocoder | None = None,
     seed: int = 0,
     sample_rate: int | None = None,
-    ahead: int = 1,
+    ahead: int = 0,
     **controls: Any,
 ) -> Iterator[Segment]:
     """Check the arguments, and start the synthesis that every way of speaking text shares."""

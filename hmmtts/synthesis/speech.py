@@ -1,7 +1,7 @@
 """From text or SSML to a stream of samples, sentence by sentence."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import groupby, islice
+from itertools import groupby
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -47,12 +47,11 @@ class Segment(NamedTuple):
 
 
 def synthesise(
-    items: Iterable[Item], rate: int, seed: int, name: str, ahead: int = 1
+    items: Iterable[Item], rate: int, seed: int, name: str, ahead: int = 0
 ) -> Iterator[Segment]:
-    """Sentences -> utterances -> vocoder -> samples at `rate` Hz, `ahead` items at a time."""
+    """Sentences -> utterances -> vocoder -> samples at `rate` Hz, reading `ahead` words on."""
     pauses, number, has_marks = Pauses(rate), -1, False
-    remaining = iter(items)
-    while batch := list(islice(remaining, ahead)):
+    for batch in _batches(items, ahead):
         utterances = iter(_generate([x for x in batch if isinstance(x, ControlledSentence)]))
         for item in batch:
             if isinstance(item, Mark):
@@ -70,6 +69,18 @@ def synthesise(
     if number < 0 and not has_marks:
         raise NoWordsError(f"{name} has no words to say; give some text")
     yield Segment(pauses.at_end())
+
+
+def _batches(items: Iterable[Item], most: int) -> Iterator[list[Item]]:
+    """Each ends with the sentence that reaches `most` words."""
+    batch, words = [], 0
+    for item in items:
+        batch.append(item)
+        words += len(item.word_controls) if isinstance(item, ControlledSentence) else 0
+        if words >= most:
+            yield batch
+            batch, words = [], 0
+    yield batch
 
 
 def _generate(
@@ -118,7 +129,7 @@ def speak(
     named_voices: Mapping[str, VoiceModel] = MappingProxyType({}),
     options: TextOptions = DEFAULT_OPTIONS,
     sample_rate: int | None = None,
-    ahead: int = 1,
+    ahead: int = 0,
 ) -> Iterator[Segment]:
     """Check what can be checked now, and then read no more text than each segment needs.
 

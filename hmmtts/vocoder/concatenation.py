@@ -8,7 +8,7 @@ from bisect import bisect
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from itertools import accumulate, count, islice, pairwise
+from itertools import accumulate, chain, islice, pairwise, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -35,7 +35,7 @@ from hmmtts.vocoder.excitation.pulses import place_pulses
 from hmmtts.voice.units import UnitInventory
 
 _MARGIN_FRAMES = 12  # of sound on each side of a run: more than the longest period
-_MARGIN_MARKS = 4
+_MARGIN_MARKS = 4  # or so many pitch marks, if that is less
 _SLACK = 0.75  # periods that the sound may run early or late before one is dropped or repeated
 _RING_SECONDS = 0.008  # room for a filter's response
 _PHASE_SEARCH = 0.25  # how far a join may shift its marks, as a part of the period compared
@@ -93,9 +93,7 @@ def concatenate(features: UnitFeatures, settings: Settings, seed: int = 0) -> It
     edge = 4 * _MARGIN_FRAMES * hop  # room around the output for the first and last periods
     output, frames = np.zeros(total + 3 * edge, np.float32), np.arange(len(features))
     runs, done, previous = _sounded_periods(features, settings, seed), 0, -float(hop)
-    sizes = (
-        min(3**n, 27) for n in count()
-    )  # the first run comes at once, and later ones are cheaper
+    sizes = chain((1, 3, 9), repeat(27))  # the first run comes at once, and later ones cost less
     while group := list(islice(runs, next(sizes))):
         times = np.concatenate([[previous], *(x.times[:-1] for x in group), group[-1].times[-1:]])
         gaps, times, previous = np.diff(times), times[1:-1], times[-2]

@@ -18,7 +18,7 @@ from hmmtts.vocoder.excitation.pulses import place_pulses
 from hmmtts.vocoder.interface import VocoderInput
 
 _FIRST_PULSES = 20  # the first block is short, so that sound starts sooner
-_BLOCK_SAMPLES = 2**18  # in all the responses of a later one: about three seconds of speech
+_BLOCK_SAMPLES = 2**17  # in all the responses of a later one: under two seconds of speech
 # Seconds of room: before a dispersed pulse, for a pulse's response, and for that of noise.
 _LEAD, _PULSE_RING, _NOISE_RING = 0.008, 0.016, 0.006
 

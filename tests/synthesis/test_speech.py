@@ -85,5 +85,5 @@ def test_plain_speech_imports_nothing_heavy(tmp_path):
 
 def test_sentences_that_are_generated_together_sound_as_they_do_alone():
     text = "One by one. <voice name='slt'>They came.</voice> <break/> Did they? <mark name='a'/>No."
-    alone, together = (said(text, ssml=True, ahead=count) for count in (1, 4))
+    alone, together = (said(text, ssml=True, ahead=count) for count in (0, 6))
     assert together == pytest.approx(alone, abs=1e-3)

@@ -96,7 +96,6 @@ class PieceWriter:
                         pause = PAUSES[segment.item.sentence.opens] - _TRAIL
                         yield self._silence((_LEAD if task.opens_chapter else pause) / self.speed)
                     tail = segment.utterance.lengths[-1] * segment.utterance.settings.frame_seconds
-                    segment = segment._replace(blocks=[np.concatenate([*segment.blocks])])
                 yield segment
         pause = PAUSES[Division.CHAPTER] - _LEAD if task.closes_chapter else _TRAIL
         yield self._silence(pause / self.speed - (tail or 0))

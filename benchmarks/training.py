@@ -1,5 +1,6 @@
 """Training: its CPU time in units of H, what a second job gains, and how it grows."""
 
+import shutil
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -20,15 +21,25 @@ _WARM_UP_UTTERANCES, _ADAPTING_UTTERANCES = 12, 104
 _SPEEDS = 0.94, 0.98, 1.02, 1.06  # four hours become sixteen
 _ONE_JOB = "--jobs", "1"
 # HTS 2.3alpha's demo recipe on the same utterances, in H for a second of speech.
-_HTS = 37
+_HTS_IN_ALL, _HTS_AFTER_ANALYSIS = 37, 33
 
 
 def train(bench: Bench) -> Iterator[Row]:
     corpus, seconds = _first_utterances(bench)
-    cpu = _train(bench, corpus, "whole", *_ONE_JOB).cpu
-    ratio, job = cpu / seconds / bench.h, f"train, {_UTTERANCES} utterances"
-    detail = f"{cpu:.1f} s for {seconds:.0f} s of speech, {ratio:.2f} H; H = {bench.h:.4f} s"
-    yield Row(job, _HTS / ratio, "times faster than HTS", detail, 60, 100, True)
+    whole = _train(bench, corpus, "whole", *_ONE_JOB)
+    analysed = shutil.copytree(bench.scratch / "whole", bench.scratch / "analysed")
+    for entry in (analysed / "stages").iterdir():
+        if not (analysed / "features" / entry.name).exists():  # or it has a take's sound measures
+            entry.unlink()
+    rest = _train(bench, corpus, "analysed", *_ONE_JOB)
+    for job, cost, hts, must, aim in (
+        (f"train, {_UTTERANCES} utterances", whole, _HTS_IN_ALL, 60, 100),
+        ("the same, after analysis", rest, _HTS_AFTER_ANALYSIS, 20, 50),
+    ):
+        ratio = cost.cpu / seconds / bench.h
+        detail = f"{cost.cpu:.1f} s for {seconds:.0f} s of speech, {ratio:.2f} H"
+        detail += f"; H = {bench.h:.4f} s"
+        yield Row(job, hts / ratio, "times faster than HTS", detail, must, aim, True)
 
 
 def units(bench: Bench) -> Iterator[Row]:

@@ -93,9 +93,8 @@ def _generate(
     contexts = [sentence_contexts(x.sentence) for x in items]
     answers = [x.voice.questions.answer(own) for x, own in zip(items, contexts, strict=True)]
     states: list[States] = []
-    for _, run in groupby(items, lambda item: id(item.voice)):
-        first, *others = run
-        states += look_up_together(first.voice, answers[len(states) :][: 1 + len(others)])
+    for voice, run in groupby(zip(items, answers, strict=True), lambda pair: pair[0].voice):
+        states += look_up_together(voice, [own for _, own in run])
     return list(map(_utterance, items, contexts, answers, states))
 
 
@@ -133,6 +132,7 @@ def speak(
 ) -> Iterator[Segment]:
     """Check what can be checked now, and then read no more text than each segment needs.
 
+    With `ahead`, it reads so many words at a time.
     The pieces of an iterable are joined as they are. `name` is the text's file, for messages, and
     `named_voices` are those that SSML may ask for.
     """

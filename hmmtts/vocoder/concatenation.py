@@ -181,9 +181,9 @@ def _recorded(
     for stream in range(bisect(edges, start) - 1, min(bisect(edges, end - 1), len(edges) - 1)):
         first, last = max(start, edges[stream]), min(end, edges[stream + 1])
         place = int(inventory.stream_bytes[stream]), int(inventory.stream_bytes[stream + 1])
-        skipped, length = (first - edges[stream]) * hop, (last - first) * hop
+        skipped, count = (first - edges[stream]) * hop, (last - first) * hop
         try:
-            parts.append(decode_vorbis(inventory.sound, place, skipped, length))
+            parts.append(decode_vorbis(inventory.sound, place, skipped, count))
         except InputError:
             raise
         except ValueError as error:

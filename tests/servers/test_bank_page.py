@@ -16,6 +16,12 @@ expect = pytest.importorskip("playwright.sync_api").expect
 expect.set_options(timeout=120_000)
 
 
+def press(control, key):
+    """Playwright's own `press` and `focus` do not wait, and a hidden control takes no focus."""
+    expect(control).to_be_visible()
+    control.press(key)
+
+
 def test_from_consent_to_talking_by_keyboard_across_a_restart(shared, tmp_path):
     takes = load_corpus(shared / "corpora/bdl-100").utterances
     microphone, folder = tmp_path / "microphone.wav", tmp_path / "work"
@@ -33,12 +39,12 @@ def test_from_consent_to_talking_by_keyboard_across_a_restart(shared, tmp_path):
         page.keyboard.press("Space")
 
     def type_into(label, text):
-        page.get_by_label(label).focus()
+        press(page.get_by_label(label), "End")
         page.keyboard.type(f"{text}\n")
 
     def own_sentence(take):
         if not page.locator("#own-text").is_visible():
-            page.get_by_text("Add a sentence of your own").press("Enter")
+            press(page.get_by_text("Add a sentence of your own"), "Enter")
         type_into("Names and words", take.text)
         expect(page.locator("#prompt")).to_have_text(take.text)
         expect(page.locator("#take")).to_be_focused()
@@ -60,8 +66,8 @@ def test_from_consent_to_talking_by_keyboard_across_a_restart(shared, tmp_path):
         page.on("request", lambda request: seen.append(request.url.removeprefix("blob:")))
         page.on("pageerror", lambda error: seen.append(str(error)))
         page.goto(url)
-        page.get_by_role("link", name="Bank your voice").press("Enter")
-        page.get_by_label("This is my own voice").press("Space")
+        press(page.get_by_role("link", name="Bank your voice"), "Enter")
+        press(page.get_by_label("This is my own voice"), "Space")
         assert accessibility_faults(page) == {}
         type_into("The speaker", "Bob")
 
@@ -84,22 +90,23 @@ def test_from_consent_to_talking_by_keyboard_across_a_restart(shared, tmp_path):
         page.reload()
         expect(page.locator("#amount")).to_contain_text("3 sentences")
 
-        page.get_by_role("link", name="3 Build").press("Enter")
-        page.get_by_label("No. The file").press("Space")
-        page.get_by_role("button", name="Build my voice").press("Enter")
+        press(page.get_by_role("link", name="3 Build"), "Enter")
+        press(page.get_by_label("No. The file"), "Space")
+        press(page.get_by_role("button", name="Build my voice"), "Enter")
+        expect(page.locator("#built")).to_be_visible()
         expect(page.locator("#built")).to_contain_text("none of your recordings")
         assert is_sound()
         with page.expect_download() as event:
-            page.get_by_role("button", name="Export").press("Enter")
+            press(page.get_by_role("button", name="Export"), "Enter")
         assert 100 < hmmtts.load(event.value.path()).median_pitch < 140
 
-        page.get_by_role("link", name="4 Talk").press("Enter")
+        press(page.get_by_role("link", name="4 Talk"), "Enter")
         type_into("Type, then", "Good morning.")
         seconds = hmmtts.say("Good morning.", folder / "bob/my.voice").seconds
         player = "document.getElementById('player')"
         page.wait_for_function(f"() => Math.abs({player}.duration - {seconds}) < 0.001")
-        page.get_by_role("button", name="Save as a phrase").press("Enter")
-        page.get_by_text("Record a personal message").press("Enter")
+        press(page.get_by_role("button", name="Save as a phrase"), "Enter")
+        press(page.get_by_text("Record a personal message"), "Enter")
         page.get_by_label("The words of the message").fill(takes[4].text)
         page.locator("#message-take").focus()
         speak(takes[4], "#message-take")

@@ -1,12 +1,16 @@
-"""What each stage of the average voice's recipe is for."""
+"""What each stage of the recipes is for."""
 
 import shutil
 from dataclasses import replace
+from importlib import import_module
 
 import numpy as np
 import pytest
+from praatio import textgrid
 
 import hmmtts
+from hmmtts.corpus.load import load_corpus
+from hmmtts.progress import reporting_to
 from tests.training.conftest import SENTENCES, SPEAKERS
 
 
@@ -14,6 +18,38 @@ def voice_from(train, folder, *stages):
     recipe = folder / "recipe.toml"
     recipe.write_text("".join(f"[[stages]]\n{stage}\n" for stage in stages))
     return train(folder / "work", recipe=recipe).voice
+
+
+@pytest.mark.filterwarnings("ignore::hmmtts.errors.InputWarning")
+def test_annealing_helps_the_flat_start_to_find_the_words(shared, tmp_path, monkeypatch):
+    (corpus := tmp_path / "corpus").mkdir()
+    for take in load_corpus(shared / "corpora/bdl-100").utterances[:8]:
+        shutil.copy(take.audio, corpus)
+        (corpus / f"{take.audio.stem}.txt").write_text(take.text)
+
+    def word_times(name, voice=None):
+        recipe = {"stages": [{"name": x} for x in ("monophones", "contexts", "cluster")]}
+        voice = voice or hmmtts.train(corpus, recipe=recipe, work=tmp_path / f"{name}.work", jobs=1)
+        hmmtts.align(corpus, tmp_path / name, voice, format="textgrid")
+        grids = (textgrid.openTextgrid(x, False) for x in sorted(tmp_path.glob(f"{name}/*Grid")))
+        return np.array([word[:2] for grid in grids for word in grid.getTier("words").entries])
+
+    reference, annealed = word_times("reference", "average"), word_times("annealed")
+    monkeypatch.setattr(import_module("hmmtts.training.stages.monophones"), "_EARLY_SCALES", (1, 1))
+    plain = word_times("plain")
+    assert np.abs(annealed - reference).mean() < 0.7 * np.abs(plain - reference).mean()
+
+
+def test_a_small_corpus_gets_more_epochs(train, tmp_path, monkeypatch):
+    def last_epoch(work):
+        messages = []
+        with reporting_to(lambda message, _: messages.append(message)):
+            train(tmp_path / work, recipe="single")
+        return [x for x in messages if "epoch" in x][-1]
+
+    assert "epoch 20 of 20" in last_epoch("small")
+    monkeypatch.setattr(import_module("hmmtts.training.stages.correct"), "_EXAMPLES", 1000)
+    assert "epoch 12 of 12" in last_epoch("ample")
 
 
 def test_speaker_adaptive_training_takes_the_speakers_out_of_the_variances(train, tmp_path):

@@ -1,3 +1,4 @@
+import os
 import shutil
 import signal
 from pathlib import Path
@@ -8,6 +9,9 @@ import hmmtts
 from hmmtts.kernels import kernels_for
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+# As in the command line, whose results the tests compare bit for bit. NumPy is not imported yet.
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
 
 # A shell's background job ignores SIGINT, and the commands that the tests start would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from threading import Lock
 from typing import TypeVar
 
+import numpy  # noqa: F401 (it loads the BLAS that is to be limited)
 from threadpoolctl import LibController, ThreadpoolController
 
 Block = TypeVar("Block")
@@ -17,16 +18,17 @@ class _OneThread:
     """The limit is the whole process's, so the last thread to leave restores the old one."""
 
     def __init__(self) -> None:
-        self._blas = ThreadpoolController().select(user_api="blas").lib_controllers
+        self._blas = ThreadpoolController().select(user_api="blas")
         self._lock, self._users = Lock(), 0
         self._changed: list[tuple[LibController, int]] = []
 
     def __enter__(self) -> None:
         with self._lock:
             if not self._users:
-                self._changed = [(x, count) for x in self._blas if (count := x.num_threads) != 1]
+                counts = ((x, x.num_threads) for x in self._blas.lib_controllers)
+                self._changed = [(x, count) for x, count in counts if count != 1]
                 for library, _ in self._changed:
-                    library.set_num_threads(1)
+                    self._set(library, 1)
             self._users += 1
 
     def __exit__(self, *_: object) -> None:
@@ -34,7 +36,13 @@ class _OneThread:
             self._users -= 1
             if not self._users:
                 for library, count in self._changed:
-                    library.set_num_threads(count)
+                    self._set(library, count)
+
+    def _set(self, library: LibController, count: int) -> None:
+        library.set_num_threads(count)
+        # threadpoolctl 3.8 ignores all other threads until this one has left such a block.
+        with self._blas.limit():
+            pass
 
 
 _ONE_THREAD = _OneThread()  # made once, as it searches the loaded libraries

@@ -1,3 +1,7 @@
+from concurrent.futures import ThreadPoolExecutor
+from threading import Event
+
+import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from hmmtts.synthesis.threads import on_one_thread
@@ -14,3 +18,42 @@ def test_the_callers_threads_come_back_between_blocks_even_when_speakers_overlap
         for during in on_one_thread((count, fewest_threads()) for count in inner):
             assert during == (1, 1)
             assert fewest_threads() == outside
+
+
+@pytest.fixture
+def two_threads():
+    """A process that starts with two: no thread of Python holds the limit, as in a `with` block."""
+
+    def start_with(count):
+        threadpool_limits(count, "blas")
+        with threadpool_limits():
+            return fewest_threads()
+
+    before = fewest_threads()
+    yield start_with(2)
+    start_with(before)
+
+
+def speak(meanwhile=lambda: None):
+    """Return the count of threads at the end of a block."""
+    return next(on_one_thread((meanwhile(), fewest_threads()) for _ in range(1)))[1]
+
+
+def test_any_thread_gets_the_limit(two_threads):
+    with ThreadPoolExecutor(1) as pool:
+        assert [speak(), pool.submit(speak).result(), speak()] == [1, 1, 1]
+    assert fewest_threads() == two_threads
+
+
+def test_a_thread_that_came_second_and_leaves_last_gives_the_threads_back(two_threads):
+    came, first_left, second = Event(), Event(), []
+    with ThreadPoolExecutor(1) as pool:
+
+        def let_another_in():
+            second.append(pool.submit(speak, lambda: (came.set(), first_left.wait())))
+            came.wait()
+
+        speak(let_another_in)
+        first_left.set()
+        assert second[0].result() == 1
+    assert fewest_threads() == two_threads

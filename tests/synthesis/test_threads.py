@@ -22,7 +22,7 @@ def test_the_callers_threads_come_back_between_blocks_even_when_speakers_overlap
 
 @pytest.fixture
 def two_threads():
-    """A process that starts with two: no thread of Python holds the limit, as in a `with` block."""
+    """Give BLAS two threads. Leaving the `with` block lets other threads set the limit again."""
 
     def start_with(count):
         threadpool_limits(count, "blas")

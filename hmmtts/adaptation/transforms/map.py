@@ -123,7 +123,7 @@ def _gains(
         left = energy - sum(moment² v / (1 + v value))
         2 ln p(y) = -left / s - count ln s - sum(ln(1 + v value))
 
-    Low `weights` are doubt, and no sign that v is small. So v is chosen as if their mean were 1.
+    Low `weights` mean an uncertain alignment, not a small v. So v is chosen as if they averaged 1.
     """
     mean = np.sum(weights**2) / weights.sum() + 1e-12
     count, values, windows = weights.sum() / mean, np.maximum(values, 0), columns.windows
